@@ -1,0 +1,117 @@
+// Package textfile reads the files that people write, however their editor
+// saved them. Every parser of such a file starts here, and sees only UTF-8 with
+// line feeds.
+package textfile
+
+import (
+	"bytes"
+	"encoding/binary"
+	"fmt"
+	"io"
+	"os"
+	"strings"
+	"unicode/utf16"
+	"unicode/utf8"
+)
+
+// Read returns the text of a file of at most limit bytes. See [Decode]. Its
+// errors name the file.
+func Read(path string, limit int64) (string, error) {
+	f, err := os.Open(path) //nolint:gosec // The user names the file.
+	if err != nil {
+		return "", err
+	}
+	defer func() { _ = f.Close() }()
+	data, err := io.ReadAll(io.LimitReader(f, limit+1))
+	if err != nil {
+		return "", err
+	}
+	if int64(len(data)) > limit {
+		return "", fmt.Errorf("%s: larger than the limit of %d bytes", path, limit)
+	}
+	return Decode(path, data)
+}
+
+// Decode turns UTF-8, UTF-16 or Windows-1252, with or without a byte-order
+// mark, into UTF-8 in which every line ends in a line feed alone. It refuses
+// binary data. The name is for errors.
+func Decode(name string, data []byte) (string, error) {
+	var text string
+	switch order := utf16Order(data); {
+	case bytes.HasPrefix(data, []byte("\xff\xfe\x00\x00")), bytes.HasPrefix(data, []byte("\x00\x00\xfe\xff")):
+		return "", fmt.Errorf("%s: saved as UTF-32; save it as UTF-8", name)
+	case order != nil:
+		if len(data)%2 != 0 {
+			return "", fmt.Errorf("%s: UTF-16 text that is cut off within a character", name)
+		}
+		units := make([]uint16, len(data)/2)
+		for i := range units {
+			units[i] = order.Uint16(data[2*i:])
+		}
+		text = string(utf16.Decode(units))
+	case utf8.Valid(data):
+		text = string(data)
+	default:
+		text = fromWindows1252(bytes.TrimPrefix(data, []byte(mark)))
+	}
+	text = strings.TrimLeft(text, mark)
+	text = strings.TrimSuffix(text, "\x1a") // the end-of-file mark of DOS
+	text = strings.ReplaceAll(text, "\r\n", "\n")
+	text = strings.ReplaceAll(text, "\r", "\n")
+	if i := strings.IndexFunc(text, isBinary); i >= 0 {
+		line, col := Position(text, i)
+		return "", fmt.Errorf("%s:%d:%d: not a text file: it holds the byte %#02x", name, line, col, text[i])
+	}
+	return text, nil
+}
+
+// Position returns the line and the column, both from 1, of a byte offset in
+// text. Columns count characters.
+func Position(text string, offset int) (line, col int) {
+	before := text[:max(0, min(offset, len(text)))]
+	start := strings.LastIndexByte(before, '\n') + 1
+	return strings.Count(before, "\n") + 1, utf8.RuneCountInString(before[start:]) + 1
+}
+
+const mark = "\ufeff"
+
+func isBinary(r rune) bool { return r < ' ' && r != '\t' && r != '\n' && r != '\f' }
+
+// utf16Order returns the byte order of UTF-16 data, or nil for anything else.
+// With no mark it goes by ASCII characters, which leave every other byte zero.
+func utf16Order(data []byte) binary.ByteOrder {
+	switch {
+	case bytes.HasPrefix(data, []byte{0xff, 0xfe}):
+		return binary.LittleEndian
+	case bytes.HasPrefix(data, []byte{0xfe, 0xff}):
+		return binary.BigEndian
+	}
+	head := data[:min(len(data), 1024)]
+	var zeros [2]int
+	for i, b := range head {
+		if b == 0 {
+			zeros[i%2]++
+		}
+	}
+	switch {
+	case zeros[1] > len(head)/4 && zeros[1] > 4*zeros[0]:
+		return binary.LittleEndian
+	case zeros[0] > len(head)/4 && zeros[0] > 4*zeros[1]:
+		return binary.BigEndian
+	}
+	return nil
+}
+
+func fromWindows1252(data []byte) string {
+	// The code page differs from Latin-1 only from 0x80 to 0x9f.
+	high := []rune("€\ufffd‚ƒ„…†‡ˆ‰Š‹Œ\ufffdŽ\ufffd\ufffd‘’“”•–—˜™š›œ\ufffdžŸ")
+	var b strings.Builder
+	for _, c := range data {
+		if c >= 0x80 && c < 0xa0 {
+			b.WriteRune(high[c-0x80])
+		} else {
+			b.WriteRune(rune(c))
+		}
+	}
+	return b.String()
+}
