@@ -1,0 +1,136 @@
+package radio
+
+import (
+	"context"
+	"fmt"
+	"slices"
+	"strings"
+
+	"airfair/internal/health"
+	"airfair/nl80211"
+	"airfair/wlan"
+)
+
+// Check says what works on this box, what does not, and the fix. It changes
+// nothing, and sends nothing on the air.
+func Check(ctx context.Context, o Options) []health.Finding {
+	k, err := openKernel()
+	if err != nil {
+		return []health.Finding{{Level: health.Failure, Subject: "kernel", Text: err.Error()}}
+	}
+	defer func() { _ = k.Close() }()
+	return newBox(o, k).check(ctx)
+}
+
+func (b *box) check(ctx context.Context) []health.Finding {
+	var findings []health.Finding
+	add := func(subject string, err error, works, fix string) {
+		f := health.Finding{Level: health.OK, Subject: subject, Text: works}
+		if err != nil {
+			f.Level, f.Text, f.Fix = health.Failure, err.Error(), fix
+		}
+		findings = append(findings, f)
+	}
+	add("permissions", b.kernel.permitted(), "this process has CAP_NET_ADMIN", fixCapability)
+	interfaces, kernelErr := b.kernel.Interfaces()
+	add("nl80211", kernelErr, fmt.Sprintf("wireless interfaces: %d", len(interfaces)), "load a Wi-Fi driver that uses cfg80211")
+
+	names, err := b.wanted()
+	problems := b.absent(names)
+	if err != nil {
+		problems = []error{err}
+	}
+	var seen []*view
+	var strangers []error
+	for _, name := range names {
+		if kernelErr != nil || slices.ContainsFunc(seen, func(v *view) bool { return slices.Contains(v.sockets(), name) }) {
+			continue
+		}
+		if !present(interfaces, name) {
+			strangers = append(strangers, fmt.Errorf("%s: %w", b.socket(name), errNoInterface))
+		} else if v, err := b.inspect(ctx, name); err != nil {
+			problems = append(problems, err)
+		} else {
+			seen = append(seen, v)
+			findings = append(findings, b.checkRadio(ctx, v)...)
+		}
+	}
+	if len(seen) == 0 || len(b.Interfaces) > 0 {
+		problems = append(problems, strangers...)
+	}
+	for _, err := range problems {
+		add(topicHostapd, err, "", remedy(err))
+	}
+	return findings
+}
+
+// A report gathers the findings on one radio.
+type report struct {
+	ifname   string
+	findings []health.Finding
+}
+
+// judge adds that something works, or else a warning and its fix.
+func (r *report) judge(topic string, ok bool, works, fails, fix string) {
+	f := finding(r.ifname, topic, health.Warning, fails, fix)
+	if ok {
+		f = finding(r.ifname, topic, health.OK, works, "")
+	}
+	r.findings = append(r.findings, f)
+}
+
+// failed adds a failure if there is an error.
+func (r *report) failed(topic string, err error) bool {
+	if err != nil {
+		r.findings = append(r.findings, finding(r.ifname, topic, health.Failure, err.Error(), remedy(err)))
+	}
+	return err != nil
+}
+
+func (b *box) checkRadio(ctx context.Context, v *view) []health.Finding {
+	r := &report{ifname: v.own[0].Name}
+	down, fix := whyDown(v)
+	serves := fmt.Sprintf("serves %d network(s) on %v, channel %v %v", len(v.own), v.channel.Band, v.channel, v.status.Modes)
+	r.judge(topicHostapd, v.up, strings.TrimSpace(serves), down, fix)
+
+	if country, err := b.kernel.Country(v.serving.Wiphy); !r.failed("regulatory domain", err) {
+		r.judge("regulatory domain", country != "00" && country != "", country,
+			"no country is set, so few channels are allowed", "set country_code in hostapd's configuration (country on OpenWrt)")
+	}
+	if device, err := b.kernel.Wiphy(v.serving.Wiphy); !r.failed("driver", err) {
+		r.judgeDevice(v, device)
+	}
+
+	surveys, _ := b.kernel.Surveys(v.serving.Index) // a driver without surveys may refuse the request
+	counts := slices.ContainsFunc(surveys, func(s nl80211.Survey) bool {
+		return s.Frequency == v.channel.Primary() && s.Time.Or(0) > 0 && s.Busy.Or(0) > 0
+	})
+	r.judge("survey", counts, "the driver measures how busy the channel is",
+		"the driver reports no busy time, so the load of other networks is estimated", "none needed; some drivers begin after the first scan")
+
+	socket := b.socket(v.socket)
+	if has, err := socket.HasNeighbourReports(ctx); !r.failed("802.11k", err) {
+		r.judge("802.11k", has, "neighbour reports are on", "neighbour reports are off",
+			"set rrm_neighbor_report=1 and rrm_beacon_report=1 (ieee80211k on OpenWrt)")
+	}
+	if has, err := socket.HasTransitions(ctx); !r.failed("802.11v", err) {
+		r.judge("802.11v", has, "hostapd can send transition requests", "this hostapd is built without transition requests",
+			"install a full build (wpad-mbedtls on OpenWrt); do not set bss_transition on this one, or the radio will not start")
+	}
+	return r.findings
+}
+
+func (r *report) judgeDevice(v *view, device nl80211.Wiphy) {
+	state := v.describe(device)
+	switch {
+	case state.Fixed != "":
+		r.judge(topicSwitch, false, "", "the radio keeps its channel: "+state.Fixed, "none needed; its neighbours plan around it")
+	case state.Up:
+		others := slices.ContainsFunc(state.Usable, func(c wlan.Channel) bool { return !c.Overlaps(v.channel) })
+		r.judge(topicSwitch, others, fmt.Sprintf("the radio may use %v", state.Usable),
+			fmt.Sprintf("no separate channel of %d MHz is allowed without a radar check", v.channel.Width), "configure a narrower channel")
+	}
+	r.judge(topicScan, device.APScans, "the driver can scan while it serves", textNoScan, fixNoScan)
+	r.judge("airtime weights", device.AirtimeWeights, "the driver shares airtime by weight",
+		"the driver has no airtime weights", "none needed for channels and steering; ath9k and mt76 have them")
+}

@@ -1,0 +1,102 @@
+package nl80211
+
+import (
+	"time"
+
+	"airfair/wlan"
+)
+
+// A Survey is one reading of a channel's running counters.
+type Survey struct {
+	Frequency wlan.MHz
+	Noise     wlan.Maybe[wlan.DBm]
+	// Time is how long the radio was on the channel. Busy is the part of it
+	// with energy on the air, which includes Transmit.
+	Time, Busy, Transmit wlan.Maybe[time.Duration]
+}
+
+// minSurveyTime is the shortest stretch that counters in milliseconds can measure.
+const minSurveyTime = 10 * time.Millisecond
+
+// maxSurveyLag is how stale a reading can be: drivers poll their hardware.
+const maxSurveyLag = 2 * time.Second
+
+// Since returns the shares of the time that the channel was busy and that the
+// radio sent, since a reading that was made elapsed ago. Pass the zero Survey
+// if the channel had no reading then.
+func (s Survey) Since(earlier Survey, elapsed time.Duration) (busy, transmit wlan.Maybe[wlan.Share]) {
+	if total, ok := s.Time.Get(); ok && total <= elapsed && s != earlier {
+		// The counters began in between: some drivers reset them for each scan.
+		zero := wlan.Known(time.Duration(0))
+		earlier = Survey{Time: zero, Busy: zero, Transmit: zero}
+	}
+	span, ok := growth(earlier.Time, s.Time)
+	if !ok || span < minSurveyTime || span > elapsed+maxSurveyLag {
+		return busy, transmit
+	}
+	// A counter that has never moved is one that the driver does not keep.
+	if d, ok := growth(earlier.Busy, s.Busy); ok && s.Busy.Or(0) > 0 {
+		busy = share(d, span)
+	}
+	if d, ok := growth(earlier.Transmit, s.Transmit); ok {
+		transmit = share(d, span)
+	}
+	if transmit.Or(0) > busy.Or(1)+shareSlack {
+		busy = wlan.Maybe[wlan.Share]{}
+	}
+	return busy, transmit
+}
+
+// A Station is one reading of a peer's statistics.
+type Station struct {
+	Address wlan.MAC
+	// Authorised is false until the peer may send data.
+	Authorised bool
+	Connected  wlan.Maybe[time.Duration]
+	Signal     wlan.Maybe[wlan.DBm]
+	// Bytes and Airtime are running totals of both directions.
+	Bytes   wlan.Maybe[uint64]
+	Airtime wlan.Maybe[time.Duration]
+	// TxRate is the bit rate of the last frame sent to the peer.
+	TxRate wlan.Maybe[wlan.Mbps]
+	// Expected is the throughput that rate control expects of the link.
+	Expected wlan.Maybe[wlan.Mbps]
+}
+
+// maxTraffic is more than any 802.11 link carries.
+const maxTraffic wlan.Mbps = 50_000
+
+// Since returns the peer's traffic and its share of the time, since a reading
+// that was made elapsed ago. Both are unknown if it joined again in between.
+func (s Station) Since(earlier Station, elapsed time.Duration) (traffic wlan.Maybe[wlan.Mbps], airtime wlan.Maybe[wlan.Share]) {
+	if connected, ok := s.Connected.Get(); elapsed <= 0 || ok && connected < earlier.Connected.Or(0) {
+		return traffic, airtime
+	}
+	if bytes, ok := growth(earlier.Bytes, s.Bytes); ok {
+		if rate := wlan.Mbps(float64(bytes) * 8 / 1e6 / elapsed.Seconds()); rate <= maxTraffic {
+			traffic = wlan.Known(rate)
+		}
+	}
+	if d, ok := growth(earlier.Airtime, s.Airtime); ok {
+		airtime = share(d, elapsed)
+	}
+	return traffic, airtime
+}
+
+// growth returns what a counter gained, unless it is missing or went back.
+func growth[T time.Duration | uint64](from, to wlan.Maybe[T]) (T, bool) {
+	a, okA := from.Get()
+	b, okB := to.Get()
+	return b - a, okA && okB && b >= a
+}
+
+// shareSlack allows for counters that are not read at the same instant.
+const shareSlack = 0.05
+
+func share(part, whole time.Duration) wlan.Maybe[wlan.Share] {
+	s := wlan.Share(part.Seconds() / whole.Seconds())
+	if s > 1+shareSlack {
+		return wlan.Maybe[wlan.Share]{}
+	}
+	return wlan.Known(min(s, 1))
+}

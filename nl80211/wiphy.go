@@ -1,0 +1,65 @@
+package nl80211
+
+import (
+	"slices"
+
+	"airfair/wlan"
+)
+
+// A Wiphy is one wireless device, under the regulatory rules now in force.
+type Wiphy struct {
+	// Switches says that an AP can announce a channel switch.
+	Switches bool
+	// APScans says that a serving AP can scan.
+	APScans bool
+	// ScanDwell says that a scan's time on a channel can be set.
+	ScanDwell bool
+	// AirtimeWeights says that the driver schedules stations by weight.
+	AirtimeWeights bool
+	// Rules has an entry for each 20 MHz channel that is not disabled.
+	Rules map[wlan.MHz]Rule
+}
+
+// A Rule is what the hardware and the regulatory domain allow on 20 MHz.
+type Rule struct {
+	// ListenOnly forbids starting a network.
+	ListenOnly bool
+	// Radar says that DFS applies, and Cleared that the check has been passed.
+	Radar, Cleared bool
+	// These forbid widths and modes. NoAbove and NoBelow are about the
+	// secondary channel of a 40 MHz pair.
+	No20, NoAbove, NoBelow, No80, No160, No320, NoHE, NoEHT bool
+}
+
+// Channels returns the channels of a band and width on which an AP could start
+// at once, without a radar check, in order.
+func (w Wiphy) Channels(band wlan.Band, width wlan.MHz) []wlan.Channel {
+	var channels []wlan.Channel
+	for primary := range w.Rules {
+		for centre := primary - width/2 + 10; centre < primary+width/2; centre += 20 {
+			if c, err := wlan.ChannelAt(primary, width, centre); err == nil && c.Band == band && w.allows(c) {
+				channels = append(channels, c)
+			}
+		}
+	}
+	slices.SortFunc(channels, wlan.Channel.Compare)
+	return channels
+}
+
+// allows follows the kernel's cfg80211_reg_can_beacon.
+func (w Wiphy) allows(c wlan.Channel) bool {
+	for i, part := range c.Parts() {
+		r, ok := w.Rules[part]
+		switch {
+		case !ok, r.Radar && !r.Cleared, r.ListenOnly && !r.Radar:
+			return false
+		case c.Width == 20 && r.No20, c.Width >= 80 && r.No80, c.Width >= 160 && r.No160, c.Width == 320 && r.No320:
+			return false
+		case c.Width >= 40 && c.Band != wlan.Band6GHz && part == c.Primary():
+			if i%2 == 0 && r.NoAbove || i%2 == 1 && r.NoBelow {
+				return false
+			}
+		}
+	}
+	return true
+}
