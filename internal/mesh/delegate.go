@@ -1,0 +1,101 @@
+package mesh
+
+import (
+	"math/bits"
+	"net/netip"
+	"strings"
+	"time"
+
+	"github.com/hashicorp/memberlist"
+
+	"airfair/internal/printable"
+)
+
+// MaxName bounds the name of a box, in bytes. A longer one is cut.
+const MaxName = 64
+
+// A delegate takes memberlist's callbacks. Many run under memberlist's locks, so
+// none blocks, calls it back, or keeps a pointer that it was given.
+type delegate struct{ s *session }
+
+func nodeAddr(n *memberlist.Node) netip.AddrPort {
+	addr, _ := netip.AddrFromSlice(n.Addr)
+	return netip.AddrPortFrom(addr.Unmap(), n.Port)
+}
+
+func nodeName(n *memberlist.Node) string {
+	f, _ := decodeFrame(n.Meta) // A box without a name still has an address.
+	return printable.String(cutName(f.Name))
+}
+
+func cutName(name string) string { return strings.ToValidUTF8(name[:min(len(name), MaxName)], "") }
+
+func (d delegate) NodeMeta(int) []byte {
+	return frame{From: d.s.id, Name: cutName(d.s.opts.Name)}.encode()
+}
+
+func (d delegate) NotifyJoin(n *memberlist.Node) {
+	id, addr := parseBoxID(n.Name), nodeAddr(n)
+	if id != 0 && id != d.s.id && d.s.table.joined(d.s.id, id, nodeName(n), addr) && !d.s.isSelf(addr) {
+		d.s.mesh.log.Info("peer joined", "peer", nodeName(n), "address", addr)
+	}
+}
+
+func (d delegate) NotifyLeave(n *memberlist.Node) {
+	if addr := nodeAddr(n); d.s.table.left(d.s.id, parseBoxID(n.Name)) && !d.s.isSelf(addr) {
+		d.s.mesh.log.Info("peer left", "peer", nodeName(n), "address", addr)
+	}
+}
+
+// NotifyUpdate has nothing to do: a member's metadata never changes.
+func (delegate) NotifyUpdate(*memberlist.Node) {}
+
+// GetBroadcasts returns nothing. An epidemic would have every box repeat each
+// record about ten times, where its owner needs to send it once to each.
+func (delegate) GetBroadcasts(_, _ int) [][]byte { return nil }
+
+func (d delegate) NotifyMsg(b []byte) {
+	f, err := decodeFrame(b)
+	if err != nil {
+		d.s.traffic.reject(err, netip.Addr{})
+		return
+	}
+	d.s.table.merge(f.Records)
+	if f.Want {
+		d.s.table.owe(f.From)
+	}
+	if f.Message != nil && d.s.table.receive(f.From, f.Message) {
+		d.s.traffic.dropped.Add(1)
+	}
+}
+
+func (d delegate) LocalState(bool) []byte {
+	return frame{From: d.s.id, Records: d.s.table.snapshot()}.encode()
+}
+
+func (d delegate) MergeRemoteState(b []byte, _ bool) { d.NotifyMsg(b) }
+
+func (d delegate) AckPayload() []byte {
+	ours := d.s.table.digestOf(d.s.id)
+	return frame{From: d.s.id, Digest: &ours}.encode()
+}
+
+func (d delegate) NotifyPingComplete(n *memberlist.Node, _ time.Duration, payload []byte) {
+	f, err := decodeFrame(payload)
+	if err != nil || f.Digest == nil {
+		return
+	}
+	ours := d.s.table.digestOf(f.From)
+	if f.Digest.Versions != ours.Versions {
+		d.s.mesh.post(parcel{f.From, nodeAddr(n), frame{Want: true}})
+	}
+	if f.Digest.Members == ours.Members {
+		d.s.disagreements.Store(0)
+		return
+	}
+	// One disagreement is usually news on its way. If they last, as they do
+	// around a broken link, the costly push/pulls grow rarer.
+	if run := d.s.disagreements.Add(1); run > 1 && bits.OnesCount32(run) == 1 || run%64 == 0 {
+		offer(d.s.leads, nodeAddr(n))
+	}
+}

@@ -1,0 +1,129 @@
+package mesh
+
+import (
+	"context"
+	"math/rand/v2"
+	"net"
+	"net/netip"
+	"strconv"
+	"sync"
+	"time"
+)
+
+// maxDials bounds the seeds that are tried at once.
+const maxDials = 8
+
+func (s *session) isSelf(addr netip.AddrPort) bool {
+	return addr.Port() == s.addr.Port() && addr.Addr().WithZone("") == s.addr.Addr().WithZone("")
+}
+
+// join exchanges members and records with whoever is at addr.
+func (s *session) join(addr netip.AddrPort) {
+	if !s.isSelf(addr) {
+		// memberlist logs the failure, and the next round tries again.
+		_, _ = s.list.Join([]string{netip.AddrPortFrom(addr.Addr().WithZone(""), addr.Port()).String()})
+	}
+}
+
+func (s *session) followLeads(ctx context.Context) {
+	for {
+		select {
+		case <-ctx.Done():
+			return
+		case addr := <-s.leads:
+			s.join(addr)
+			sleep(ctx, s.mesh.probe/4)
+		}
+	}
+}
+
+// rejoin calls on absent seeds and lost peers for ever, since memberlist gives
+// up on a box soon after it is lost. One call that succeeds mends a split, so
+// the boxes of a large mesh share the work.
+func (s *session) rejoin(ctx context.Context) {
+	for round := 0; ; round++ {
+		if size, _ := s.table.census(0); chance(4, size) {
+			s.callAbsent(ctx)
+		}
+		pause := time.Duration(min(round+1, 5)) * s.mesh.probe
+		if !sleep(ctx, pause/2+rand.N(pause)) { //nolint:gosec // jitter
+			return
+		}
+	}
+}
+
+// chance is true k times in n.
+func chance(k, n int) bool { return rand.N(n) < k } //nolint:gosec // It only spreads load.
+
+func (s *session) callAbsent(ctx context.Context) {
+	_, lost := s.table.addresses()
+	var wg sync.WaitGroup
+	defer wg.Wait()
+	for _, i := range rand.Perm(len(lost))[:min(len(lost), 3)] { //nolint:gosec // It only spreads load.
+		wg.Go(func() { s.join(lost[i]) })
+	}
+	seeds := s.mesh.opts.Load().Join
+	slots := make(chan struct{}, maxDials)
+	for _, i := range rand.Perm(len(seeds)) { //nolint:gosec // It only spreads load.
+		slots <- struct{}{}
+		wg.Go(func() {
+			defer func() { <-slots }()
+			for _, addr := range s.resolve(ctx, seeds[i]) {
+				// The seeds that have answered so far may have named this one.
+				if live, _ := s.table.addresses(); !live[addr] && ctx.Err() == nil {
+					s.join(addr)
+				}
+			}
+		})
+	}
+}
+
+// resolve returns a seed's addresses in our own family. A seed with no port
+// has ours.
+func (s *session) resolve(ctx context.Context, seed string) []netip.AddrPort {
+	host, port, err := SplitSeed(seed)
+	if err != nil {
+		return nil
+	}
+	if port == 0 {
+		port = s.addr.Port()
+	}
+	if addr, err := netip.ParseAddr(host); err == nil {
+		return []netip.AddrPort{netip.AddrPortFrom(addr.Unmap().WithZone(""), port)}
+	}
+	network := "ip6"
+	if s.addr.Addr().Is4() {
+		network = "ip4"
+	}
+	ctx, cancel := context.WithTimeout(ctx, streamTimeout)
+	defer cancel()
+	found, err := net.DefaultResolver.LookupNetIP(ctx, network, host)
+	if err != nil {
+		s.mesh.log.Debug("mesh could not resolve a seed", "cause", err)
+	}
+	var addrs []netip.AddrPort
+	for _, addr := range found[:min(len(found), maxDials)] {
+		addrs = append(addrs, netip.AddrPortFrom(addr.Unmap(), port))
+	}
+	return addrs
+}
+
+// SplitSeed takes HOST[:PORT] apart. The port is 0 if there is none. An IPv6
+// address needs brackets only before a port.
+func SplitSeed(seed string) (host string, port uint16, err error) {
+	if _, err := netip.ParseAddr(seed); err == nil {
+		return seed, 0, nil
+	}
+	if host, _, err := net.SplitHostPort(seed + ":"); err == nil {
+		return host, 0, nil
+	}
+	host, digits, err := net.SplitHostPort(seed)
+	if err != nil {
+		return "", 0, err
+	}
+	n, err := strconv.ParseUint(digits, 10, 16)
+	if err != nil || n == 0 {
+		return "", 0, &net.AddrError{Err: "the port is not from 1 to 65535", Addr: seed}
+	}
+	return host, uint16(n), nil
+}
