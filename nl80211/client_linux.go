@@ -95,7 +95,7 @@ func (c *Client) execute(command uint8, flags netlink.HeaderFlags, encode func(*
 
 // index encodes the index of an interface or a device.
 func index(ae *netlink.AttributeEncoder, attribute uint16, i int) {
-	ae.Int32(attribute, int32(i)) //nolint:gosec // the kernel's indices are 32 bits
+	ae.Int32(attribute, int32(i))
 }
 
 func onInterface(i int) func(*netlink.AttributeEncoder) {

@@ -70,7 +70,7 @@ func withLink(ifi Interface, a attributes) Interface {
 		return ifi
 	}
 	width := number[int](a, unix.NL80211_ATTR_CHANNEL_WIDTH).Or(unix.NL80211_CHAN_WIDTH_20)
-	channel, err := wlan.ChannelAt(primary, widths[width], number[wlan.MHz](a, unix.NL80211_ATTR_CENTER_FREQ1).Or(0))
+	channel, err := wlan.ChannelAt(primary, widths[width], number[wlan.MHz](a, unix.NL80211_ATTR_CENTER_FREQ1).Or(0)) //nolint:misspell // the kernel's spelling
 	ifi.Irregular = err != nil || width == unix.NL80211_CHAN_WIDTH_80P80 || number[int](a, unix.NL80211_ATTR_PUNCT_BITMAP).Or(0) != 0
 	if err != nil {
 		channel, _ = wlan.ChannelAt(primary, 20, 0) // stays zero outside the three bands

@@ -93,7 +93,7 @@ func switchCommand(now Status, to wlan.Channel) string {
 		part := (to.Primary() - to.Parts()[0]) / 20
 		command += fmt.Sprintf(" sec_channel_offset=%d", 1-2*(part%2))
 	}
-	return strings.TrimSpace(fmt.Sprintf("%s center_freq1=%d bandwidth=%d %s", command, to.Centre, to.Width, now.Modes))
+	return strings.TrimSpace(fmt.Sprintf("%s center_freq1=%d bandwidth=%d %s", command, to.Centre, to.Width, now.Modes)) //nolint:misspell // hostapd's spelling
 }
 
 // HasTransitions reports whether the build can send 802.11v transition
@@ -111,7 +111,7 @@ func (s Socket) HasTransitions(ctx context.Context) (bool, error) {
 
 // HasNeighbourReports reports whether 802.11k neighbour reports are turned on.
 func (s Socket) HasNeighbourReports(ctx context.Context) (bool, error) {
-	_, err := s.request(ctx, "SHOW_NEIGHBOR")
+	_, err := s.request(ctx, "SHOW_NEIGHBOR") //nolint:misspell // hostapd's spelling
 	if errors.Is(err, ctrlsock.ErrUnknown) || errors.Is(err, ctrlsock.ErrFailed) {
 		return false, nil
 	}

@@ -38,6 +38,11 @@ type BSS struct {
 // Modes says which of 802.11n, ac, ax and be a radio uses.
 type Modes struct{ HT, VHT, HE, EHT bool }
 
+// Cover reports whether m has every mode that o has.
+func (m Modes) Cover(o Modes) bool {
+	return (m.HT || !o.HT) && (m.VHT || !o.VHT) && (m.HE || !o.HE) && (m.EHT || !o.EHT)
+}
+
 // String returns the words of CHAN_SWITCH, such as "ht vht".
 func (m Modes) String() string {
 	var words []string

@@ -111,7 +111,7 @@ func (b *box) checkRadio(ctx context.Context, v *view) []health.Finding {
 	socket := b.socket(v.socket)
 	if has, err := socket.HasNeighbourReports(ctx); !r.failed("802.11k", err) {
 		r.judge("802.11k", has, "neighbour reports are on", "neighbour reports are off",
-			"set rrm_neighbor_report=1 and rrm_beacon_report=1 (ieee80211k on OpenWrt)")
+			"set rrm_neighbor_report=1 and rrm_beacon_report=1 (ieee80211k on OpenWrt)") //nolint:misspell // hostapd's spelling
 	}
 	if has, err := socket.HasTransitions(ctx); !r.failed("802.11v", err) {
 		r.judge("802.11v", has, "hostapd can send transition requests", "this hostapd is built without transition requests",

@@ -114,7 +114,7 @@ func (r *Radio) awaitSwitch(ctx context.Context, before *view, to wlan.Channel) 
 		case behind, v.status.Frequency != to.Primary():
 		case v.channel != to:
 			return v, fmt.Errorf("the radio arrived on channel %v, not %v", v.channel, to)
-		case v.status.Modes != before.status.Modes:
+		case !v.status.Modes.Cover(before.status.Modes): // on 6 GHz, hostapd adds HT by itself
 			return v, fmt.Errorf("the switch changed the radio's modes from %q to %q", before.status.Modes, v.status.Modes)
 		default:
 			return v, nil

@@ -1,0 +1,185 @@
+package radio
+
+import (
+	"context"
+	"maps"
+	"slices"
+	"sync"
+	"testing"
+	"time"
+
+	"airfair/agent"
+	"airfair/internal/hostapd"
+	"airfair/internal/hostapd/hostapdtest"
+	"airfair/nl80211"
+	"airfair/wlan"
+)
+
+// fakeKernel is a kernel in memory. Tests change it through set.
+type fakeKernel struct {
+	mu         sync.Mutex
+	denied     error
+	interfaces []nl80211.Interface
+	down       map[int]bool
+	device     nl80211.Wiphy
+	stations   map[int][]nl80211.Station
+	heard      []nl80211.BSS
+	scanErr    error
+	scans      []nl80211.ScanRequest
+	scanning   func() // called during a scan, without the lock
+	events     chan nl80211.Event
+}
+
+func (k *fakeKernel) set(change func()) {
+	k.mu.Lock()
+	defer k.mu.Unlock()
+	change()
+}
+
+func (k *fakeKernel) Interfaces() (all []nl80211.Interface, _ error) {
+	k.set(func() { all = slices.Clone(k.interfaces) })
+	return all, nil
+}
+
+func (k *fakeKernel) Wiphy(int) (w nl80211.Wiphy, _ error) {
+	k.set(func() { w = k.device; w.Rules = maps.Clone(w.Rules) })
+	return w, nil
+}
+
+func (k *fakeKernel) Stations(i int) (all []nl80211.Station, _ error) {
+	k.set(func() { all = slices.Clone(k.stations[i]) })
+	return all, nil
+}
+
+func (k *fakeKernel) Scan(_ context.Context, _ nl80211.Interface, r nl80211.ScanRequest) (heard []nl80211.BSS, err error) {
+	var during func()
+	k.set(func() { k.scans, heard, err, during = append(k.scans, r), k.heard, k.scanErr, k.scanning })
+	if during != nil {
+		during()
+	}
+	return heard, err
+}
+
+func (k *fakeKernel) Listen(ctx context.Context, handle func(nl80211.Event)) error {
+	for {
+		select {
+		case e := <-k.events:
+			handle(e)
+		case <-ctx.Done():
+			return ctx.Err()
+		}
+	}
+}
+
+func (k *fakeKernel) linkUp(i int) (up bool, _ error) {
+	k.set(func() { up = !k.down[i] })
+	return up, nil
+}
+
+func (*fakeKernel) watchLinks(ctx context.Context, _ func()) error { <-ctx.Done(); return ctx.Err() }
+func (*fakeKernel) Country(int) (string, error)                    { return "00", nil }
+func (*fakeKernel) Surveys(int) ([]nl80211.Survey, error)          { return nil, nil }
+func (*fakeKernel) Close() error                                   { return nil }
+func (k *fakeKernel) permitted() error                             { return k.denied }
+
+var (
+	home  = hostapd.BSS{Interface: "wlan0", BSSID: wlan.MAC{2, 0, 0, 0, 0, 1}, SSID: "home"}
+	guest = hostapd.BSS{Interface: "wlan0-1", BSSID: wlan.MAC{2, 0, 0, 0, 0, 2}, SSID: "guest\n"}
+	modes = hostapd.Modes{HT: true, VHT: true, HE: true}
+)
+
+func wide(number int) wlan.Channel {
+	c, _ := wlan.NewChannel(wlan.Band5GHz, number, 80)
+	return c
+}
+
+// A rig is a box with one radio of two networks, on channel 36 at 80 MHz.
+type rig struct {
+	*testing.T
+	*fakeKernel
+	options Options
+	pace    pace
+	hostapd *hostapdtest.Server
+	found   chan *Radio
+	radio   *Radio
+}
+
+func newRig(t *testing.T) *rig {
+	t.Parallel()
+	k := &fakeKernel{down: map[int]bool{}, stations: map[int][]nl80211.Station{}, events: make(chan nl80211.Event, 1),
+		device: nl80211.Wiphy{Switches: true, APScans: true, ScanDwell: true, Rules: map[wlan.MHz]nl80211.Rule{2412: {}}}}
+	for _, number := range []int{36, 52, 149} {
+		for _, f := range wide(number).Parts() {
+			k.device.Rules[f] = nl80211.Rule{Radar: number == 52}
+		}
+	}
+	for i, b := range []hostapd.BSS{home, guest} {
+		k.interfaces = append(k.interfaces, nl80211.Interface{Index: i + 1, Name: b.Interface, Role: nl80211.RoleAP, Address: b.BSSID, Channel: wide(36)})
+	}
+	return &rig{T: t, fakeKernel: k, options: Options{HostapdDir: hostapdtest.Dir(t)}, found: make(chan *Radio, 8),
+		pace: pace{retry: 10 * time.Millisecond, poll: 20 * time.Millisecond, settle: time.Millisecond}}
+}
+
+func (g *rig) startHostapd() {
+	g.hostapd = hostapdtest.Start(g, g.options.HostapdDir, hostapd.Status{State: "ENABLED", Frequency: 5180, Modes: modes, BSSes: []hostapd.BSS{home, guest}})
+	g.hostapd.Handle("CHAN_SWITCH", func(args string) string {
+		to, modes, err := hostapdtest.ParseSwitch(args)
+		if err != nil {
+			return "FAIL\n"
+		}
+		g.moveTo(to, modes)
+		return "OK\n"
+	})
+}
+
+func (g *rig) moveTo(c wlan.Channel, modes hostapd.Modes) {
+	g.hostapd.Update(func(s *hostapd.Status) { s.Frequency, s.Modes = c.Primary(), modes })
+	g.set(func() { g.interfaces[0].Channel, g.interfaces[1].Channel = c, c })
+	g.hostapd.Emit("AP-CSA-FINISHED")
+}
+
+func (g *rig) watcher() *watcher {
+	return &watcher{box: newBox(g.options, g.fakeKernel), pace: g.pace, found: func(r *Radio) { g.found <- r }}
+}
+
+// watch runs a watcher until the test ends, and checks that it stops cleanly.
+func (g *rig) watch() {
+	done := make(chan error)
+	go func() { done <- g.watcher().run(g.Context()) }()
+	g.Cleanup(func() {
+		if err := <-done; err != nil || len(g.found) > 0 {
+			g.Errorf("Watch returned %v, having found %d radios too many", err, len(g.found))
+		}
+	})
+}
+
+// start brings everything up, and returns the radio's first event.
+func (g *rig) start() agent.Radio {
+	g.startHostapd()
+	g.watch()
+	g.radio = receive(g, g.found)
+	return receive(g, g.radio.Events()).(agent.Radio)
+}
+
+func receive[T any](g *rig, c <-chan T) (v T) {
+	g.Helper()
+	select {
+	case v = <-c:
+	case <-time.After(20 * time.Second):
+		g.Fatalf("no %T came", &v)
+	}
+	return v
+}
+
+// await returns the next event of a type that passes all the conditions.
+func await[E agent.Event](g *rig, conditions ...func(E) bool) E {
+	g.Helper()
+	for {
+		if e, ok := receive(g, g.radio.Events()).(E); ok && !slices.ContainsFunc(conditions, func(holds func(E) bool) bool { return !holds(e) }) {
+			return e
+		}
+	}
+}
+
+func up(r agent.Radio) bool   { return r.Up }
+func down(r agent.Radio) bool { return !r.Up }
