@@ -61,6 +61,9 @@ linters:
     rules:
       - linters: [forbidigo]
         path-except: ^(agent|gibbs|lockproto|beacon)/
+      # hostapd's commands and settings are spelt the American way.
+      - linters: [misspell]
+        source: (?i)_neighbor|neighbor_
       - linters: [forbidigo, unparam]
         path: _test\.go$
 

@@ -1,0 +1,255 @@
+//go:build lab
+
+package scenarios
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"regexp"
+	"slices"
+	"strings"
+	"testing"
+	"time"
+
+	"airfair/agent"
+	"airfair/internal/lab"
+	"airfair/wlan"
+)
+
+// settle waits for a plan, and checks that the APs then keep it, moved one at
+// a time, and hurt no client.
+func settle(s *lab.Site, aps []*lab.AP, clients []client, what string, plan lab.Condition) {
+	s.Helper()
+	s.Eventually(settleLimit, what, plan)
+	s.Stays(holdPeriod, "nobody moves", all(plan, still(aps...)))
+	oneAtATime(s, 0, aps...)
+	unharmed(s, clients...)
+}
+
+func TestChannelsSeparateWithJoin(t *testing.T) {
+	lab.Run(t, func(s *lab.Site) {
+		aps, clients := crowd(s, 3, lab.Setup{Channel: 1})
+		// The router forwards no multicast, so only --join can work.
+		for _, ap := range aps {
+			s.Router.Run("bridge", "link", "set", "dev", ap.Name, "mcast_flood", "off")
+		}
+		s.Router.Run("ip", "link", "set", "br-lan", "type", "bridge", "mcast_snooping", "0")
+		startAgents(aps, auto, quick, "--join", aps[0].Addr.String())
+		settle(s, aps, clients, "on 1, 6 and 11", onChannels(aps, 1, 6, 11))
+		meshOfNamesakes(s, aps)
+	})
+}
+
+func TestChannelsSeparateByDiscovery(t *testing.T) {
+	lab.Run(t, func(s *lab.Site) {
+		aps, clients := crowd(s, 3, lab.Setup{Channel: 1})
+		startAgents(aps, auto, quick)
+		settle(s, aps, clients, "on 1, 6 and 11", onChannels(aps, 1, 6, 11))
+		meshOfNamesakes(s, aps)
+	})
+}
+
+// meshOfNamesakes checks that APs of one host name all know one another, and
+// report their true channel and client.
+func meshOfNamesakes(s *lab.Site, aps []*lab.AP) {
+	s.Helper()
+	for _, ap := range aps {
+		if name := ap.Run("hostname"); name != lab.HostName+"\n" {
+			s.Errorf("%s is called %q", ap.Name, name)
+		}
+		status := ap.Status()
+		if len(status.Peers) != len(aps)-1 || len(status.Radios) != 1 {
+			s.Fatalf("%s has %d peers and %d radios", ap.Name, len(status.Peers), len(status.Radios))
+		}
+		if r := status.Radios[0]; r.Interface != ap.Interface || r.Channel != ap.Channel() || len(r.Clients) != 1 || !r.Clients[0].Busy {
+			s.Errorf("%s reports %s on channel %d with the clients %+v", ap.Name, r.Interface, r.Channel, r.Clients)
+		}
+	}
+}
+
+// The US has two 80 MHz blocks that need no radar check and that nearly all
+// clients support, so the best that three APs can do is two and one.
+func TestChannelsAt80MHzKeepWidthAndModes(t *testing.T) {
+	lab.Run(t, func(s *lab.Site) {
+		const lower, upper wlan.MHz = 5210, 5775 // the centres of 36/80 and 149/80
+		aps, clients := crowd(s, 3, lab.Setup{Channel: 36, Width: 80})
+		startAgents(aps, auto, quick)
+		settle(s, aps, clients, "split over 36/80 and 149/80", func() error {
+			centres := map[wlan.MHz]int{}
+			for _, ap := range aps {
+				centres[ap.Spectrum().Centre]++
+			}
+			if centres[lower] == 0 || centres[upper] == 0 || len(centres) != 2 {
+				return fmt.Errorf("APs by centre frequency: %v", centres)
+			}
+			return nil
+		})
+		for i, ap := range aps {
+			served, used, modes := ap.Spectrum(), clients[i].Spectrum(), modes(s, clients[i].Station, ap)
+			if served.Width != 80 || used != served || modes != "HT VHT HE" {
+				s.Errorf("%s is on %v with the modes %q, and its client on %v", ap.Name, served, modes, used)
+			}
+		}
+	})
+}
+
+func TestChannelsLeaveAForeignNetwork(t *testing.T) {
+	lab.Run(t, func(s *lab.Site) {
+		busyClient(s, s.AP(lab.Setup{Channel: 1, SSIDs: []string{"next door"}}))
+		busyClient(s, s.AP(lab.Setup{Channel: 6, SSIDs: []string{"upstairs"}}))
+		aps, clients := crowd(s, 1, lab.Setup{Channel: 1})
+		startAgents(aps, auto, quick)
+		settle(s, aps, clients, "on the one free channel", onChannels(aps, 11))
+	})
+}
+
+func TestChannelsAreOnlyObservedByDefault(t *testing.T) {
+	lab.Run(t, func(s *lab.Site) {
+		aps, clients := crowd(s, 2, lab.Setup{Channel: 1})
+		before := []string{footprint(s, aps[0], clients[0]), footprint(s, aps[1], clients[1])}
+		untouched := all(onChannels(aps, 1, 1), still(aps...))
+		aps[0].StartAgent(quick)
+		aps[1].StartAgent(quick, "--mode=observe")
+
+		s.Eventually(settleLimit, "status says what would change", func() error {
+			var errs []error
+			for _, ap := range aps {
+				errs = append(errs, wouldLeave(ap, 1))
+			}
+			return errors.Join(errs...)
+		})
+		s.Stays(holdPeriod, "nothing changes", untouched)
+		unharmed(s, clients...)
+		for i, ap := range aps {
+			if after := footprint(s, ap, clients[i]); after != before[i] {
+				s.Errorf("%s was\n%s\nand is\n%s", ap.Name, before[i], after)
+			}
+		}
+	})
+}
+
+// wouldLeave is nil if the AP's status proposes a gain by leaving a channel.
+func wouldLeave(ap *lab.AP, channel int) error {
+	status, err := ap.TryStatus()
+	for _, r := range status.Radios {
+		for _, d := range r.Would {
+			if strings.Contains(d.What, fmt.Sprintf("channel %d to ", channel)) && d.Why != "" && d.Predicted.Or(0) > 0 {
+				return nil
+			}
+		}
+		err = fmt.Errorf("%s would do %+v", ap.Name, r.Would)
+	}
+	return cmp.Or(err, fmt.Errorf("%s has no radio", ap.Name))
+}
+
+var vendorElement = regexp.MustCompile(`Vendor specific: .*`)
+
+// footprint returns what an agent could change on an AP besides its channel:
+// vendor elements, neighbour reports and queueing disciplines.
+func footprint(s *lab.Site, ap *lab.AP, c client) string {
+	s.Helper()
+	return strings.Join(append(vendorElement.FindAllString(scan(s, c.Station, ap), -1),
+		request(s, ap, "SHOW_NEIGHBOR"), ap.Run("tc", "qdisc", "show")), "\n")
+}
+
+// Both APs are put on one channel at the same instant, again and again, and
+// their timers are far shorter than a switch.
+func TestChannelsNeverSwitchTogether(t *testing.T) {
+	lab.Run(t, func(s *lab.Site) {
+		aps, clients := crowd(s, 2, lab.Setup{Channel: 1})
+		startAgents(aps, auto, "--channel-interval=250ms")
+		var since time.Duration
+		for round := range 5 {
+			s.Eventually(settleLimit, fmt.Sprint("apart, round ", round+1), func() error {
+				if a, b := aps[0].Channel(), aps[1].Channel(); a == b || a == 0 || b == 0 {
+					return fmt.Errorf("the channels are %d and %d", a, b)
+				}
+				return nil
+			})
+			s.Stays(5*time.Second, "nobody moves", still(aps...))
+			oneAtATime(s, since, aps...)
+
+			free := slices.DeleteFunc([]int{1, 6, 11}, func(c int) bool { return c == aps[0].Channel() || c == aps[1].Channel() })
+			since = moveByHand(s, free[0], aps...)
+		}
+		for _, c := range clients {
+			if c.Disconnects() > 0 {
+				s.Errorf("%s has disconnected", c.Name)
+			}
+		}
+	})
+}
+
+// moveByHand switches 2.4 GHz APs at once, as an operator might, and returns
+// the time when all had announced it.
+func moveByHand(s *lab.Site, channel int, aps ...*lab.AP) time.Duration {
+	s.Helper()
+	target, err := wlan.NewChannel(wlan.Band2GHz, channel, 20)
+	s.Must(err)
+	start := s.Now()
+	for _, ap := range aps {
+		request(s, ap, fmt.Sprintf("CHAN_SWITCH 5 %d ht he", int(target.Primary())))
+	}
+	var announced time.Duration
+	s.Eventually(5*time.Second, fmt.Sprint("moved to ", channel, " by hand"), func() error {
+		for _, ap := range aps {
+			switches := switchesSince(ap, start)
+			if len(switches) == 0 || switches[0].End == 0 {
+				return fmt.Errorf("%s has made the switches %v", ap.Name, switches)
+			}
+			announced = max(announced, switches[0].Start)
+		}
+		return nil
+	})
+	return announced
+}
+
+func TestChannelsOfTwoRadiosAndTwoSSIDs(t *testing.T) {
+	lab.Run(t, func(s *lab.Site) {
+		busyClient(s, s.AP(lab.Setup{Channel: 1, SSIDs: []string{"next door"}}))
+		busyClient(s, s.AP(lab.Setup{Channel: 36, Width: 80, SSIDs: []string{"upstairs"}}))
+		box := s.AP(lab.Setup{Channel: 1, SSIDs: []string{"main", "guest"}}, lab.Setup{Channel: 36, Width: 80, SSIDs: []string{"fast"}})
+		low, high := box.Radios[0], box.Radios[1]
+		clients := []client{busyClient(s, low.BSSs[0]), busyClient(s, low.BSSs[1]), busyClient(s, high)}
+		box.StartAgent(auto, quick)
+		settle(s, []*lab.AP{box}, clients, "both radios have moved", all(leaves(low, 1), leaves(high, 36)))
+
+		for i, radio := range []*lab.Radio{low, low, high} {
+			if used, served := clients[i].Spectrum(), radio.Spectrum(); used != served {
+				s.Errorf("%s is on %v and %v on %v", clients[i].Name, used, radio, served)
+			}
+		}
+		var got []string
+		for _, r := range box.Status().Radios {
+			got = append(got, fmt.Sprintf("%s: %d SSIDs, %d clients", r.Interface, len(r.Networks), len(r.Clients)))
+		}
+		slices.Sort(got)
+		if want := []string{"wlan0: 2 SSIDs, 2 clients", "wlan1: 1 SSIDs, 1 clients"}; !slices.Equal(got, want) {
+			s.Errorf("status has the radios %q, not %q", got, want)
+		}
+	})
+}
+
+// The repeater has as much reason to leave as its neighbour, which does.
+func TestChannelsStayUnderAnUplink(t *testing.T) {
+	lab.Run(t, func(s *lab.Site) {
+		upstream := s.AP(lab.Setup{Channel: 1, SSIDs: []string{"upstream"}})
+		busyClient(s, upstream)
+		repeater, neighbour := s.AP(lab.Setup{Channel: 1, Uplink: upstream}), s.AP(lab.Setup{Channel: 1})
+		aps, clients := []*lab.AP{repeater, neighbour}, []client{busyClient(s, repeater), busyClient(s, neighbour)}
+		kept := all(still(repeater), repeater.Uplink.On(upstream), onChannels(aps[:1], 1))
+		startAgents(aps, auto, quick)
+		settle(s, aps, clients, "only the neighbour has moved", all(kept, leaves(neighbour.Radio, 1)))
+
+		if repeater.Uplink.Disconnects() > 0 {
+			s.Error("the uplink has disconnected")
+		}
+		// hostapd would refuse the switch, so its channel alone proves little.
+		for _, r := range repeater.Status().Radios {
+			if slices.ContainsFunc(r.Decisions, func(d agent.Decision) bool { return d.Kind == agent.Switching }) {
+				s.Errorf("the repeater has tried to move: %+v", r.Decisions)
+			}
+		}
+	})
+}
