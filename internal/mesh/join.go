@@ -46,25 +46,25 @@ func (s *session) rejoin(ctx context.Context) {
 			s.callAbsent(ctx)
 		}
 		pause := time.Duration(min(round+1, 5)) * s.mesh.probe
-		if !sleep(ctx, pause/2+rand.N(pause)) { //nolint:gosec // jitter
+		if !sleep(ctx, pause/2+rand.N(pause)) {
 			return
 		}
 	}
 }
 
 // chance is true k times in n.
-func chance(k, n int) bool { return rand.N(n) < k } //nolint:gosec // It only spreads load.
+func chance(k, n int) bool { return rand.N(n) < k }
 
 func (s *session) callAbsent(ctx context.Context) {
 	_, lost := s.table.addresses()
 	var wg sync.WaitGroup
 	defer wg.Wait()
-	for _, i := range rand.Perm(len(lost))[:min(len(lost), 3)] { //nolint:gosec // It only spreads load.
+	for _, i := range rand.Perm(len(lost))[:min(len(lost), 3)] {
 		wg.Go(func() { s.join(lost[i]) })
 	}
 	seeds := s.mesh.opts.Load().Join
 	slots := make(chan struct{}, maxDials)
-	for _, i := range rand.Perm(len(seeds)) { //nolint:gosec // It only spreads load.
+	for _, i := range rand.Perm(len(seeds)) {
 		slots <- struct{}{}
 		wg.Go(func() {
 			defer func() { <-slots }()

@@ -46,7 +46,7 @@ type transport struct {
 	guard   replayGuard
 
 	// life ends at Shutdown, and takes every connection with it.
-	life context.Context //nolint:containedctx // memberlist's calls carry none.
+	life context.Context // memberlist's calls carry none.
 	end  context.CancelFunc
 	wg   sync.WaitGroup
 

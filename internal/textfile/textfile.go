@@ -17,7 +17,7 @@ import (
 // Read returns the text of a file of at most limit bytes. See [Decode]. Its
 // errors name the file.
 func Read(path string, limit int64) (string, error) {
-	f, err := os.Open(path) //nolint:gosec // The user names the file.
+	f, err := os.Open(path)
 	if err != nil {
 		return "", err
 	}

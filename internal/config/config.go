@@ -1,0 +1,209 @@
+// Package config is apagent's configuration: its defaults, its keys and flags,
+// and the checks on them. reference.toml describes every key.
+package config
+
+import (
+	"errors"
+	"fmt"
+	"log/slog"
+	"maps"
+	"os"
+	"slices"
+
+	"github.com/spf13/pflag"
+
+	"airfair/agent"
+	"airfair/internal/mesh"
+	"airfair/internal/setting"
+	"airfair/internal/sitekey"
+)
+
+// The default paths.
+const (
+	DefaultFile          = "/etc/airfair/apagent.toml"
+	DefaultKeyFile       = "/etc/airfair/key"
+	DefaultStateDir      = "/var/lib/airfair"
+	DefaultControlSocket = "/var/run/airfair/apagent.sock"
+	DefaultHostapdDir    = "/var/run/hostapd"
+)
+
+// Config is all that an operator sets for one box.
+type Config struct {
+	// File is the file that was read, if any.
+	File string
+	// Name is what people call the box.
+	Name string
+	// Interfaces limits the agent to some of hostapd's. Empty means all.
+	Interfaces []string
+
+	KeyFile, StateDir, ControlSocket, HostapdDir string
+
+	Bind      Bind
+	LAN       string
+	Join      []string
+	Discovery bool
+
+	LogLevel  slog.Level
+	LogFormat LogFormat
+
+	version int
+	// radio holds for every radio that has no entry in radios.
+	radio  agent.Config
+	radios map[string]agent.Config
+}
+
+// A LogFormat is a way to write the log.
+type LogFormat string
+
+// The formats.
+const (
+	LogText LogFormat = "text"
+	LogJSON LogFormat = "json"
+)
+
+func defaults() Config {
+	name, err := os.Hostname()
+	if err != nil {
+		name = "ap"
+	}
+	return Config{
+		Name:          name[:min(len(name), mesh.MaxName)],
+		KeyFile:       DefaultKeyFile,
+		StateDir:      DefaultStateDir,
+		ControlSocket: DefaultControlSocket,
+		HostapdDir:    DefaultHostapdDir,
+		Bind:          Bind{Port: mesh.DefaultPort},
+		Discovery:     true,
+		LogFormat:     LogText,
+		radio:         agent.DefaultConfig(),
+		radios:        map[string]agent.Config{},
+	}
+}
+
+// Radio returns the settings of the radio whose first interface is iface.
+func (c *Config) Radio(iface string) agent.Config {
+	r, ok := c.radios[iface]
+	if !ok {
+		r = c.radio
+	}
+	r.Name = c.Name + "/" + iface
+	return r
+}
+
+// Sections returns the interfaces that have settings of their own, sorted.
+func (c *Config) Sections() []string { return slices.Sorted(maps.Keys(c.radios)) }
+
+// Mesh returns the mesh's options.
+func (c *Config) Mesh(keys []sitekey.Key) mesh.Options {
+	return mesh.Options{
+		Name: c.Name, Keys: keys, Addr: c.Bind.Addr, Port: c.Bind.Port,
+		LAN: c.LAN, Join: c.Join, Discover: c.Discovery,
+	}
+}
+
+// Flags declares --config and the flag of every key. Once fs is parsed, the
+// function that it returns loads the configuration, afresh at each call.
+func Flags(fs *pflag.FlagSet) func() (*Config, error) {
+	file := fs.String("config", "", "read settings from `FILE`; flags win (default "+DefaultFile+", if it exists)")
+	flags := setting.Flags(fs, boxSettings())
+	return func() (*Config, error) { return Load(*file, flags()) }
+}
+
+// Load reads a file, and then the flags. With no name it reads [DefaultFile],
+// which need not exist.
+func Load(file string, flags []setting.Entry) (*Config, error) {
+	path := file
+	if path == "" {
+		path = DefaultFile
+	}
+	entries, err := setting.ReadFile(path)
+	if file == "" && errors.Is(err, os.ErrNotExist) {
+		path = ""
+	} else if err != nil {
+		return nil, fmt.Errorf("config: %w", err)
+	}
+	c, err := build(entries, flags)
+	if err != nil {
+		return nil, err
+	}
+	c.File = path
+	return c, nil
+}
+
+// build applies the file's general keys, its radio sections, and the flags, each
+// over the one before.
+func build(file, flags []setting.Entry) (*Config, error) {
+	general, sections, err := split(file)
+	if err != nil {
+		return nil, err
+	}
+	c := defaults()
+	for _, source := range [][]setting.Entry{general, flags} {
+		if err := setting.Apply(&c, boxSettings(), source); err != nil {
+			return nil, err
+		}
+	}
+	radioFlags := slices.DeleteFunc(slices.Clone(flags), func(e setting.Entry) bool { return !isRadioKey(e.Path[0]) })
+	for _, iface := range slices.Sorted(maps.Keys(sections)) {
+		r := c.radio
+		r.ClientWeights, r.SSIDWeights = maps.Clone(r.ClientWeights), maps.Clone(r.SSIDWeights)
+		for _, source := range [][]setting.Entry{sections[iface], radioFlags} {
+			if err := setting.Apply(&r, radioSettings(), source); err != nil {
+				return nil, err
+			}
+		}
+		c.radios[iface] = r
+	}
+	if c.LAN != "" && c.Bind.Addr.IsValid() {
+		return nil, errors.New("lan and bind both say where the mesh listens; give only one, or only a port to bind")
+	}
+	return &c, nil
+}
+
+func isRadioKey(key string) bool {
+	return slices.ContainsFunc(radioSettings(), func(s setting.Setting[agent.Config]) bool { return s.Key == key })
+}
+
+// split takes the radio sections out of a file. It puts the version first, so
+// that a newer file is refused for that and not for a key.
+func split(file []setting.Entry) (general []setting.Entry, sections map[string][]setting.Entry, err error) {
+	sections = map[string][]setting.Entry{}
+	for _, e := range file {
+		switch key := setting.Canonical(e.Path[0]); {
+		case key == "version":
+			general = slices.Insert(general, 0, e)
+		case key != "radio":
+			general = append(general, e)
+		case len(e.Path) <= 2 && !e.Heading:
+			return nil, nil, e.Errorf("want a section with the interface's name, such as [radio.wlan0]")
+		case len(e.Path) >= 2:
+			iface, err := parseInterface(e.Path[1])
+			if err != nil {
+				return nil, nil, e.Errorf("%w", err)
+			}
+			if len(e.Path) > 2 {
+				sections[iface] = append(sections[iface], e.Within(2))
+			}
+		}
+	}
+	return general, sections, checkWeights(file)
+}
+
+// checkWeights refuses a client that is listed twice in different spellings.
+func checkWeights(file []setting.Entry) error {
+	seen := map[string]string{}
+	for _, e := range file {
+		last := len(e.Path) - 1
+		if last < 1 || setting.Canonical(e.Path[last-1]) != "client_weights" {
+			continue
+		}
+		if mac, err := parseClient(e.Path[last]); err == nil {
+			key := fmt.Sprint(e.Path[:last-1], mac)
+			if first, repeated := seen[key]; repeated {
+				return e.Errorf("already set at %s", first)
+			}
+			seen[key] = e.Where
+		}
+	}
+	return nil
+}

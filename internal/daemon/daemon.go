@@ -1,0 +1,207 @@
+// Package daemon runs apagent: it joins each radio's agent to the radio, the
+// mesh, the log and the control socket.
+package daemon
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"log/slog"
+	"os"
+	"slices"
+	"sync"
+	"time"
+
+	"airfair/agent"
+	"airfair/internal/config"
+	"airfair/internal/control"
+	"airfair/internal/health"
+	"airfair/internal/mesh"
+	"airfair/internal/sitekey"
+	"airfair/internal/version"
+	"airfair/wlan"
+)
+
+// shutdownTime bounds the way out. procd kills a service after 5 s.
+const shutdownTime = 3500 * time.Millisecond
+
+// A Radio is what the daemon needs of a radio's driver.
+type Radio interface {
+	ID() wlan.MAC
+	Interface() string
+	// Events is closed if the radio is gone for good.
+	Events() <-chan agent.Event
+	// Do never blocks.
+	Do(agent.Action)
+	Health() []health.Finding
+}
+
+// Settings are all that the daemon reads from the operator.
+type Settings struct {
+	*config.Config
+	Keys []sitekey.Key
+}
+
+// Options connect a daemon to its surroundings.
+type Options struct {
+	// Reload reads the settings again, whenever Hangup delivers.
+	Reload func() (Settings, error)
+	Hangup <-chan os.Signal
+	// Watch reports each radio once, until ctx ends. It returns when it has
+	// undone its changes to them.
+	Watch func(ctx context.Context, found func(Radio)) error
+	Log   *slog.Logger
+	// Level, if set, follows the settings.
+	Level *slog.LevelVar
+}
+
+type daemon struct {
+	Options
+	started time.Time
+	// initial is in force for what only a restart can change.
+	initial *config.Config
+	mesh    *mesh.Mesh
+
+	mu       sync.Mutex
+	settings Settings
+	// faults are those of the settings and of the last reload.
+	faults []health.Finding
+	loops  []*loop
+}
+
+// Run serves the radios until ctx ends or something fails for good. If it
+// cannot start, it has not touched them.
+func Run(ctx context.Context, settings Settings, opts Options) error {
+	server, err := control.Listen(settings.ControlSocket)
+	if err != nil {
+		return err
+	}
+	d := &daemon{Options: opts, started: time.Now(), initial: settings.Config}
+	d.mesh = mesh.New(settings.Mesh(settings.Keys), d.Log)
+	d.Log.Info("apagent started", "version", version.String(), "name", settings.Name, "key", settings.Keys[0].Fingerprint())
+	d.adopt(settings)
+
+	outer := ctx
+	ctx, stop := context.WithCancelCause(ctx)
+	defer stop(nil)
+	var wg sync.WaitGroup
+	wg.Go(func() { server.Serve(ctx, d.answer) })
+	wg.Go(func() { d.mesh.Run(ctx) })
+	wg.Go(func() {
+		err := d.Watch(ctx, func(r Radio) {
+			wg.Go(func() {
+				if err := d.serve(ctx, r); err != nil {
+					stop(err)
+				}
+			})
+		})
+		if err == nil {
+			err = errors.New("the watch ended")
+		}
+		stop(fmt.Errorf("radios: %w", err))
+	})
+
+	for ctx.Err() == nil {
+		select {
+		case <-d.Hangup:
+			d.reload()
+		case <-ctx.Done():
+		}
+	}
+	done := make(chan struct{})
+	go func() { wg.Wait(); close(done) }()
+	select {
+	case <-done:
+		d.Log.Info("apagent stopped")
+	case <-time.After(shutdownTime):
+		d.Log.Warn("apagent stopped before it had undone all its changes")
+	}
+	if outer.Err() != nil {
+		return nil // It was asked to stop.
+	}
+	return context.Cause(ctx)
+}
+
+// serve runs one radio's agent until ctx ends or the radio is gone.
+func (d *daemon) serve(ctx context.Context, r Radio) error {
+	port, err := d.mesh.Attach(r.ID())
+	if err != nil {
+		d.Log.Error("radio is left alone", "radio", r.Interface(), "cause", err)
+		return nil
+	}
+	defer port.Close()
+
+	d.mu.Lock()
+	cfg := d.settings.Radio(r.Interface())
+	l := newLoop(r, port, cfg, d.Log)
+	d.loops = append(d.loops, l)
+	d.mu.Unlock()
+	defer func() {
+		d.mu.Lock()
+		defer d.mu.Unlock()
+		d.loops = slices.DeleteFunc(d.loops, func(o *loop) bool { return o == l })
+	}()
+
+	d.Log.Info("serving radio", "radio", r.Interface(), "id", r.ID(), "mode", cfg.Mode, "policy", cfg.Policy)
+	return l.run(ctx)
+}
+
+// reload puts new settings in force, or changes nothing if any of them is bad.
+func (d *daemon) reload() {
+	settings, err := d.Reload()
+	if err != nil {
+		fault := health.Finding{
+			Level: health.Warning, Subject: "reload", Text: err.Error(),
+			Fix: "correct it and reload again; the earlier settings are still in force",
+		}
+		d.warn(fault)
+		d.mu.Lock()
+		defer d.mu.Unlock()
+		d.faults = append(slices.DeleteFunc(d.faults, func(f health.Finding) bool { return f.Subject == fault.Subject }), fault)
+		return
+	}
+	d.mesh.Update(settings.Mesh(settings.Keys))
+	d.adopt(settings)
+	d.Log.Info("settings reloaded", "key", settings.Keys[0].Fingerprint())
+}
+
+func (d *daemon) adopt(settings Settings) {
+	if d.Level != nil {
+		d.Level.Set(settings.LogLevel)
+	}
+	faults := slices.DeleteFunc(
+		append(needRestart(d.initial, settings.Config), checkKeyFile(settings), checkStateDir(d.initial.StateDir)),
+		func(f health.Finding) bool { return f.Level == health.OK })
+	for _, f := range faults {
+		d.warn(f)
+	}
+	d.mu.Lock()
+	defer d.mu.Unlock()
+	d.settings, d.faults = settings, faults
+	for _, l := range d.loops {
+		l.configure(settings.Radio(l.radio.Interface()))
+	}
+}
+
+func (d *daemon) warn(f health.Finding) { d.Log.Warn(f.Subject+": "+f.Text, "fix", f.Fix) }
+
+func needRestart(running, wanted *config.Config) []health.Finding {
+	var found []health.Finding
+	for _, k := range []struct {
+		key  string
+		same bool
+	}{
+		{"interface", slices.Equal(running.Interfaces, wanted.Interfaces)},
+		{"hostapd_dir", running.HostapdDir == wanted.HostapdDir},
+		{"state_dir", running.StateDir == wanted.StateDir},
+		{"control_socket", running.ControlSocket == wanted.ControlSocket},
+		{"log_format", running.LogFormat == wanted.LogFormat},
+	} {
+		if !k.same {
+			found = append(found, health.Finding{
+				Level: health.Warning, Subject: "config", Text: "a reload cannot change " + k.key, Fix: "restart apagent",
+			})
+		}
+	}
+	return found
+}

@@ -1,0 +1,163 @@
+package daemon
+
+import (
+	"context"
+	crand "crypto/rand"
+	"fmt"
+	"log/slog"
+	"math/rand/v2"
+	"reflect"
+	"runtime/debug"
+	"time"
+
+	"airfair/agent"
+	"airfair/internal/mesh"
+	"airfair/internal/printable"
+	"airfair/internal/status"
+)
+
+// minSleep keeps an agent that always wants a tick from taking a whole core.
+const minSleep = time.Millisecond
+
+// A loop is the one goroutine that steps a radio's agent.
+type loop struct {
+	radio Radio
+	port  *mesh.Port
+	log   *slog.Logger
+	ap    *agent.AP
+	cfg   agent.Config
+	// born is the agent's time 0, on the monotonic clock.
+	born time.Time
+
+	configs chan agent.Config
+	asks    chan chan<- status.Radio
+}
+
+func newLoop(r Radio, port *mesh.Port, cfg agent.Config, log *slog.Logger) *loop {
+	// Not from the clock: boxes that boot together would draw the same timers.
+	var seed [32]byte
+	_, _ = crand.Read(seed[:]) // never fails
+	return &loop{
+		radio: r, port: port, cfg: cfg, born: time.Now(),
+		log:     log.With("radio", r.Interface()),
+		ap:      agent.NewAP(r.ID(), cfg, rand.New(rand.NewChaCha8(seed))),
+		configs: make(chan agent.Config, 1),
+		asks:    make(chan chan<- status.Radio),
+	}
+}
+
+func (l *loop) now() time.Duration { return time.Since(l.born) }
+
+// run turns a panic of the agent into an error, so that the daemon still undoes
+// its changes to the radios on the way out.
+func (l *loop) run(ctx context.Context) (err error) {
+	defer func() {
+		if p := recover(); p != nil {
+			err = fmt.Errorf("a bug in the agent of %s: %v\n%s", l.radio.Interface(), p, debug.Stack())
+		}
+	}()
+	// The agent hears of its own radio before anything else.
+	var deliveries <-chan struct{}
+	timer := time.NewTimer(0)
+	defer timer.Stop()
+	for {
+		timer.Reset(max(l.ap.Wake()-l.now(), minSleep))
+		select {
+		case <-ctx.Done():
+			return nil
+		case ev, ok := <-l.radio.Events():
+			if !ok {
+				return nil
+			}
+			l.step(ev)
+			deliveries = l.port.Ready()
+		case <-deliveries:
+			for _, d := range l.port.Take() {
+				l.deliver(d)
+			}
+		case cfg := <-l.configs:
+			if !reflect.DeepEqual(cfg, l.cfg) {
+				l.cfg = cfg
+				l.step(agent.Configure{Config: cfg})
+			}
+		case reply := <-l.asks:
+			now := l.now()
+			reply <- status.NewRadio(l.radio.Interface(), now, l.ap.Status(now))
+		case <-timer.C:
+		}
+		// Checked after every event, so that a stream of them cannot hold it off.
+		if l.now() >= l.ap.Wake() {
+			l.step(agent.Tick{})
+		}
+	}
+}
+
+func (l *loop) deliver(d mesh.Delivery) {
+	if len(d.Payload) == 0 {
+		l.step(agent.PeerLeft{Radio: d.From})
+		return
+	}
+	m, err := agent.Decode(d.Payload)
+	if err != nil || m.From() != d.From {
+		l.port.Malformed()
+		l.log.Debug("bad message", "from", d.From, "cause", err)
+		return
+	}
+	l.step(agent.Received{Message: m})
+}
+
+func (l *loop) step(ev agent.Event) {
+	for _, action := range l.ap.Step(l.now(), ev) {
+		switch a := action.(type) {
+		case agent.Send:
+			l.port.Send(a.To, a.Message.Encode())
+		case agent.Gossip:
+			l.port.Publish(a.Message.Encode())
+		case agent.Decision:
+			logDecision(l.log, a)
+		default:
+			l.radio.Do(a)
+		}
+	}
+}
+
+func logDecision(log *slog.Logger, d agent.Decision) {
+	attrs := []any{"what", printable.String(d.What), "why", printable.String(d.Why)}
+	if _, ok := d.Predicted.Get(); ok {
+		attrs = append(attrs, "predicted_gain", status.Gain(d.Predicted))
+	}
+	if _, ok := d.Measured.Get(); ok {
+		attrs = append(attrs, "measured_gain", status.Gain(d.Measured))
+	}
+	if d.Kind == agent.Failing {
+		log.Warn(string(d.Kind), attrs...)
+	} else {
+		log.Info(string(d.Kind), attrs...)
+	}
+}
+
+// configure replaces settings that the loop has yet to take. Only one goroutine
+// may call it at a time.
+func (l *loop) configure(cfg agent.Config) {
+	select {
+	case <-l.configs:
+	default:
+	}
+	l.configs <- cfg
+}
+
+// status asks the loop, and reports whether it answered before ctx ended.
+func (l *loop) status(ctx context.Context) (status.Radio, bool) {
+	reply := make(chan status.Radio, 1)
+	select {
+	case l.asks <- reply:
+	case <-ctx.Done():
+		return status.Radio{}, false
+	}
+	select {
+	case r := <-reply:
+		return r, true
+	case <-ctx.Done():
+		return status.Radio{}, false
+	}
+}

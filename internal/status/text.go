@@ -1,0 +1,202 @@
+package status
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"strings"
+	"time"
+	"unicode/utf8"
+
+	"airfair/agent"
+	"airfair/internal/health"
+	"airfair/internal/mesh"
+	"airfair/internal/printable"
+	"airfair/wlan"
+)
+
+// A page collects text. All that goes in is made printable.
+type page struct{ strings.Builder }
+
+func (p *page) linef(format string, args ...any) {
+	p.WriteString(printable.String(strings.TrimRight(fmt.Sprintf(format, args...), " ")) + "\n")
+}
+
+// table writes a blank line and aligned rows under a header, if there are rows.
+func (p *page) table(header string, rows [][]string) {
+	if len(rows) == 0 {
+		return
+	}
+	rows = append([][]string{strings.Split(header, "|")}, rows...)
+	widths := make([]int, len(rows[0]))
+	for _, row := range rows {
+		for i := range row {
+			row[i] = printable.String(row[i])
+			widths[i] = max(widths[i], utf8.RuneCountInString(row[i]))
+		}
+	}
+	p.linef("")
+	for _, row := range rows {
+		var line strings.Builder
+		for i, cell := range row {
+			fmt.Fprintf(&line, "  %-*s", widths[i], cell)
+		}
+		p.linef("%s", line.String())
+	}
+}
+
+// Text returns the report for a terminal.
+func (r Report) Text() string {
+	var p page
+	p.linef("%s: apagent %s, up %s", r.Name, r.Version, age(r.Uptime))
+	if len(r.Faults) > 0 {
+		p.WriteString("\n" + Findings(r.Faults))
+	}
+	p.mesh(r.Mesh, r.Peers)
+	for _, radio := range r.Radios {
+		p.radio(radio)
+	}
+	return p.String()
+}
+
+// Findings returns the results of a check for a terminal.
+func Findings(findings []health.Finding) string {
+	var p page
+	for _, f := range findings {
+		p.linef("%-8s %s: %s", f.Level, f.Subject, f.Text)
+		if f.Fix != "" {
+			p.linef("%-8s fix: %s", "", f.Fix)
+		}
+	}
+	return p.String()
+}
+
+func (p *page) mesh(m mesh.Status, peers []Peer) {
+	where := "waiting for the network"
+	if m.Address.IsValid() {
+		where = "on " + m.Address.String()
+	}
+	p.linef("")
+	p.linef("Mesh: %s, %s, key %s", count(len(peers), "peer"), where, strings.Join(m.Keys, " and "))
+	var refused []string
+	for _, c := range []struct {
+		n    uint64
+		name string
+	}{
+		{m.Rejected.WrongKey, "wrong key"}, {m.Rejected.NoKey, "no key"}, {m.Rejected.Replay, "replayed"},
+		{m.Rejected.Malformed, "malformed"}, {m.Rejected.Version, "unknown version"},
+		{m.Rejected.Stale, "for an earlier run"}, {m.Rejected.Busy, "over a limit"},
+	} {
+		if c.n > 0 {
+			refused = append(refused, fmt.Sprintf("%d %s", c.n, c.name))
+		}
+	}
+	if refused != nil {
+		p.linef("  Refused: %s", strings.Join(refused, ", "))
+	}
+	var rows [][]string
+	for _, peer := range peers {
+		var radios []string
+		for _, s := range peer.Radios {
+			if s.Up {
+				radios = append(radios, fmt.Sprintf("channel %v with %s", s.Channel, count(s.Clients, "client")))
+			} else {
+				radios = append(radios, "down")
+			}
+		}
+		rows = append(rows, []string{peer.Name, peer.Address, cmp.Or(strings.Join(radios, "; "), "none")})
+	}
+	p.table("PEER|ADDRESS|RADIOS", rows)
+}
+
+func (p *page) radio(r Radio) {
+	state := "down"
+	if r.Up {
+		state = fmt.Sprintf("channel %d (%v, %d MHz)", r.Channel, r.Spectrum.Band, r.Spectrum.Width)
+	}
+	p.linef("")
+	p.linef("Radio %s: %s, %s, mode %s, policy %s", r.Interface, state, count(len(r.Clients), "client"), r.Mode, r.Policy)
+	for _, n := range r.Networks {
+		p.linef("  Network: %s (%v)", n.SSID, n.BSSID)
+	}
+	p.linef("  Share:   %s of the channel (weight %.3g of %.3g), CWmin %d", percent(r.P), r.W, r.Z, r.CWMin)
+	if r.Why != "" {
+		p.linef("  Why:     %s", r.Why)
+	}
+	for _, d := range r.Would {
+		p.linef("  Would:   %s, for a predicted %s: %s", d.What, Gain(d.Predicted), d.Why)
+	}
+	if len(r.Would) > 0 && r.Mode == agent.Observe {
+		p.linef(`           Set mode = "auto" to let it.`)
+	}
+
+	var options, neighbours, clients, decisions [][]string
+	for _, o := range r.Options {
+		gain := Gain(wlan.Known(o.Gain))
+		if o.Channel == r.Spectrum {
+			gain = "in use"
+		}
+		options = append(options, []string{o.Channel.String(), percent(o.Foreign), gain})
+	}
+	for _, n := range r.Neighbours {
+		name := n.Name
+		if n.Foreign {
+			name = "(foreign)"
+		}
+		neighbours = append(neighbours, []string{n.Radio.String(), name, n.Channel.String(), reading("%.0f dBm", n.Signal), percent(n.Load)})
+	}
+	for _, c := range r.Clients {
+		clients = append(clients, []string{
+			c.MAC.String(), c.SSID, reading("%.0f dBm", c.Signal), fmt.Sprintf("%.3g", c.Weight), percent(c.Airtime),
+			reading("%.1f", c.Traffic), fmt.Sprintf("%.1f", c.Predicted), c.Why,
+		})
+	}
+	for _, d := range r.Decisions {
+		decisions = append(decisions, []string{age(r.Now-d.At) + " ago", string(d.Kind), d.What, Gain(d.Predicted), Gain(d.Measured), d.Why})
+	}
+	p.table("CHANNEL|FOREIGN LOAD|GAIN", options)
+	p.table("NEIGHBOUR|NAME|CHANNEL|SIGNAL|LOAD", neighbours)
+	p.table("CLIENT|SSID|SIGNAL|WEIGHT|AIRTIME|Mb/s|COULD GET|WHY HERE", clients)
+	p.table("WHEN|DECISION|WHAT|PREDICTED|MEASURED|WHY", decisions)
+}
+
+// Gain returns a gain as "+25%", or "-" if it is unknown.
+func Gain(g wlan.Maybe[float64]) string {
+	v, ok := g.Get()
+	if !ok {
+		return "-"
+	}
+	if v = math.Round(100 * v); v == 0 {
+		return "0%"
+	}
+	return fmt.Sprintf("%+.0f%%", v)
+}
+
+func percent(s wlan.Share) string { return fmt.Sprintf("%.0f%%", 100*s) }
+
+func reading[T ~float64](format string, m wlan.Maybe[T]) string {
+	if v, ok := m.Get(); ok {
+		return fmt.Sprintf(format, v)
+	}
+	return "-"
+}
+
+func count(n int, noun string) string {
+	if n != 1 {
+		noun += "s"
+	}
+	return fmt.Sprintf("%d %s", n, noun)
+}
+
+func age(d time.Duration) string {
+	const day = 24 * time.Hour
+	switch {
+	case d < 2*time.Minute:
+		return fmt.Sprintf("%d s", d/time.Second)
+	case d < 2*time.Hour:
+		return fmt.Sprintf("%d min", d/time.Minute)
+	case d < 2*day:
+		return fmt.Sprintf("%d h", d/time.Hour)
+	}
+	return fmt.Sprintf("%d days", d/day)
+}
