@@ -5,7 +5,7 @@ import (
 	"fmt"
 	"strings"
 
-	"airfair/agent"
+	"airfair/internal/status"
 )
 
 // KeyFile holds the site's key on every node, from the first StartAgent on.
@@ -23,50 +23,42 @@ func (ap *AP) StartAgent(flags ...string) {
 	ap.Agent = ap.Start(append([]string{"apagent", "run", "--key-file", KeyFile}, flags...)...)
 	s.Cleanup(func() {
 		if s.Failed() {
-			status, err := ap.Try("apagent", "status")
-			s.Logf("status of %s (error: %v):\n%s", ap.Name, err, status)
+			text, err := ap.Try("apagent", "status")
+			if err != nil {
+				text = err.Error()
+			}
+			s.Logf("status of %s:\n%s", ap.Name, text)
 		}
 	})
 }
 
-// Status is what `apagent status --json` prints.
-type Status struct {
-	Peers []struct {
-		Name string `json:"name"`
-	} `json:"peers"`
-	Radios []struct {
-		Interface string `json:"interface"`
-		agent.Status
-	} `json:"radios"`
-}
-
 // TryStatus asks the agent for its status, as an operator's script would.
-func (ap *AP) TryStatus() (Status, error) {
-	var status Status
+func (ap *AP) TryStatus() (status.Report, error) {
+	var report status.Report
 	out, err := ap.Try("apagent", "status", "--json")
 	if err != nil {
-		return status, err
+		return report, err
 	}
-	if err := json.Unmarshal([]byte(out), &status); err != nil {
-		return status, fmt.Errorf("status of %s: %w", ap.Name, err)
+	if err := json.Unmarshal([]byte(out), &report); err != nil {
+		return report, fmt.Errorf("status of %s: %w", ap.Name, err)
 	}
-	return status, nil
+	return report, nil
 }
 
 // Status is TryStatus for an agent that must answer.
-func (ap *AP) Status() Status {
+func (ap *AP) Status() status.Report {
 	ap.site.Helper()
-	status, err := ap.TryStatus()
+	report, err := ap.TryStatus()
 	ap.site.Must(err)
-	return status
+	return report
 }
 
 // HasPeers is the condition that the agent knows n other live APs.
 func (ap *AP) HasPeers(n int) Condition {
 	return func() error {
-		status, err := ap.TryStatus()
-		if err == nil && len(status.Peers) != n {
-			err = fmt.Errorf("%s has %d peers, not %d", ap.Name, len(status.Peers), n)
+		report, err := ap.TryStatus()
+		if err == nil && len(report.Peers) != n {
+			err = fmt.Errorf("%s has %d peers, not %d", ap.Name, len(report.Peers), n)
 		}
 		return err
 	}

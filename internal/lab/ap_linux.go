@@ -140,6 +140,11 @@ type Switch struct {
 	To         wlan.MHz
 }
 
+// String returns "to 2437 MHz at 24.82-25.24 s".
+func (s Switch) String() string {
+	return fmt.Sprintf("to %d MHz at %.2f-%.2f s", int(s.To), s.Start.Seconds(), s.End.Seconds())
+}
+
 // Overlaps reports whether both switches were under way at some moment.
 func (s Switch) Overlaps(o Switch) bool {
 	return (o.End == 0 || s.Start <= o.End) && (s.End == 0 || o.Start <= s.End)

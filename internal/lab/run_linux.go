@@ -29,7 +29,7 @@ const (
 // What every guest has.
 var (
 	packages = []string{
-		"dbus-bin", "dbus-daemon", "dbus-system-bus-common", "hostapd", "iperf3", "iproute2", "iw",
+		"dash", "dbus-bin", "dbus-daemon", "dbus-system-bus-common", "hostapd", "iperf3", "iproute2", "iw",
 		"libgcc-s1", "wireless-regdb", "wpasupplicant",
 	}
 	modules = []string{

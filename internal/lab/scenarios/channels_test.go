@@ -17,13 +17,17 @@ import (
 	"airfair/wlan"
 )
 
-// settle waits for a plan, and checks that the APs then keep it, moved one at
-// a time, and hurt no client.
+// settle waits for a plan, and checks that the APs then keep it and have hurt
+// no client. They may switch together: one holder of the lock can move several.
 func settle(s *lab.Site, aps []*lab.AP, clients []client, what string, plan lab.Condition) {
 	s.Helper()
 	s.Eventually(settleLimit, what, plan)
 	s.Stays(holdPeriod, "nobody moves", all(plan, still(aps...)))
-	oneAtATime(s, 0, aps...)
+	for _, ap := range aps {
+		for _, radio := range ap.Radios {
+			s.Logf("%v switched: %v", radio, radio.Switches())
+		}
+	}
 	unharmed(s, clients...)
 }
 

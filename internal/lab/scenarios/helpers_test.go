@@ -127,7 +127,7 @@ func oneAtATime(s *lab.Site, since time.Duration, aps ...*lab.AP) {
 	s.Helper()
 	for i, a := range aps {
 		for _, mine := range switchesSince(a, since) {
-			s.Logf("%s switched to %d MHz from %.2f s to %.2f s", a.Name, mine.To, mine.Start.Seconds(), mine.End.Seconds())
+			s.Logf("%s switched %v", a.Name, mine)
 			for _, b := range aps[:i] {
 				if slices.ContainsFunc(switchesSince(b, since), mine.Overlaps) {
 					s.Errorf("%s was switching at the same time", b.Name)
