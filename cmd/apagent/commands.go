@@ -9,6 +9,7 @@ import (
 	"log/slog"
 	"os"
 	"os/signal"
+	"runtime/debug"
 	"slices"
 	"syscall"
 
@@ -22,6 +23,10 @@ import (
 	"airfair/internal/sitekey"
 	"airfair/internal/status"
 )
+
+// gcPercent keeps the heap small. At Go's default it grows to 4 MB before the
+// first collection, several times what the agent holds.
+const gcPercent = 40
 
 func keygenCommand(*pflag.FlagSet) action {
 	return func(_ context.Context, stdout, _ io.Writer) error {
@@ -45,6 +50,10 @@ func runCommand(fs *pflag.FlagSet) action {
 		defer signal.Stop(hangup)
 		// A log reader that dies must not take the agent with it.
 		signal.Ignore(syscall.SIGPIPE)
+
+		if os.Getenv("GOGC") == "" {
+			debug.SetGCPercent(gcPercent)
+		}
 
 		settings, err := load()
 		if err != nil {

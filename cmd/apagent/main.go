@@ -97,17 +97,24 @@ func (c command) execute(ctx context.Context, args []string, stdout, stderr io.W
 	fs.SortFlags = false
 	fs.SetOutput(io.Discard)
 	do := c.setup(fs)
-	help := fs.BoolP("help", "h", false, "show this help")
 	switch err := fs.Parse(args); {
+	case errors.Is(err, pflag.ErrHelp):
+		return write(stdout, c.help(fs))
 	case err != nil:
 		return usageError{fmt.Errorf("%w; see `apagent %s --help`", err, c.name)}
-	case *help:
-		return write(stdout, fmt.Sprintf("Usage: apagent %s [flags]\n\n%s%s.\n%s\n\nFlags:\n%s",
-			c.name, strings.ToUpper(c.summary[:1]), c.summary[1:], c.details, fs.FlagUsagesWrapped(100)))
 	case fs.NArg() > 0:
 		return usageError{fmt.Errorf("%s takes only flags, and got %s; see `apagent %[1]s --help`", c.name, setting.Quote(fs.Arg(0)))}
 	}
 	return do(ctx, stdout, stderr)
+}
+
+func (c command) help(fs *pflag.FlagSet) string {
+	about := strings.ToUpper(c.summary[:1]) + c.summary[1:] + ".\n" + c.details + "\n"
+	if !fs.HasFlags() {
+		return fmt.Sprintf("Usage: apagent %s\n\n%s", c.name, about)
+	}
+	flags := strings.ReplaceAll(fs.FlagUsagesWrapped(100), "[=true|false]", strings.Repeat(" ", len("[=true|false]")))
+	return fmt.Sprintf("Usage: apagent %s [flags]\n\n%s\nFlags:\n%s", c.name, about, flags)
 }
 
 func write(w io.Writer, text string) error {

@@ -25,7 +25,7 @@ func radioSettings() []setting.Setting[agent.Config] {
 	type c = agent.Config
 	weight := setting.Number(agent.MinWeight, agent.MaxWeight)
 	return []setting.Setting[c]{
-		setting.Value("mode", "`observe|auto`: only say what would change, or change it (default observe)",
+		setting.Value("mode", "with `MODE` observe, only say what would change; with auto, change it (default observe)",
 			func(c *c) *agent.Mode { return &c.Mode }, setting.OneOf(agent.Observe, agent.Auto)),
 		setting.Value("policy", "decide by the algorithm `NAME` (default fair)",
 			func(c *c) *agent.PolicyName { return &c.Policy }, parsePolicy),
@@ -72,7 +72,7 @@ func boxSettings() []setting.Setting[Config] {
 			func(c *c) *string { return &c.ControlSocket }),
 		setting.Value("log_level", "log from `LEVEL` up: debug, info, warn or error (default info)",
 			func(c *c) *slog.Level { return &c.LogLevel }, parseLevel),
-		setting.Value("log_format", "write the log as `text|json` (default text)",
+		setting.Value("log_format", "write the log in `FORMAT`: text or json (default text)",
 			func(c *c) *LogFormat { return &c.LogFormat }, setting.OneOf(LogText, LogJSON)),
 	})
 }

@@ -19,12 +19,19 @@ import (
 // minSleep keeps an agent that always wants a tick from taking a whole core.
 const minSleep = time.Millisecond
 
+// A decider is an [agent.AP], or something that wraps one.
+type decider interface {
+	Step(now time.Duration, ev agent.Event) []agent.Action
+	Wake() time.Duration
+	Status(now time.Duration) agent.Status
+}
+
 // A loop is the one goroutine that steps a radio's agent.
 type loop struct {
 	radio Radio
 	port  *mesh.Port
 	log   *slog.Logger
-	ap    *agent.AP
+	ap    decider
 	cfg   agent.Config
 	// born is the agent's time 0, on the monotonic clock.
 	born time.Time

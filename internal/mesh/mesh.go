@@ -97,7 +97,7 @@ func (m *Mesh) Update(opts Options) {
 }
 
 // Run keeps the box in the mesh until ctx ends, and then says goodbye, which
-// takes at most a second. It waits for a network that is late, and follows an
+// takes at most a probe period. It waits for a network that is late, and follows an
 // address that changes; [Mesh.Status] shows what stands in its way.
 func (m *Mesh) Run(ctx context.Context) {
 	for ctx.Err() == nil {

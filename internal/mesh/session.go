@@ -26,7 +26,6 @@ const (
 	// publishGap, for each packet of one round of records, is the pause before
 	// the next round. Changes during the pause are merged.
 	publishGap = 5 * time.Millisecond
-	leaveTime  = time.Second
 )
 
 // A session is one instance of memberlist, with one id at one address.
@@ -117,7 +116,7 @@ func (s *session) run(ctx context.Context) {
 	}
 	s.watch(ctx)
 	cancel()
-	_ = s.list.Leave(leaveTime) // Peers that miss it notice by themselves.
+	_ = s.list.Leave(s.mesh.probe) // Peers that miss it notice by themselves.
 	_ = s.list.Shutdown()
 	wg.Wait()
 	s.table.restart(0)

@@ -217,10 +217,9 @@ func (t *transport) WriteToAddress(b []byte, a memberlist.Address) (time.Time, e
 	}
 	packet := t.seal(usePacket, parseBoxID(a.Name), b)
 	t.traffic.sent.Add(uint64(len(packet)))
-	// A packet that cannot leave is a lost packet. Told of the error, memberlist
-	// would skip the probe, and a box with no route would keep its peers for ever.
-	_, _ = t.udp.WriteToUDPAddrPort(packet, to)
-	return time.Now(), nil
+	// Not wrapped: memberlist tells a failed probe by the error's own type.
+	_, err = t.udp.WriteToUDPAddrPort(packet, to)
+	return time.Now(), err
 }
 
 func (t *transport) DialAddressTimeout(a memberlist.Address, timeout time.Duration) (net.Conn, error) {

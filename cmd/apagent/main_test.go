@@ -1,0 +1,46 @@
+package main
+
+import (
+	"os"
+	"path/filepath"
+	"strings"
+	"testing"
+)
+
+func TestCommandLine(t *testing.T) {
+	dir := t.TempDir()
+	empty, socket := filepath.Join(dir, "empty"), filepath.Join(dir, "s")
+	if err := os.WriteFile(empty, nil, 0o600); err != nil {
+		t.Fatal(err)
+	}
+	run := "run --config " + empty + " --bind 127.0.0.1 --hostapd-dir " + dir + " --control-socket " + socket
+	for _, c := range []struct {
+		args string
+		code int
+		want string
+	}{
+		{"--version", 0, "apagent "},
+		{"--help", 0, "keygen"},
+		{"help run", 0, "--channel-interval TIME"},
+		{"status -h", 0, "--json"},
+		{"keygen", 0, "airfair-site-1-"},
+		{"", 2, "Usage"},
+		{"start", 2, `got "start"`},
+		{"keygen now", 2, `got "now"`},
+		{run + " --colour", 2, "--colour"},
+		{run + " --mode on", 1, `--mode: got "on", want observe or auto`},
+		{run + " --key-file " + dir + "/absent", 1, "apagent keygen"},
+		{run + " --key-file " + empty, 1, "holds no key"},
+		{"status --json --control-socket " + socket, 1, "no agent answers at " + socket},
+	} {
+		var stdout, stderr strings.Builder
+		code := execute(t.Context(), strings.Fields(c.args), &stdout, &stderr)
+		used, unused := stdout.String(), stderr.String()
+		if c.code != 0 {
+			used, unused = unused, used
+		}
+		if code != c.code || !strings.Contains(used, c.want) || unused != "" {
+			t.Errorf("apagent %s: status %d, output %q, errors %q", c.args, code, stdout.String(), stderr.String())
+		}
+	}
+}
