@@ -26,14 +26,14 @@ func (b Band) String() string {
 // A Channel is the spectrum that a BSS occupies. Build one with [NewChannel]
 // or [ChannelAt], so that equal spectrum compares equal.
 type Channel struct {
-	Band Band `json:"band"`
+	Band Band `json:"band" cbor:"1,keyasint"`
 	// Number is the primary 20 MHz channel.
-	Number int `json:"number"`
+	Number int `json:"number" cbor:"2,keyasint"`
 	// Width is 20, 40, 80, 160 or 320.
-	Width MHz `json:"width"`
+	Width MHz `json:"width" cbor:"3,keyasint"`
 	// Centre is the middle of the whole block. It tells apart the two blocks
 	// around one primary that exist at 40 MHz on 2.4 GHz and at 320 MHz.
-	Centre MHz `json:"centre"`
+	Centre MHz `json:"centre" cbor:"4,keyasint"`
 }
 
 // A run is a stretch of adjacent 20 MHz channels that bond into aligned blocks

@@ -1,0 +1,241 @@
+package agent
+
+import (
+	"slices"
+	"time"
+
+	"airfair/gibbs"
+	"airfair/wlan"
+)
+
+// An airTable is what scans and surveys have shown.
+type airTable struct {
+	// sources holds every BSS that the radio or its clients hear, by BSSID.
+	sources map[wlan.MAC]*source
+	dials   []*dial
+	noise   trend
+
+	nextScan time.Duration
+	scans    int // that worked
+	failures int // in a row
+	failure  string
+}
+
+// maxSources bounds the table. When it is full, a new BSS replaces the faintest.
+const maxSources = 256
+
+type source struct {
+	channel wlan.Channel
+	// signal is unknown if only clients hear it.
+	signal level
+	// load is its BSS Load, from times when none of ours was sending beside it.
+	load trend
+	// ceiling is its BSS Load at any time, which its own load cannot exceed.
+	ceiling trend
+	heard   time.Duration
+}
+
+// A dial is one 20 MHz channel that the radio watches.
+type dial struct {
+	frequency wlan.MHz
+	// major dials are primaries of candidates and of neighbours.
+	major bool
+	scans int
+	last  time.Duration
+	// others is the air that anybody else uses. strangers is the same, from times
+	// when no peer in range was sending there.
+	others, strangers trend
+}
+
+func newAirTable() airTable { return airTable{sources: map[wlan.MAC]*source{}} }
+
+// blind reports whether scans fail so often that neighbours may be unknown.
+func (t *airTable) blind() bool { return t.failures >= 10 || t.scans == 0 && t.failures >= 3 }
+
+func (t *airTable) dial(f wlan.MHz) *dial {
+	for _, d := range t.dials {
+		if d.frequency == f {
+			return d
+		}
+	}
+	return nil
+}
+
+// planScans decides which frequencies to watch: all where a network could
+// overlap a channel that the radio has or may get.
+func (a *AP) planScans() {
+	var dials []*dial
+	watch := func(f wlan.MHz, major bool) {
+		i := slices.IndexFunc(dials, func(d *dial) bool { return d.frequency == f })
+		if i < 0 {
+			d := a.air.dial(f)
+			if d == nil {
+				d = &dial{frequency: f}
+			}
+			d.major, i, dials = false, len(dials), append(dials, d)
+		}
+		dials[i].major = dials[i].major || major
+	}
+	if a.radio.Up {
+		mine := append([]wlan.Channel{a.radio.Channel}, a.mover.candidates...)
+		for _, c := range mine {
+			watch(c.Primary(), true)
+		}
+		for _, c := range slices.Concat(mine, a.radio.Usable) {
+			if slices.ContainsFunc(mine, c.Overlaps) {
+				watch(c.Primary(), a.peers.primaries[c.Primary()] > 0)
+			}
+		}
+	}
+	a.air.dials = dials
+}
+
+// scansWanted is how often a dial is scanned before the picture counts as
+// complete. Scans of the radio's own channel cost its clients nothing.
+func (a *AP) scansWanted(d *dial) int {
+	if d.frequency == a.radio.Channel.Primary() {
+		return 8
+	}
+	rounds := min(max(int(a.cfg.ChannelInterval/a.pace.scanFast)/(len(a.mover.candidates)+3), 2), 8)
+	if d.major {
+		return rounds
+	}
+	return rounds / 4
+}
+
+// scan looks at the one frequency that is most overdue.
+func (a *AP) scan() {
+	a.air.nextScan = a.now + a.pace.scanFast
+	if !a.radio.Up || a.mover.switching || a.lock.Psi(a.now) < 0 {
+		return
+	}
+	var next *dial
+	most, catchingUp := -1.0, false
+	for _, d := range a.air.dials {
+		overdue := (a.now - d.last).Seconds()
+		if d.major {
+			overdue *= 4
+		}
+		behind := d.scans < a.scansWanted(d)
+		if behind && !catchingUp || behind == catchingUp && overdue > most {
+			next, most, catchingUp = d, overdue, behind
+		}
+	}
+	if !catchingUp || a.air.blind() {
+		a.air.nextScan = a.now + a.pace.scanSlow
+	}
+	// The jitter keeps neighbours from always being away at the same moment.
+	a.air.nextScan += time.Duration(a.rng.Int64N(int64(a.pace.scanFast / 4)))
+	next.last = a.now
+	a.do(Scan{Frequency: next.frequency})
+}
+
+// scannedEnough reports whether the first sweeps are over.
+func (a *AP) scannedEnough() bool {
+	return a.air.scans > 0 && !slices.ContainsFunc(a.air.dials, func(d *dial) bool { return d.scans < a.scansWanted(d) })
+}
+
+func (a *AP) scanned(s Scanned) {
+	wasBlind := a.air.blind()
+	d := a.air.dial(s.Frequency)
+	if d != nil {
+		d.scans++
+	}
+	if s.Err != "" {
+		a.air.failures++
+		if a.air.failure = s.Err; a.air.blind() && !wasBlind {
+			a.decide(Decision{Kind: Failing, What: "scans fail; the radio keeps its channel", Why: s.Err})
+			a.changed(stir)
+		}
+		return
+	}
+	if a.air.scans, a.air.failures = a.air.scans+1, 0; wasBlind {
+		a.changed(stir)
+	}
+	for _, h := range s.Heard {
+		if src := a.sighted(h); src != nil {
+			a.changed(src.signal.hear(h.Signal))
+			a.noteLoad(src, h)
+		}
+	}
+	for bssid, src := range a.air.sources {
+		missed := src.signal.known() && a.channelOf(bssid, src).Primary() == s.Frequency &&
+			!slices.ContainsFunc(s.Heard, func(h Sighting) bool { return h.BSSID == bssid })
+		if missed && src.signal.miss() {
+			a.changed(newsOf(src.signal.power()))
+			src.signal = level{}
+		}
+		if a.now > src.heard+max(a.pace.memory, time.Hour) {
+			if src.signal.known() {
+				a.changed(refinement)
+			}
+			delete(a.air.sources, bssid)
+		}
+	}
+	if s.Frequency != a.radio.Channel.Primary() {
+		s.Survey.Own = wlan.Known[wlan.Share](0)
+		a.surveyed(d, s.Survey)
+	}
+}
+
+// newsOf rates the coming or going of a source. Faint ones do that all the time.
+func newsOf(signal wlan.DBm) news {
+	if signal < gibbs.SenseThreshold-3 {
+		return refinement
+	}
+	return stir
+}
+
+// sighted notes that a BSS exists, and returns it unless it is one of our own or
+// makes no sense.
+func (a *AP) sighted(h Sighting) *source {
+	if !plausible(h.Signal) || a.network(h.BSSID) >= 0 {
+		return nil
+	}
+	src := a.air.sources[h.BSSID]
+	if (src == nil || src.channel != h.Channel) && !h.Channel.Valid() {
+		return nil
+	}
+	if src == nil {
+		if len(a.air.sources) >= maxSources && !a.air.evictFainterThan(h.Signal) {
+			return nil
+		}
+		src = new(source)
+		a.air.sources[h.BSSID] = src
+	}
+	if src.channel != h.Channel {
+		src.channel = h.Channel
+		if a.peers.byBSSID[h.BSSID] == nil {
+			a.changed(newsOf(h.Signal))
+		}
+	}
+	src.heard = a.now
+	return src
+}
+
+func (t *airTable) evictFainterThan(signal wlan.DBm) bool {
+	var victim wlan.MAC
+	least := signal
+	for bssid, src := range t.sources {
+		if p := src.signal.maybe().Or(faintest); p < least || p == least && bssid.Compare(victim) < 0 {
+			victim, least = bssid, p
+		}
+	}
+	if least < signal {
+		delete(t.sources, victim)
+	}
+	return least < signal
+}
+
+// channelOf trusts a peer's word over the last scan.
+func (a *AP) channelOf(bssid wlan.MAC, src *source) wlan.Channel {
+	if p := a.peers.byBSSID[bssid]; p != nil {
+		return p.summary.Channel
+	}
+	return src.channel
+}
+
+// network returns the index of one of the radio's own BSSes, or −1.
+func (a *AP) network(bssid wlan.MAC) int {
+	return slices.IndexFunc(a.radio.Networks, func(n Network) bool { return n.BSSID == bssid })
+}

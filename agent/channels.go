@@ -1,0 +1,77 @@
+package agent
+
+import (
+	"slices"
+
+	"airfair/wlan"
+)
+
+// Candidates narrows the channels that a radio can use to those that it chooses
+// among, one for each block of spectrum. If the operator lists primaries, it keeps
+// those. Otherwise it keeps channels that nearly all clients support and that do
+// not overlap each other.
+func Candidates(usable []wlan.Channel, listed []int) []wlan.Channel {
+	var kept []wlan.Channel
+	for _, c := range slices.SortedFunc(slices.Values(usable), wlan.Channel.Compare) {
+		wanted, taken := slices.Contains(listed, c.Number), func(k wlan.Channel) bool { return sameSpectrum(c, k) }
+		if len(listed) == 0 {
+			wanted, taken = common(c), c.Overlaps
+		}
+		if wanted && !slices.ContainsFunc(kept, taken) {
+			kept = append(kept, c)
+		}
+	}
+	return kept
+}
+
+func sameSpectrum(c, d wlan.Channel) bool { return c.Centre == d.Centre && c.Width == d.Width }
+
+// common reports whether nearly all clients of a band can find and use c.
+func common(c wlan.Channel) bool {
+	switch c.Band {
+	case wlan.Band2GHz:
+		return c.Number == 1 || c.Number == 6 || c.Number == 11
+	case wlan.Band5GHz:
+		// Channel 144, and those above 165, came late to the standard.
+		return !slices.ContainsFunc(c.Parts(), func(f wlan.MHz) bool { return f == 5720 || f > 5825 })
+	}
+	return c.Number%16 == 5 // 6 GHz clients scan only the preferred channels
+}
+
+func (a *AP) chooseCandidates() {
+	a.mover.candidates = Candidates(a.radio.Usable, a.cfg.Channels)
+	a.planScans()
+}
+
+// whyFixed says why the radio cannot be given another channel now, if it cannot.
+func (a *AP) whyFixed() string {
+	switch {
+	case !a.radio.Up:
+		return "the radio is down"
+	case a.radio.Fixed != "":
+		return a.radio.Fixed
+	case a.cfg.Pinned:
+		return "the operator has pinned it"
+	case !slices.ContainsFunc(a.mover.candidates, func(c wlan.Channel) bool { return !sameSpectrum(c, a.radio.Channel) }):
+		return "no other channel is allowed"
+	case a.air.blind():
+		return "its scans fail, so it cannot know its neighbours: " + a.air.failure
+	case !a.mover.warm:
+		return "it is still measuring its surroundings"
+	case a.mover.holding && a.mover.failures > 0:
+		return "its last switch failed, and it waits before another"
+	case a.mover.holding:
+		return "it has just switched"
+	}
+	return ""
+}
+
+// options returns the other channels that a plan may give the radio now.
+func (a *AP) options() []wlan.Channel {
+	if a.whyFixed() != "" {
+		return nil
+	}
+	return slices.DeleteFunc(slices.Clone(a.mover.candidates), func(c wlan.Channel) bool {
+		return sameSpectrum(c, a.radio.Channel) || a.now < a.mover.shunned[c]
+	})
+}

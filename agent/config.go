@@ -1,0 +1,64 @@
+package agent
+
+import (
+	"time"
+
+	"airfair/wlan"
+)
+
+// A Mode says whether an agent may change anything.
+type Mode string
+
+// The modes.
+const (
+	// Observe measures, gossips and says what it would do. Peers plan around it.
+	Observe Mode = "observe"
+	// Auto acts.
+	Auto Mode = "auto"
+)
+
+// Config is what an operator sets for one radio. Start from [DefaultConfig].
+type Config struct {
+	// Name is what people call the radio, such as "hall/wlan0". It identifies nothing.
+	Name   string
+	Mode   Mode
+	Policy PolicyName
+
+	// ChannelInterval and SteerInterval are the means of the two exponential
+	// timers. Measuring, settling and hold-down times scale with them.
+	ChannelInterval, SteerInterval time.Duration
+
+	// Channels lists the primaries that the radio may move to. If none of them
+	// is in the radio's band, it keeps its channel; if the list is empty, it uses
+	// those that do not overlap and that nearly all clients support.
+	Channels []int
+	// Pinned keeps the radio on the channel where it is.
+	Pinned bool
+
+	// ClientWeights wins over SSIDWeights; a client in neither has weight 1.
+	ClientWeights map[wlan.MAC]wlan.Weight
+	SSIDWeights   map[string]wlan.Weight
+	// MaxAskedWeight caps what a station's agent asks for, as a multiple of the
+	// weight that the client has anyway.
+	MaxAskedWeight float64
+	// Excluded clients and networks get no requests. Their airtime still counts.
+	ExcludedClients []wlan.MAC
+	ExcludedSSIDs   []string
+}
+
+// The range of a configured weight.
+const (
+	MinWeight wlan.Weight = 0.01
+	MaxWeight wlan.Weight = 100
+)
+
+// DefaultConfig returns the settings of a fresh install.
+func DefaultConfig() Config {
+	return Config{
+		Mode:            Observe,
+		Policy:          Fair,
+		ChannelInterval: 5 * time.Minute,
+		SteerInterval:   time.Minute,
+		MaxAskedWeight:  1,
+	}
+}

@@ -1,0 +1,149 @@
+package agent
+
+import (
+	"airfair/lockproto"
+	"airfair/wlan"
+)
+
+// An Event is something that happened to a radio. The agent does not keep or
+// change the slices in an event.
+type Event interface{ event() }
+
+// Tick lets the agent act on the time. Send one when [AP.Wake] is reached.
+type Tick struct{}
+
+// Configure replaces the agent's settings while it runs.
+type Configure struct{ Config Config }
+
+// Radio is the present state of the agent's own radio. Send it first, and
+// again whenever any of it changes, whoever changed it.
+type Radio struct {
+	// Up is false while the radio serves nobody: hostapd is gone, the
+	// interface is disabled, or a radar check runs.
+	Up      bool
+	Channel wlan.Channel
+	// Usable lists every channel of the present band and width that the radio
+	// could switch to now without leaving the air. The agent picks among them.
+	Usable []wlan.Channel
+	// Fixed says why the radio must keep its channel, if it must.
+	Fixed    string
+	Networks []Network
+	TxPower  wlan.Maybe[wlan.DBm]
+	Can      Abilities
+}
+
+// A Network is one BSS of a radio.
+type Network struct {
+	BSSID wlan.MAC `json:"bssid" cbor:"1,keyasint"`
+	SSID  string   `json:"ssid" cbor:"2,keyasint"`
+}
+
+// Abilities says which optional actions a radio's driver can carry out.
+type Abilities struct {
+	Steer   bool `json:"steer"`   // [Steer]
+	Measure bool `json:"measure"` // [Measure]
+	Airtime bool `json:"airtime"` // [SetAirtime]
+	CWMin   bool `json:"cw_min"`  // [SetCWMin]
+}
+
+// Sampled answers [Sample]. It may also come unasked, when a client joins or
+// leaves. A sample that failed is not sent.
+type Sampled struct {
+	// Clients lists every associated client, of all the radio's networks.
+	Clients []ClientSample
+	// Survey is the operating channel since the last sample.
+	Survey Survey
+}
+
+// A ClientSample is one client since the last sample.
+type ClientSample struct {
+	MAC   wlan.MAC
+	BSSID wlan.MAC
+	// Signal is the client as the AP hears it.
+	Signal wlan.Maybe[wlan.DBm]
+	// Traffic is what the client moved, in both directions.
+	Traffic wlan.Maybe[wlan.Mbps]
+	// Goodput is what the link would carry with all the air to itself.
+	Goodput wlan.Maybe[wlan.Mbps]
+	// Airtime is the part of the time that the AP spent on the client.
+	Airtime wlan.Maybe[wlan.Share]
+	// Transitions and Reports are true if the client claims 802.11v BSS
+	// transitions and 802.11k beacon reports, or if the driver cannot tell.
+	Transitions, Reports bool
+}
+
+// A Survey is the use of one 20 MHz channel over some time.
+type Survey struct {
+	Frequency wlan.MHz
+	// Busy includes Own, the radio's own transmissions.
+	Busy, Own wlan.Maybe[wlan.Share]
+	Noise     wlan.Maybe[wlan.DBm]
+}
+
+// Scanned answers [Scan], always, with Err set if the scan failed.
+type Scanned struct {
+	Frequency wlan.MHz
+	// Heard lists only what this scan heard, nothing cached from earlier ones.
+	Heard  []Sighting
+	Survey Survey
+	Err    string
+}
+
+// A Sighting is one BSS that a radio or a client heard.
+type Sighting struct {
+	BSSID   wlan.MAC
+	Channel wlan.Channel
+	Signal  wlan.DBm
+	// Utilisation comes from the BSS Load element.
+	Utilisation wlan.Maybe[wlan.Share]
+}
+
+// Measured answers [Measure] with all that the client heard. An empty list
+// means that it refused or stayed silent, not that it hears nothing.
+type Measured struct {
+	Client wlan.MAC
+	Heard  []Sighting
+}
+
+// Probed is a probe request that the radio overheard, from anybody.
+type Probed struct {
+	Client wlan.MAC
+	Signal wlan.DBm
+}
+
+// StationReport is what a client's own agent tells the AP that serves it.
+type StationReport struct {
+	Client wlan.MAC
+	Heard  []Sighting
+	// Weight is what the client asks for, or 0. See [Config.MaxAskedWeight].
+	Weight wlan.Weight
+}
+
+// Switched answers [Switch], always, and within [SwitchTime] if it can.
+type Switched struct {
+	// Channel is read back from the radio: where it really is.
+	Channel wlan.Channel
+	Err     string
+}
+
+// SwitchTime is the part of a lease that is set aside for the switch itself.
+const SwitchTime = lockproto.MoveTime
+
+// Received is another radio's [Send] or [Gossip].
+type Received struct{ Message *Message }
+
+// PeerLeft says that the mesh has lost a radio. When the radio is back, send
+// its last gossip again.
+type PeerLeft struct{ Radio wlan.MAC }
+
+func (Tick) event()          {}
+func (Configure) event()     {}
+func (Radio) event()         {}
+func (Sampled) event()       {}
+func (Scanned) event()       {}
+func (Measured) event()      {}
+func (Probed) event()        {}
+func (StationReport) event() {}
+func (Switched) event()      {}
+func (Received) event()      {}
+func (PeerLeft) event()      {}

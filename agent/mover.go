@@ -1,0 +1,142 @@
+package agent
+
+import (
+	"fmt"
+	"slices"
+	"time"
+
+	"airfair/gibbs"
+	"airfair/wlan"
+)
+
+// A mover is a radio's side of a change: it checks an order and carries it out.
+type mover struct {
+	candidates []wlan.Channel
+	// warm says that the radio has measured enough to take part in plans.
+	warm bool
+
+	order     *order
+	switching bool
+	// steers are the order's requests that wait for their targets, until steerBy.
+	steers  []steerOrder
+	steerBy time.Duration
+
+	// previous is the channel before the last switch.
+	previous  wlan.Channel
+	holding   bool
+	holdUntil time.Duration
+	failures  int // in a row
+	// shunned holds channels that measured worse, and for how long.
+	shunned map[wlan.Channel]time.Duration
+}
+
+// unsettled reports whether a change that involves this radio is under way.
+func (a *AP) unsettled() bool {
+	return a.mover.switching || len(a.mover.steers) > 0 ||
+		slices.ContainsFunc(a.clients.present, func(c *client) bool { return c.waitUntil > 0 })
+}
+
+func (a *AP) ageMover() {
+	m := &a.mover
+	if !m.warm && a.radio.Up && a.now >= a.pace.warmUp && (a.scannedEnough() || a.air.blind()) {
+		m.warm = true
+		a.changed(urgent)
+	}
+	if m.holding && a.now >= m.holdUntil {
+		m.holding = false
+		a.changed(stir)
+	}
+	a.steer()
+}
+
+// carryOut obeys an order, as far as this radio's own rules allow. A holder is
+// trusted to plan, never to say what is permitted here.
+func (a *AP) carryOut(o *order) {
+	m := &a.mover
+	if a.cfg.Mode != Auto || o.Channel != nil && !a.maySwitch(o) {
+		a.apply(a.lock.Moved(a.now))
+		return
+	}
+	m.order, m.steerBy = o, a.now+a.pace.arrive
+	m.steers = slices.DeleteFunc(slices.Clone(o.Steers), func(s steerOrder) bool {
+		c := a.clients.find(s.Client)
+		return c == nil || !o.Undo && a.whyStays(c) != ""
+	})
+	a.changed(urgent)
+	if o.Channel == nil {
+		a.steer()
+		a.apply(a.lock.Moved(a.now))
+		return
+	}
+	if o.Undo {
+		if m.shunned == nil {
+			m.shunned = map[wlan.Channel]time.Duration{}
+		}
+		m.shunned[a.radio.Channel] = a.now + a.pace.shun
+	}
+	m.switching = true
+	a.decide(o.decision(Switching, fmt.Sprintf("channel %v to %v", a.radio.Channel, *o.Channel), o.Why))
+	a.do(Switch{Channel: *o.Channel})
+}
+
+func (a *AP) maySwitch(o *order) bool {
+	c := *o.Channel
+	if !subset(a.ownReport().Neighbours, o.Locked) {
+		return false
+	}
+	if !o.Undo {
+		return slices.Contains(a.options(), c)
+	}
+	// The way back is open even to a channel that is no default candidate, but
+	// never to one outside the operator's list.
+	return a.radio.Up && a.radio.Fixed == "" && !a.cfg.Pinned && c == a.mover.previous && c != a.radio.Channel &&
+		slices.Contains(a.radio.Usable, c) && (len(a.cfg.Channels) == 0 || slices.Contains(a.cfg.Channels, c.Number))
+}
+
+func (a *AP) switched(s Switched) {
+	m := &a.mover
+	if !m.switching {
+		return
+	}
+	if was := a.radio.Channel; s.Channel.Valid() && s.Channel != was {
+		a.radio.Channel = s.Channel
+		a.retuned(was)
+	}
+	m.switching = false
+	if want := *m.order.Channel; s.Err != "" || a.radio.Channel != want {
+		m.failures++
+		pause := a.pace.hold << min(2*m.failures, 8)
+		m.holding, m.holdUntil, m.steers = true, a.now+pause, nil
+		why := s.Err
+		if why == "" {
+			why = "the radio is on channel " + a.radio.Channel.String()
+		}
+		a.decide(Decision{Kind: Failing, What: fmt.Sprintf("the switch to channel %v failed; no other for %v", want, pause), Why: why})
+	} else {
+		m.failures = 0
+	}
+	a.changed(urgent)
+	a.steer()
+	// The neighbours must know the new channel by the time that they are released.
+	a.publish()
+	a.apply(a.lock.Moved(a.now))
+}
+
+// retuned follows the radio to another channel, whoever moved it.
+func (a *AP) retuned(from wlan.Channel) {
+	m := &a.mover
+	a.planScans()
+	a.clients.score = trend{}
+	if !from.Valid() || !a.radio.Channel.Valid() {
+		return
+	}
+	m.previous, m.holding, m.holdUntil = from, true, max(m.holdUntil, a.now+a.pace.hold)
+	if !m.switching {
+		a.decide(Decision{Kind: Noting, What: fmt.Sprintf("the radio went from channel %v to %v", from, a.radio.Channel), Why: "hostapd moved it, as it does after radar or a reload"})
+	}
+	a.setCWMin(gibbs.StandardCWMin)
+	// Neighbours on the new channel are the ones that matter most, and cost no air to find.
+	if d := a.air.dial(a.radio.Channel.Primary()); d != nil {
+		d.scans = min(d.scans, a.scansWanted(d)-2)
+	}
+}

@@ -1,0 +1,222 @@
+package agent
+
+import (
+	"slices"
+	"time"
+
+	"airfair/wlan"
+)
+
+const (
+	// peerGrace is how long a radio that has left the mesh still has to grant its
+	// neighbours' locks. After that it is a foreign network, so that one dead agent
+	// cannot freeze a site.
+	peerGrace = 5 * time.Minute
+	// maxPeers bounds the table; further radios count as foreign.
+	maxPeers = 4096
+)
+
+type peerTable struct {
+	byID, byBSSID map[wlan.MAC]*peer
+	// primaries counts the peers on each primary channel.
+	primaries map[wlan.MHz]int
+	// absent lists those that have left, and reporting those with a report.
+	absent, reporting []*peer
+}
+
+type peer struct {
+	summary *Summary
+	// report is nil unless the peer is a neighbour or granted us a lock lately.
+	// previous is the one before it, which still lists clients that just left.
+	report, previous *report
+	reported         time.Duration
+	// hearsUs says that the report lists this radio as a source.
+	hearsUs bool
+
+	boot, summarySeq, reportSeq uint64
+	gone                        bool
+	goneAt                      time.Duration
+}
+
+func newPeerTable() peerTable {
+	return peerTable{byID: map[wlan.MAC]*peer{}, byBSSID: map[wlan.MAC]*peer{}, primaries: map[wlan.MHz]int{}}
+}
+
+func (p *peer) live() bool { return !p.gone && p.summary.Up }
+
+// sending reports whether the peer has a busy client. Without a report, it
+// takes a mean weight above that of idle clients as the sign.
+func (p *peer) sending() bool {
+	if p.report != nil {
+		return slices.ContainsFunc(p.report.Clients, func(c reportedClient) bool { return c.Busy })
+	}
+	return p.summary.W > 1.01*idleWeight*wlan.Weight(p.summary.Clients)
+}
+
+// serves returns the index of the radio's network with an SSID, or −1.
+func (s *Summary) serves(ssid string) int {
+	return slices.IndexFunc(s.Networks, func(n Network) bool { return n.SSID == ssid })
+}
+
+func (a *AP) receive(m *Message) {
+	if m == nil || m.body.From == a.id {
+		return
+	}
+	b := &m.body
+	p := a.peers.byID[b.From]
+	summary := b.summary()
+	if p == nil && summary != nil && len(a.peers.byID) < maxPeers {
+		p = &peer{summary: &Summary{}, boot: b.Boot}
+		a.peers.byID[b.From] = p
+	}
+	if p != nil {
+		if p.boot != b.Boot {
+			p.boot, p.summarySeq, p.reportSeq = b.Boot, 0, 0
+		}
+		if p.gone {
+			p.gone = false
+			a.peers.absent = slices.DeleteFunc(a.peers.absent, func(q *peer) bool { return q == p })
+			a.planner.notice(a.now, stir)
+		}
+		if summary != nil && b.Seq > p.summarySeq {
+			p.summarySeq = b.Seq
+			a.takeSummary(p, summary)
+		}
+		if b.Report != nil && b.Seq > p.reportSeq {
+			p.reportSeq = b.Seq
+			a.takeReport(p, b.Report)
+		}
+	}
+	if b.Lock != nil {
+		a.lockMessage(b)
+	}
+}
+
+func (a *AP) takeSummary(p *peer, s *Summary) {
+	was := p.summary
+	p.summary = s
+	if !slices.Equal(was.Networks, s.Networks) {
+		a.unindex(p, was)
+		for _, n := range s.Networks {
+			a.peers.byBSSID[n.BSSID] = p
+			if a.air.sources[n.BSSID] != nil {
+				a.changed(urgent) // what seemed foreign is a neighbour
+			}
+		}
+	}
+	if was.Channel != s.Channel || was.Up != s.Up {
+		a.countPrimary(was, -1)
+		a.countPrimary(s, +1)
+		a.steer()
+	}
+	if (was.Channel != s.Channel || was.Up != s.Up || was.W != s.W) && slices.Contains(a.neighbours(), s.Radio) {
+		a.voice.stale = true // z^n and the neighbour list depend on it
+	}
+}
+
+func (a *AP) unindex(p *peer, s *Summary) {
+	for _, n := range s.Networks {
+		if a.peers.byBSSID[n.BSSID] == p {
+			delete(a.peers.byBSSID, n.BSSID)
+		}
+	}
+}
+
+func (a *AP) countPrimary(s *Summary, step int) {
+	if !s.Up {
+		return
+	}
+	f := s.Channel.Primary()
+	count := a.peers.primaries[f] + step
+	if a.peers.primaries[f] = count; count == 0 {
+		delete(a.peers.primaries, f)
+	}
+	if count == 0 || count == step {
+		a.planScans()
+	}
+}
+
+func (a *AP) takeReport(p *peer, r *report) {
+	was := p.report
+	if was == nil {
+		a.peers.reporting = append(a.peers.reporting, p)
+	}
+	p.report, p.reported = r, a.now
+	if was != nil && was.Version == r.Version {
+		return
+	}
+	p.previous = was
+	hearsUs := slices.ContainsFunc(r.Sources, func(s reportedSource) bool { return s.ID == a.id })
+	if hearsUs != p.hearsUs {
+		p.hearsUs = hearsUs
+		a.changed(refinement)
+	}
+	switch {
+	case !slices.Contains(r.Neighbours, a.id):
+	case was == nil || was.Stirs != r.Stirs:
+		a.planner.notice(a.now, stir)
+		a.voice.stale = true
+	default:
+		a.planner.notice(a.now, refinement)
+	}
+}
+
+func (a *AP) peerLeft(id wlan.MAC) {
+	if p := a.peers.byID[id]; p != nil && !p.gone {
+		p.gone, p.goneAt = true, a.now
+		a.peers.absent = append(a.peers.absent, p)
+	}
+}
+
+func (a *AP) forgetPeers() {
+	t := &a.peers
+	t.reporting = slices.DeleteFunc(t.reporting, func(p *peer) bool {
+		if a.now <= p.reported+max(5*a.pace.report, 3*time.Minute) {
+			return false
+		}
+		if p.hearsUs {
+			a.changed(refinement)
+		}
+		p.report, p.previous, p.hearsUs = nil, nil, false
+		return true
+	})
+	t.absent = slices.DeleteFunc(t.absent, func(p *peer) bool {
+		if a.now < p.goneAt+peerGrace {
+			return false
+		}
+		if slices.Contains(a.neighbours(), p.summary.Radio) {
+			a.decide(Decision{Kind: Noting, What: p.summary.Name + " now counts as a foreign network", Why: "it has been out of the mesh for " + peerGrace.String()})
+			a.changed(stir)
+		}
+		a.unindex(p, p.summary)
+		a.countPrimary(p.summary, -1)
+		delete(t.byID, p.summary.Radio)
+		p.hearsUs = false
+		return true
+	})
+}
+
+// neighbours lists the peers that interfere, as of the last report.
+func (a *AP) neighbours() []wlan.MAC {
+	if a.voice.report == nil {
+		return nil
+	}
+	return a.voice.report.Neighbours
+}
+
+// lastWordOn finds a client in the reports of some peers.
+func (t *peerTable) lastWordOn(mac wlan.MAC, among []wlan.MAC) (*report, *reportedClient) {
+	for _, pick := range []func(*peer) *report{
+		func(p *peer) *report { return p.report },
+		func(p *peer) *report { return p.previous },
+	} {
+		for _, id := range among {
+			if p := t.byID[id]; p != nil && pick(p) != nil {
+				if c := pick(p).client(mac); c != nil {
+					return pick(p), c
+				}
+			}
+		}
+	}
+	return nil, nil
+}

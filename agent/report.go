@@ -1,0 +1,225 @@
+package agent
+
+import (
+	"cmp"
+	"maps"
+	"slices"
+	"strings"
+	"time"
+
+	"airfair/gibbs"
+	"airfair/wlan"
+)
+
+// A voice is what a radio has told the others.
+type voice struct {
+	boot, seq uint64
+	// report is the latest that was built. stale says that it is out of date.
+	report         *report
+	stale          bool
+	version, stirs uint32
+	next, sentAt   time.Duration
+
+	gossiped   Summary
+	gossipedAt time.Duration
+}
+
+// gather is how long urgent news waits for more of its kind.
+const gather = 200 * time.Millisecond
+
+// changed notes that the radio's own report is out of date.
+func (a *AP) changed(n news) {
+	if n == noNews {
+		return
+	}
+	v := &a.voice
+	v.stale = true
+	v.version++
+	switch n {
+	case urgent:
+		v.stirs++
+		v.next = min(v.next, a.now+gather)
+	case stir:
+		v.stirs++
+		v.next = min(v.next, max(a.now, v.sentAt+a.pace.sample))
+	}
+	a.planner.notice(a.now, n)
+}
+
+// ownReport returns the radio's report as of now.
+func (a *AP) ownReport() *report {
+	v := &a.voice
+	if v.stale {
+		v.report, v.stale = a.buildReport(), false
+	}
+	// Reports are shared once sent, so the score goes into a copy.
+	r := *v.report
+	r.Score = nil
+	if score := a.clients.score; score.count > 0 {
+		r.Score = new(hundredths(score.recent))
+	}
+	return &r
+}
+
+// publish tells the neighbours and the mesh what is new, and brings the radio in
+// line with it.
+func (a *AP) publish() {
+	v := &a.voice
+	v.next = a.now + a.pace.report
+	if len(a.radio.Networks) == 0 {
+		return
+	}
+	r := a.ownReport()
+	v.sentAt = a.now
+	if len(r.Neighbours) > 0 {
+		a.send(r.Neighbours, body{Report: r})
+	}
+	s, was := r.Summary, v.gossiped
+	moved := s.Name != was.Name || s.Up != was.Up || s.Channel != was.Channel || !slices.Equal(s.Networks, was.Networks)
+	loaded := s.W != was.W || s.Z != was.Z || s.Clients != was.Clients || s.Delay > 1.2*was.Delay || s.Delay < was.Delay/1.2
+	if moved || loaded && a.now >= v.gossipedAt+a.pace.gossip {
+		v.gossiped, v.gossipedAt = s, a.now
+		a.do(Gossip{a.message(body{Summary: &s})})
+	}
+	a.listenForProbes()
+	a.reconcile()
+}
+
+func (a *AP) message(b body) *Message {
+	a.voice.seq++
+	b.Version, b.From, b.Boot, b.Seq = wireVersion, a.id, a.voice.boot, a.voice.seq
+	return &Message{b}
+}
+
+func (a *AP) send(to []wlan.MAC, b body) { a.do(Send{To: to, Message: a.message(b)}) }
+
+func (a *AP) buildReport() *report {
+	r := &report{
+		Version: a.voice.version, Stirs: a.voice.stirs,
+		Auto: a.cfg.Mode == Auto, Options: a.options(), Unsettled: a.unsettled(),
+		Noise: a.noise(), CWMin: a.applied.cwMin,
+	}
+	index := a.listSources(r)
+	a.fitLoads(r)
+	for _, c := range a.clients.present {
+		r.Clients = append(r.Clients, a.describeClient(c, index))
+	}
+	for _, mac := range slices.SortedFunc(maps.Keys(a.clients.overheard), wlan.MAC.Compare) {
+		if l := a.clients.overheard[mac]; l.count >= 2 {
+			r.Overheard = append(r.Overheard, overheard{Client: mac, Signal: l.power()})
+		}
+	}
+	for _, p := range a.peers.reporting {
+		if id := p.summary.Radio; p.hearsUs && !slices.Contains(r.Neighbours, id) && len(r.Neighbours) < maxNeighbours {
+			r.Neighbours = append(r.Neighbours, id)
+		}
+	}
+	r.Summary = a.summarise(r)
+	return r
+}
+
+// listSources lists the radios that this one or its clients hear, loudest first,
+// and returns the index in that list of each BSSID.
+func (a *AP) listSources(r *report) map[wlan.MAC]int {
+	type entry struct {
+		bssid wlan.MAC
+		src   *source
+		// loudest is its signal at the radio or at any client.
+		loudest wlan.DBm
+	}
+	atClients := make(map[wlan.MAC]wlan.DBm, len(a.air.sources))
+	for _, c := range a.clients.present {
+		for i := range c.survey.links {
+			l := &c.survey.links[i]
+			if p, ok := atClients[l.bssid]; !ok || l.power() > p {
+				atClients[l.bssid] = l.power()
+			}
+		}
+	}
+	entries := make([]entry, 0, len(a.air.sources))
+	for bssid, src := range a.air.sources {
+		p, heard := atClients[bssid]
+		switch {
+		case heard:
+			entries = append(entries, entry{bssid, src, max(p, src.signal.maybe().Or(faintest))})
+		case src.signal.known():
+			entries = append(entries, entry{bssid, src, src.signal.power()})
+		}
+	}
+	slices.SortFunc(entries, func(x, y entry) int { return cmp.Or(cmp.Compare(y.loudest, x.loudest), x.bssid.Compare(y.bssid)) })
+
+	index, foreign := make(map[wlan.MAC]int, len(entries)), 0
+	r.Sources = make([]reportedSource, 0, len(entries))
+	for _, e := range entries {
+		s, at := reportedSource{ID: e.bssid}, 0
+		if p := a.peers.byBSSID[e.bssid]; p != nil {
+			s.ID = p.summary.Radio
+			at = slices.IndexFunc(r.Sources, func(o reportedSource) bool { return o.ID == s.ID })
+			if at < 0 && len(r.Neighbours) == maxNeighbours {
+				continue
+			} else if at < 0 {
+				r.Neighbours = append(r.Neighbours, s.ID)
+			}
+		} else {
+			s.Foreign, s.Load = new(e.src.channel), hundredths(e.src.guess())
+			at = sibling(r.Sources, e.bssid, e.src.channel)
+			if at < 0 && foreign == maxForeign {
+				continue
+			} else if at < 0 {
+				foreign++
+			}
+		}
+		if at < 0 {
+			at, r.Sources = len(r.Sources), append(r.Sources, s)
+		}
+		if listed := &r.Sources[at]; listed.Signal == 0 && e.src.signal.known() {
+			listed.Signal = min(e.src.signal.power(), -1)
+		}
+		index[e.bssid] = at
+	}
+	return index
+}
+
+func (a *AP) describeClient(c *client, index map[wlan.MAC]int) reportedClient {
+	d := reportedClient{
+		MAC: c.mac, Network: max(0, a.network(c.network.BSSID)), Weight: c.weight, Busy: c.busy,
+		Steerable: a.whyStays(c) == "", Moves: c.moves, Refusals: min(c.refusals, maxRefusals), Signal: a.downlink(c),
+		Links: make([]reportedLink, 0, len(c.survey.links)),
+	}
+	if c.surveyed() {
+		d.Surveys = min(max(c.survey.count, 1), refined)
+	}
+	for i := range c.survey.links {
+		l := &c.survey.links[i]
+		at, ok := index[l.bssid]
+		if ok && !slices.ContainsFunc(d.Links, func(o reportedLink) bool { return o.Source == at }) {
+			d.Links = append(d.Links, reportedLink{Source: at, Signal: l.power()})
+		}
+	}
+	return d
+}
+
+func (a *AP) summarise(r *report) Summary {
+	s := Summary{
+		Radio: a.id, Name: clip(a.cfg.Name, maxName), Up: a.radio.Up, Channel: a.radio.Channel,
+		Networks: a.radio.Networks[:min(len(a.radio.Networks), maxNetworks)], Clients: len(a.clients.present),
+	}
+	for _, c := range a.clients.present {
+		s.W += c.load()
+		if c.busy {
+			s.Delay += 1 / float64(a.estimatedGoodput(c))
+		}
+	}
+	s.Z = s.W
+	for _, src := range r.Sources {
+		p := a.peers.byID[src.ID]
+		if p != nil && p.summary.Up && p.summary.Channel.Overlaps(s.Channel) && src.signal().Or(faintest) >= gibbs.SenseThreshold {
+			s.Z += p.summary.W
+		}
+	}
+	s.W, s.Z = hundredths(100*s.W)/100, hundredths(100*s.Z)/100
+	return s
+}
+
+// clip shortens a text to at most n bytes of valid UTF-8.
+func clip(s string, n int) string { return strings.ToValidUTF8(s[:min(len(s), n)], "") }

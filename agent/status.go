@@ -1,0 +1,87 @@
+package agent
+
+import "airfair/wlan"
+
+// Status is a radio's state as its agent sees it.
+type Status struct {
+	Radio  wlan.MAC   `json:"radio"`
+	Name   string     `json:"name"`
+	Mode   Mode       `json:"mode"`
+	Policy PolicyName `json:"policy"`
+	Up     bool       `json:"up"`
+	// Channel is the primary; Spectrum is the whole of it.
+	Channel  int          `json:"channel"`
+	Spectrum wlan.Channel `json:"spectrum"`
+	Networks []Network    `json:"networks"`
+	Can      Abilities    `json:"can"`
+
+	// W, Z and P are Hou and Gupta's w^n, z^n and p_n.
+	W wlan.Weight `json:"w"`
+	Z wlan.Weight `json:"z"`
+	P wlan.Share  `json:"p"`
+	// Delay is Kauffmann's summed delay of the clients, in seconds a megabit.
+	Delay float64 `json:"delay"`
+	CWMin int     `json:"cw_min"`
+
+	// Why says in a sentence why the radio is on its channel.
+	Why string `json:"why"`
+	// Options compares the channels that the radio may use.
+	Options []ChannelOption `json:"options"`
+	// Would is what the agent would do now, in observe mode.
+	Would []Decision `json:"would"`
+
+	Clients    []ClientStatus    `json:"clients"`
+	Neighbours []NeighbourStatus `json:"neighbours"`
+	// Decisions holds the last few, oldest first.
+	Decisions []Decision `json:"decisions"`
+}
+
+// A ChannelOption is a channel, and the predicted gain of moving there with
+// everything else left as it is.
+type ChannelOption struct {
+	Channel wlan.Channel `json:"channel"`
+	Foreign wlan.Share   `json:"foreign_load"`
+	Gain    float64      `json:"gain"`
+}
+
+// ClientStatus is one associated client.
+type ClientStatus struct {
+	MAC    wlan.MAC    `json:"mac"`
+	SSID   string      `json:"ssid"`
+	Weight wlan.Weight `json:"weight"`
+	Busy   bool        `json:"busy"`
+	// Airtime is φ, the client's part of the radio's airtime.
+	Airtime wlan.Share            `json:"airtime"`
+	Signal  wlan.Maybe[wlan.DBm]  `json:"signal_dbm"`
+	Traffic wlan.Maybe[wlan.Mbps] `json:"traffic_mbps"`
+	// Predicted is its throughput if every busy client asks for all it can get.
+	Predicted wlan.Mbps `json:"predicted_mbps"`
+	// Why says in a sentence why the client is on this radio.
+	Why string `json:"why"`
+}
+
+// NeighbourStatus is a radio that interferes with this one or with its clients.
+type NeighbourStatus struct {
+	// Radio is the BSSID of a foreign network.
+	Radio   wlan.MAC             `json:"radio"`
+	Name    string               `json:"name,omitempty"`
+	Foreign bool                 `json:"foreign"`
+	Channel wlan.Channel         `json:"channel"`
+	Signal  wlan.Maybe[wlan.DBm] `json:"signal_dbm"`
+	// Load is the air that it is taken to use.
+	Load wlan.Share `json:"load"`
+}
+
+// A Summary is what gossip tells the whole mesh about one radio.
+type Summary struct {
+	Radio    wlan.MAC     `json:"radio"    cbor:"1,keyasint"`
+	Name     string       `json:"name"     cbor:"2,keyasint"`
+	Networks []Network    `json:"networks" cbor:"3,keyasint"`
+	Up       bool         `json:"up"       cbor:"4,keyasint"`
+	Channel  wlan.Channel `json:"spectrum" cbor:"5,keyasint"`
+	W        wlan.Weight  `json:"w"        cbor:"6,keyasint"`
+	Z        wlan.Weight  `json:"z"        cbor:"7,keyasint"`
+	Clients  int          `json:"clients"  cbor:"8,keyasint"`
+	// Delay is Kauffmann's summed delay of the clients, in seconds a megabit.
+	Delay float64 `json:"delay" cbor:"9,keyasint"`
+}

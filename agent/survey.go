@@ -1,0 +1,224 @@
+package agent
+
+import (
+	"slices"
+	"time"
+
+	"airfair/wlan"
+)
+
+// A survey is what one client hears, from its beacon reports or from its agent.
+type survey struct {
+	links []clientLink
+	// count is the number of answers since the client last moved.
+	count    int
+	failures int // in a row
+	next     time.Duration
+	// asked is what the open request covers, and turn where the next one starts.
+	asked []wlan.MHz
+	turn  int
+}
+
+type clientLink struct {
+	bssid wlan.MAC
+	level
+}
+
+const (
+	// maxLinks bounds what is kept of one client's hearing, strongest first.
+	maxLinks = 32
+	// maxAsked bounds the channels of one request; each takes the client away.
+	maxAsked = 6
+	// maxSilences is how many empty answers in a row end the asking.
+	maxSilences = 4
+	// usualSignal stands in for a client whose signal is unknown.
+	usualSignal wlan.DBm = -65
+)
+
+func (c *client) surveyed() bool { return len(c.survey.links) > 0 }
+
+// downlink returns the radio's own signal at a client. Like is compared with like:
+// the client's reading if it reports, else the radio's reading of the client.
+func (a *AP) downlink(c *client) wlan.DBm {
+	for i := range c.survey.links {
+		if l := &c.survey.links[i]; l.bssid == c.network.BSSID {
+			return l.power()
+		}
+	}
+	return c.uplink.maybe().Or(usualSignal)
+}
+
+func (a *AP) resurvey(c *client) {
+	c.survey.count, c.survey.next = 0, min(c.survey.next, a.now+a.pace.measureFast)
+	for i := range c.survey.links {
+		c.survey.links[i].doubt()
+	}
+}
+
+// askForReports sends the beacon requests that are due. An idle client is asked
+// only a few times, for the sake of its battery.
+func (a *AP) askForReports() {
+	if !a.radio.Can.Measure || a.mover.switching {
+		return
+	}
+	var frequencies []wlan.MHz
+	for _, c := range a.clients.present {
+		s := &c.survey
+		if a.now < s.next || !c.last.Reports || c.excluded || s.failures >= maxSilences || a.now < c.agentUntil {
+			continue
+		}
+		if frequencies == nil {
+			frequencies = a.frequenciesOfInterest()
+		}
+		s.asked = []wlan.MHz{frequencies[0]}
+		for others := frequencies[1:]; len(s.asked) < min(maxAsked, len(frequencies)); s.turn++ {
+			s.asked = append(s.asked, others[s.turn%len(others)])
+		}
+		s.next = a.now + a.pace.measureFast<<s.failures
+		if s.count >= refined || !c.busy && s.count >= 2 {
+			s.next = a.now + a.pace.measureSlow
+		}
+		a.do(Measure{Client: c.mac, BSSID: c.network.BSSID, Frequencies: s.asked})
+	}
+}
+
+// frequenciesOfInterest lists the radio's own primary, then those where a client
+// may hear an interferer or another radio of the site.
+func (a *AP) frequenciesOfInterest() []wlan.MHz {
+	var others []wlan.MHz
+	for _, c := range a.mover.candidates {
+		others = append(others, c.Primary())
+	}
+	for f := range a.peers.primaries {
+		others = append(others, f)
+	}
+	own := a.radio.Channel.Primary()
+	slices.Sort(others)
+	return slices.Insert(slices.DeleteFunc(slices.Compact(others), func(f wlan.MHz) bool { return f == own }), 0, own)
+}
+
+func (a *AP) measured(m Measured) {
+	c := a.clients.find(m.Client)
+	switch {
+	case c == nil:
+	case len(m.Heard) > 0:
+		a.absorb(c, m.Heard, c.survey.asked)
+	default:
+		if c.survey.failures++; c.survey.failures == maxSilences {
+			a.decide(Decision{Kind: Noting, What: "client " + c.mac.String() + " is no longer asked what it hears", Why: "its beacon reports are refused or empty"})
+		}
+	}
+}
+
+func (a *AP) stationReported(r StationReport) {
+	c := a.clients.find(r.Client)
+	if c == nil {
+		return
+	}
+	c.agentUntil, c.asked = a.now+a.pace.measureSlow+5*time.Minute, r.Weight
+	a.weigh(c)
+	var covered []wlan.MHz
+	for _, h := range r.Heard {
+		covered = append(covered, h.Channel.Primary())
+	}
+	a.absorb(c, r.Heard, covered)
+}
+
+// absorb takes in what a client heard when it listened on some frequencies.
+func (a *AP) absorb(c *client, heard []Sighting, covered []wlan.MHz) {
+	s := &c.survey
+	s.count, s.failures = s.count+1, 0
+	for i := range s.links {
+		s.links[i].misses++
+	}
+	for _, h := range heard {
+		own := h.BSSID == c.network.BSSID && plausible(h.Signal)
+		if !own && a.sighted(h) == nil {
+			continue
+		}
+		i := slices.IndexFunc(s.links, func(l clientLink) bool { return l.bssid == h.BSSID })
+		if i < 0 {
+			i, s.links = len(s.links), append(s.links, clientLink{bssid: h.BSSID})
+		}
+		a.changed(s.links[i].hear(h.Signal))
+	}
+	kept := s.links[:0]
+	for _, l := range s.links {
+		if l.misses > 0 {
+			l.misses--
+			src := a.air.sources[l.bssid]
+			listened := src != nil && slices.Contains(covered, a.channelOf(l.bssid, src).Primary())
+			if src == nil && l.bssid != c.network.BSSID || listened && l.miss() {
+				a.changed(refinement)
+				continue
+			}
+		}
+		kept = append(kept, l)
+	}
+	if s.links = kept; len(kept) > maxLinks {
+		slices.SortStableFunc(kept, func(x, y clientLink) int { return int(y.told - x.told) })
+		s.links = kept[:maxLinks]
+	}
+}
+
+// inherit takes over what a client's last radio knew of it, so that all radios
+// judge it by the same readings and it does not bounce between their opinions.
+func (a *AP) inherit(c *client) {
+	r, was := a.peers.lastWordOn(c.mac, a.neighbours())
+	if was == nil {
+		return
+	}
+	c.moves, c.refusals = min(max(c.moves, was.Moves+1), maxMoves), max(c.refusals, was.Refusals)
+	if c.busy = was.Busy; c.busy {
+		c.busyUntil = a.now + a.pace.busy
+	}
+	if was.Surveys == 0 {
+		return
+	}
+	c.survey.count = was.Surveys
+	add := func(bssid wlan.MAC, channel wlan.Channel, signal wlan.DBm) {
+		if bssid == c.network.BSSID || a.sighted(Sighting{BSSID: bssid, Channel: channel, Signal: signal}) != nil {
+			x := float64(signal)
+			c.survey.links = append(c.survey.links, clientLink{bssid, level{trend: trend{x, x, x, was.Surveys}}})
+		}
+	}
+	addRadio := func(id wlan.MAC, signal wlan.DBm) {
+		if id == a.id {
+			add(c.network.BSSID, a.radio.Channel, signal)
+		} else if p := a.peers.byID[id]; p != nil && len(p.summary.Networks) > 0 {
+			add(p.summary.Networks[max(0, p.summary.serves(c.network.SSID))].BSSID, p.summary.Channel, signal)
+		}
+	}
+	addRadio(r.Summary.Radio, was.Signal)
+	for _, l := range was.Links {
+		if s := r.Sources[l.Source]; s.Foreign != nil {
+			add(s.ID, *s.Foreign, l.Signal)
+		} else {
+			addRadio(s.ID, l.Signal)
+		}
+	}
+}
+
+func (a *AP) probed(p Probed) {
+	if l := a.clients.overheard[p.Client]; l != nil && plausible(p.Signal) {
+		a.changed(l.hear(p.Signal))
+	}
+}
+
+// listenForProbes keeps an entry for exactly those clients of the neighbours
+// that do not report, so that passers-by with random addresses take no memory.
+func (a *AP) listenForProbes() {
+	before := a.clients.overheard
+	a.clients.overheard = map[wlan.MAC]*level{}
+	for _, id := range a.neighbours() {
+		if p := a.peers.byID[id]; p != nil && p.report != nil {
+			for i := range p.report.Clients {
+				if c := &p.report.Clients[i]; c.Surveys == 0 && len(a.clients.overheard) < maxClients {
+					if a.clients.overheard[c.MAC] = before[c.MAC]; before[c.MAC] == nil {
+						a.clients.overheard[c.MAC] = new(level)
+					}
+				}
+			}
+		}
+	}
+}

@@ -1,0 +1,230 @@
+package agent
+
+import (
+	"cmp"
+	"slices"
+
+	"airfair/gibbs"
+	"airfair/wlan"
+)
+
+// T holds constants while they are tuned.
+var T = struct {
+	Error                                                wlan.DB
+	SwitchPrice, SwitchBase, MovePrice, MoveBase, Margin float64
+	Budget, Reach                                        int
+}{2.2, 0.03, 0.05, 0.04, 0.02, 0.01, 30000, 12}
+
+const (
+	// maxTargets is how many other radios a plan considers for one client.
+	maxTargets = 5
+	// weakestTarget is the least signal of a radio that a client is sent to. The
+	// margin covers the error in the reading: no plan may strand a client.
+	weakestTarget = gibbs.SenseThreshold + 2
+)
+
+// A view is the neighbourhood as a network to plan on. Radio 0 is the agent's own.
+type view struct {
+	net gibbs.Network
+	// radios and clients run parallel to those of net.
+	radios  []viewRadio
+	clients []*reportedClient
+	index   map[wlan.MAC]int
+}
+
+type viewRadio struct {
+	id wlan.MAC
+	// summary is nil for a foreign network, and report for any radio beyond
+	// the neighbourhood.
+	summary *Summary
+	report  *report
+	// sources gives the radio of each source in the report, or −1.
+	sources []int
+	// loudest is the signal at which the load of a foreign network was judged.
+	loudest wlan.DBm
+}
+
+// A scope says which radios a plan may switch, and whose clients it may move.
+type scope struct{ switchers, steerers []wlan.MAC }
+
+// reportOf returns a peer's report if it can be planned on.
+func (a *AP) reportOf(id wlan.MAC) *report {
+	if id == a.id {
+		return a.ownReport()
+	}
+	if p := a.peers.byID[id]; p != nil && p.live() && p.report != nil && p.report.Summary.Channel == p.summary.Channel {
+		return p.report
+	}
+	return nil
+}
+
+// view gathers the reports of the radio, of its neighbours and of the neighbours
+// of all that may switch. Radios that only those reports mention stand as they are.
+func (a *AP) view(s scope) *view {
+	v := &view{net: gibbs.Network{Error: T.Error}, index: make(map[wlan.MAC]int, 64)}
+	include := func(ids ...wlan.MAC) {
+		for _, id := range ids {
+			if _, ok := v.index[id]; !ok {
+				if r := a.reportOf(id); r != nil {
+					v.addReported(r, slices.Contains(s.switchers, id))
+				}
+			}
+		}
+	}
+	include(a.id)
+	include(a.neighbours()...)
+	for _, id := range s.switchers {
+		if i, ok := v.index[id]; ok {
+			include(v.radios[i].report.Neighbours...)
+		}
+	}
+	reported := len(v.radios)
+	for i := range reported {
+		v.addSources(i, &a.peers)
+	}
+	v.mirrorHearing()
+	v.addClients(reported, s)
+	return v
+}
+
+func (v *view) add(vr viewRadio, r gibbs.Radio) int {
+	v.index[vr.id] = len(v.radios)
+	v.radios, v.net.Radios = append(v.radios, vr), append(v.net.Radios, r)
+	return len(v.radios) - 1
+}
+
+func (v *view) addReported(r *report, switcher bool) {
+	radio := gibbs.Radio{Channel: r.Summary.Channel, Noise: r.Noise, Background: r.Background}
+	if switcher {
+		radio.Options, radio.Price = r.Options, T.SwitchBase+T.SwitchPrice*float64(r.Summary.W)
+	}
+	v.add(viewRadio{id: r.Summary.Radio, summary: &r.Summary, report: r}, radio)
+}
+
+// addSources adds what radio i hears, and those radios that are still missing.
+func (v *view) addSources(i int, peers *peerTable) {
+	r := v.radios[i].report
+	sources, hears := make([]int, len(r.Sources)), make([]gibbs.Signal, 0, len(r.Sources))
+	for k := range r.Sources {
+		sources[k] = v.source(&r.Sources[k], peers)
+		if signal, ok := r.Sources[k].signal().Get(); ok && sources[k] >= 0 {
+			hears = append(hears, gibbs.Signal{Radio: sources[k], Power: signal})
+		}
+	}
+	v.radios[i].sources, v.net.Radios[i].Hears = sources, hears
+}
+
+func (v *view) source(s *reportedSource, peers *peerTable) int {
+	id, signal := s.ID, s.signal().Or(faintest)
+	if s.Foreign != nil && peers.byBSSID[id] != nil {
+		id = peers.byBSSID[id].summary.Radio // the reporter has yet to meet this peer
+	}
+	if i, ok := v.index[id]; ok {
+		if v.net.Radios[i].Foreign && s.Foreign != nil && signal > v.radios[i].loudest {
+			v.radios[i].loudest, v.net.Radios[i].Load = signal, s.Load
+		}
+		return i
+	}
+	switch p := peers.byID[id]; {
+	case p != nil && p.summary.Up:
+		return v.add(viewRadio{id: id, summary: p.summary},
+			gibbs.Radio{Channel: p.summary.Channel, Noise: gibbs.DefaultNoise, Unlisted: p.summary.W, UnlistedBusy: p.sending()})
+	case p == nil && s.Foreign != nil:
+		return v.add(viewRadio{id: id, loudest: signal}, gibbs.Radio{Channel: *s.Foreign, Foreign: true, Load: s.Load})
+	}
+	return -1
+}
+
+// mirrorHearing takes it that a radio without a report hears as it is heard.
+func (v *view) mirrorHearing() {
+	for i := range v.radios {
+		if v.radios[i].report == nil {
+			continue
+		}
+		for _, h := range v.net.Radios[i].Hears {
+			if other := &v.net.Radios[h.Radio]; v.radios[h.Radio].report == nil && !other.Foreign {
+				other.Hears = append(other.Hears, gibbs.Signal{Radio: i, Power: h.Power})
+			}
+		}
+	}
+}
+
+func (v *view) addClients(reported int, s scope) {
+	probes, count := map[wlan.MAC][]gibbs.Signal{}, 0
+	for i, r := range v.radios[:reported] {
+		count += len(r.report.Clients)
+		for _, o := range r.report.Overheard {
+			probes[o.Client] = append(probes[o.Client], gibbs.Signal{Radio: i, Power: o.Signal})
+		}
+	}
+	// A client that has just moved can be in two reports.
+	listed := make(map[wlan.MAC]bool, count)
+	v.clients, v.net.Clients = make([]*reportedClient, 0, count), make([]gibbs.Client, 0, count)
+	for i, r := range v.radios[:reported] {
+		steerer := slices.Contains(s.steerers, r.id)
+		for k := range r.report.Clients {
+			c := &r.report.Clients[k]
+			if listed[c.MAC] {
+				continue
+			}
+			listed[c.MAC] = true
+			client := gibbs.Client{Weight: c.load(), Idle: !c.Busy, Radio: i, Hears: v.hearing(i, c, probes[c.MAC])}
+			if steerer && c.Steerable {
+				client.Options = v.targets(client.Hears, r.summary.Networks[c.Network].SSID)
+				client.Price = (T.MoveBase + T.MovePrice*float64(c.load())) * float64(1+c.Moves)
+			}
+			if c.Surveys == 0 {
+				client.Hears = guessHearing(client.Hears, v.net.Radios[i].Hears)
+			}
+			v.clients, v.net.Clients = append(v.clients, c), append(v.net.Clients, client)
+		}
+	}
+}
+
+// hearing lists what is measured of a client's signals, its own radio first.
+func (v *view) hearing(radio int, c *reportedClient, probes []gibbs.Signal) []gibbs.Signal {
+	hears := append(make([]gibbs.Signal, 0, 1+len(c.Links)), gibbs.Signal{Radio: radio, Power: c.Signal})
+	for _, l := range c.Links {
+		if at := v.radios[radio].sources[l.Source]; at >= 0 && at != radio {
+			hears = append(hears, gibbs.Signal{Radio: at, Power: l.Signal})
+		}
+	}
+	if c.Surveys == 0 {
+		hears = guessHearing(hears, probes)
+	}
+	return hears
+}
+
+// guessHearing adds to a client's signals those of a second list that it lacks.
+func guessHearing(hears, more []gibbs.Signal) []gibbs.Signal {
+	for _, m := range more {
+		if !slices.ContainsFunc(hears, func(h gibbs.Signal) bool { return h.Radio == m.Radio }) {
+			hears = append(hears, m)
+		}
+	}
+	return hears
+}
+
+// targets picks the loudest other radios that serve an SSID and have reported.
+func (v *view) targets(hears []gibbs.Signal, ssid string) []int {
+	var buffer [maxLinks]gibbs.Signal
+	usable := buffer[:0]
+	for _, h := range hears[1:] {
+		if r := &v.radios[h.Radio]; h.Power >= weakestTarget && r.report != nil && r.summary.serves(ssid) >= 0 {
+			usable = append(usable, h)
+		}
+	}
+	slices.SortStableFunc(usable, func(x, y gibbs.Signal) int { return cmp.Compare(y.Power, x.Power) })
+	targets := make([]int, min(len(usable), maxTargets))
+	for k := range targets {
+		targets[k] = usable[k].Radio
+	}
+	return targets
+}
+
+func (v *view) name(radio int) string {
+	if s := v.radios[radio].summary; s != nil && s.Name != "" {
+		return s.Name
+	}
+	return v.radios[radio].id.String()
+}

@@ -1,0 +1,296 @@
+package gibbs
+
+import (
+	"math"
+
+	"airfair/wlan"
+)
+
+const (
+	// leastFree is the part of a channel that a radio gets by contending for it,
+	// however busy foreign networks are.
+	leastFree = 0.25
+	// standby is the weight of the clients that a radio has yet to get. It makes
+	// empty radios keep apart too.
+	standby = 0.1
+	// negligible is the size below which a chance or a harm is left out.
+	negligible = 0.004
+)
+
+// Fair is the energy of the default policy: −Σ w_i ln(throughput_i), where
+//
+//	throughput_i = rate_i · share_n · φ_i
+//
+// share_n is what foreign networks leave of radio n's channel, split with the
+// busy radios that it senses. rate_i is the link's goodput, cut by each busy
+// radio on the channel that n does not sense. Those cuts add in the logarithm, so
+// the energy is a sum over pairs of radios, and a difference costs one pass over a
+// radio's neighbours or a client's signals.
+type Fair struct {
+	*state
+	n int
+	// links[i][k] is client i's link to its choice k.
+	links [][]link
+	// sense[n·a+b] is the chance that radio a defers to radio b.
+	sense []float32
+	// harm[n·a+b] is what a's present clients lose while b sends on their channel.
+	harm []float64
+	// rivals lists the managed radios that a radio senses or is sensed by, and
+	// near adds those that may harm its clients or whose clients it may harm.
+	rivals, near [][]int32
+	// lnFree[a][k] is what foreign networks leave radio a of its choice k.
+	lnFree [][]float64
+	// eager is each radio's rate of access, 1 at the standard CWmin.
+	eager []float64
+
+	// busy counts what makes a radio send. lnShare and wlnw follow from the plan.
+	busy          []int
+	lnShare, wlnw []float64
+	contenders    []int32 // scratch
+}
+
+type link struct {
+	radio  int
+	lnRate float64
+	harms  []harm
+}
+
+type harm struct {
+	radio int32
+	ln    float32
+}
+
+// NewFair returns the energy of a network, at the plan that it has.
+func NewFair(net *Network) *Fair {
+	n := len(net.Radios)
+	f := &Fair{
+		state: newState(net), n: n,
+		links: make([][]link, len(net.Clients)), sense: make([]float32, n*n), harm: make([]float64, n*n),
+		lnFree: make([][]float64, n), eager: make([]float64, n),
+		busy: make([]int, n), lnShare: make([]float64, n), wlnw: make([]float64, n),
+	}
+	model := modelFor(net.Error)
+	f.describeRadios(model)
+	f.couple(f.describeClients(model))
+	for a := range n {
+		f.lnShare[a], f.wlnw[a] = f.computeShare(a), xlnx(f.weight[a])
+	}
+	return f
+}
+
+// Value implements [Energy].
+func (f *Fair) Value() float64 {
+	utility := 0.0
+	for i := range f.links {
+		w := float64(f.net.Clients[i].Weight)
+		utility += w*f.lnGoodput(&f.links[i][f.joined[i]]) + xlnx(w)
+	}
+	for a := range f.n {
+		utility += f.weight[a]*f.lnShare[a] - f.wlnw[a] + standby*f.lnFree[a][f.tuned[a]]
+		for _, b := range f.rivals[a] {
+			if f.clash(a, int(b)) {
+				utility -= standby * math.Ln2 * float64(f.sense[a*f.n+int(b)])
+			}
+		}
+	}
+	return -utility
+}
+
+// Goodput returns what a client's link carries while its radio sends to it.
+func (f *Fair) Goodput(client int) wlan.Mbps {
+	return wlan.Mbps(math.Exp(f.lnGoodput(&f.links[client][f.joined[client]])))
+}
+
+// Share returns the part of the air that a radio gets when it asks for all.
+func (f *Fair) Share(radio int) wlan.Share { return wlan.Share(math.Exp(f.lnShare[radio])) }
+
+// Throughput returns what a client gets when all busy clients ask for all they can.
+func (f *Fair) Throughput(client int) wlan.Mbps {
+	a := f.Radio(client)
+	return f.Goodput(client) * wlan.Mbps(f.Share(a)*Airtime(f.net.Clients[client].Weight, f.Weight(a)))
+}
+
+// ForeignLoad returns what foreign networks take of a radio's choice of channel.
+func (f *Fair) ForeignLoad(radio, choice int) wlan.Share {
+	return wlan.Share(1 - math.Exp(f.lnFree[radio][choice]))
+}
+
+// Sending reports whether a radio is foreign or has a busy client.
+func (f *Fair) Sending(radio int) bool { return f.busy[radio] > 0 }
+
+func (f *Fair) lnGoodput(l *link) float64 {
+	sum, overlaps := l.lnRate, f.overlapping(f.channel[l.radio])
+	for _, h := range l.harms {
+		if overlaps[f.channel[h.radio]] && f.busy[h.radio] > 0 {
+			sum += float64(h.ln)
+		}
+	}
+	return sum
+}
+
+// computeShare returns ln share_n. Two contenders that do not sense each other
+// are seldom silent together, which starves the radio between them.
+func (f *Fair) computeShare(a int) float64 {
+	sense, overlaps := f.sense[a*f.n:][:f.n], f.overlapping(f.channel[a])
+	contention, middle := 0.0, float32(0)
+	f.contenders = f.contenders[:0]
+	for _, b := range f.rivals[a] {
+		if !overlaps[f.channel[b]] || f.busy[b] == 0 {
+			continue
+		}
+		contention += float64(sense[b]) * f.eager[b]
+		for _, c := range f.contenders {
+			apart := float32(1)
+			if f.clash(int(b), int(c)) {
+				apart -= f.sense[int(b)*f.n+int(c)]
+			}
+			middle += sense[b] * sense[c] * apart
+		}
+		f.contenders = append(f.contenders, b)
+	}
+	ln := f.lnFree[a][f.tuned[a]] - backoffCost*(1/(f.eager[a]+contention)-1/(1+contention))
+	if contention > 0 {
+		ln -= math.Log(1 + P.Contend*contention/f.eager[a] + P.Middle*float64(middle))
+	}
+	return ln
+}
+
+// backoffCost is the part of the air that the standard window leaves unused:
+// 7.5 slots of 9 µs before a burst of 3 ms.
+const backoffCost = 0.0225
+
+// SwitchDelta implements [Energy].
+func (f *Fair) SwitchDelta(radio, choice int) float64 {
+	was := f.tuned[radio]
+	if choice == was {
+		return 0
+	}
+	from, to := f.overlapping(f.channel[radio]), f.overlapping(f.tunable[radio][choice])
+	gain := standby * (f.lnFree[radio][choice] - f.lnFree[radio][was])
+	for _, b := range f.near[radio] {
+		switch c := f.channel[b]; {
+		case from[c] == to[c]:
+		case to[c]:
+			gain += f.mutualHarm(radio, int(b))
+		default:
+			gain -= f.mutualHarm(radio, int(b))
+		}
+	}
+	f.tune(radio, choice)
+	gain += f.shareGain(radio)
+	for _, b := range f.rivals[radio] {
+		if c := f.channel[b]; (from[c] || to[c]) && f.busy[radio] > 0 {
+			gain += f.shareGain(int(b))
+		}
+	}
+	f.tune(radio, was)
+	return -gain
+}
+
+// mutualHarm returns the change in utility, other than in shares, when two radios
+// come to overlap.
+func (f *Fair) mutualHarm(a, b int) float64 {
+	ab, ba := a*f.n+b, b*f.n+a
+	sum := -standby * math.Ln2 * float64(f.sense[ab]+f.sense[ba])
+	if f.net.Radios[b].Foreign {
+		sum = 0
+	}
+	if f.busy[b] > 0 {
+		sum += f.harm[ab]
+	}
+	if f.busy[a] > 0 {
+		sum += f.harm[ba]
+	}
+	return sum
+}
+
+func (f *Fair) shareGain(a int) float64 { return f.weight[a] * (f.computeShare(a) - f.lnShare[a]) }
+
+// Switch implements [Energy].
+func (f *Fair) Switch(radio, choice int) {
+	from := f.overlapping(f.channel[radio])
+	f.tune(radio, choice)
+	f.refreshShares(radio, from)
+}
+
+// refreshShares recomputes the share of a radio, and of its rivals on its
+// present channel or on the one that it left.
+func (f *Fair) refreshShares(radio int, left []bool) {
+	f.lnShare[radio] = f.computeShare(radio)
+	for _, b := range f.rivals[radio] {
+		if left[f.channel[b]] || f.clash(radio, int(b)) {
+			f.lnShare[b] = f.computeShare(int(b))
+		}
+	}
+}
+
+// MoveDelta implements [Energy].
+func (f *Fair) MoveDelta(client, choice int) float64 {
+	was := f.joined[client]
+	if choice == was {
+		return 0
+	}
+	c := &f.net.Clients[client]
+	from, to := &f.links[client][was], &f.links[client][choice]
+	a, b, w := from.radio, to.radio, float64(c.Weight)
+	gain := f.wlnw[a] + f.wlnw[b] - xlnx(f.weight[a]-w) - xlnx(f.weight[b]+w)
+	if c.Idle || f.busy[a] > 1 && f.busy[b] > 0 {
+		return -gain - w*(f.lnGoodput(to)+f.lnShare[b]-f.lnGoodput(from)-f.lnShare[a])
+	}
+	// A radio falls silent or starts to send, which its neighbours feel.
+	gain -= f.surroundings(a, b) + w*from.lnRate
+	f.Move(client, choice)
+	gain += f.surroundings(a, b) + w*to.lnRate
+	f.Move(client, was)
+	return -gain
+}
+
+// surroundings sums the shares and harms that depend on whether radios a and b send.
+func (f *Fair) surroundings(a, b int) float64 {
+	sum := f.weight[a]*f.lnShare[a] + f.weight[b]*f.lnShare[b]
+	for _, x := range [...]int{a, b} {
+		for _, m := range f.near[x] {
+			m := int(m)
+			if !f.clash(x, m) || x == b && m == a {
+				continue
+			}
+			sum += f.mutualHarm(x, m)
+			counted := m == b || x == b && f.clash(a, m) && f.areRivals(a, m)
+			if !counted && f.areRivals(x, m) {
+				sum += f.weight[m] * f.lnShare[m]
+			}
+		}
+	}
+	return sum
+}
+
+func (f *Fair) areRivals(a, b int) bool {
+	return f.sense[a*f.n+b]+f.sense[b*f.n+a] > 0 && !f.net.Radios[a].Foreign && !f.net.Radios[b].Foreign
+}
+
+// Move implements [Energy].
+func (f *Fair) Move(client, choice int) {
+	from, to := &f.links[client][f.joined[client]], &f.links[client][choice]
+	f.join(client, choice)
+	f.account(client, from, -1)
+	f.account(client, to, +1)
+	f.wlnw[from.radio], f.wlnw[to.radio] = xlnx(f.weight[from.radio]), xlnx(f.weight[to.radio])
+	if f.busy[from.radio] == 0 {
+		f.refreshShares(from.radio, f.overlapping(f.channel[from.radio]))
+	}
+	if f.busy[to.radio] == 1 {
+		f.refreshShares(to.radio, f.overlapping(f.channel[to.radio]))
+	}
+}
+
+// account adds a client's link to its radio's sums, or with sign −1 takes it out.
+func (f *Fair) account(client int, l *link, sign int) {
+	c := &f.net.Clients[client]
+	row, w := f.harm[l.radio*f.n:][:f.n], float64(sign)*float64(c.Weight)
+	for _, h := range l.harms {
+		row[h.radio] += w * float64(h.ln)
+	}
+	if !c.Idle {
+		f.busy[l.radio] += sign
+	}
+}

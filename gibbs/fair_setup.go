@@ -1,0 +1,106 @@
+package gibbs
+
+import (
+	"math"
+
+	"airfair/wlan"
+)
+
+// describeRadios works out who senses whom, and what foreign networks leave.
+func (f *Fair) describeRadios(model *linkModel) {
+	for a := range f.net.Radios {
+		r := &f.net.Radios[a]
+		if r.Foreign || r.UnlistedBusy {
+			f.busy[a] = 1
+		}
+		f.eager[a] = eagerness(r.CWMin)
+		for _, h := range r.Hears {
+			if chance := model.senses(h.Power); chance > negligible && h.Radio != a {
+				f.sense[a*f.n+h.Radio] = float32(chance)
+			}
+		}
+		f.lnFree[a] = make([]float64, len(f.tunable[a]))
+		for k, c := range f.tunable[a] {
+			f.lnFree[a][k] = math.Log(max(leastFree, 1-f.foreignLoad(a, c)))
+		}
+	}
+}
+
+func (f *Fair) foreignLoad(a, channel int) float64 {
+	r, overlaps := &f.net.Radios[a], f.overlapping(channel)
+	sum := 0.0
+	for _, h := range r.Hears {
+		if other := &f.net.Radios[h.Radio]; other.Foreign && overlaps[f.channel[h.Radio]] {
+			sum += P.Foreign * float64(f.sense[a*f.n+h.Radio]) * float64(other.Load)
+		}
+	}
+	var background wlan.Share
+	for _, l := range r.Background {
+		if l.Channel.Overlaps(f.channels[channel]) {
+			background = max(background, l.Share)
+		}
+	}
+	return sum + float64(background)
+}
+
+// describeClients works out every link that a client has or may get. It returns
+// the matrix of radios of which one can harm the other's clients.
+func (f *Fair) describeClients(model *linkModel) []bool {
+	coupled := make([]bool, f.n*f.n)
+	linkCount, harmCount := 0, 0
+	for i := range f.net.Clients {
+		c := &f.net.Clients[i]
+		linkCount += 1 + len(c.Options)
+		harmCount += (1 + len(c.Options)) * len(c.Hears)
+	}
+	links, harms := make([]link, 0, linkCount), make([]harm, 0, harmCount)
+	for i := range f.net.Clients {
+		c := &f.net.Clients[i]
+		for k := range 1 + len(c.Options) {
+			a, first := f.radioOf(i, k), len(harms)
+			r := &f.net.Radios[a]
+			signal, _ := power(c.Hears, a)
+			noise := r.Noise.Plus(widening(r.Channel.Width))
+			for _, h := range c.Hears {
+				if h.Radio == a || !f.canClash(a, h.Radio) {
+					continue
+				}
+				ln := model.harm(signal, h.Power, noise, float64(f.sense[a*f.n+h.Radio]), &f.net.Radios[h.Radio])
+				if ln < -negligible {
+					harms = append(harms, harm{int32(h.Radio), float32(ln)})
+					coupled[a*f.n+h.Radio] = true
+				}
+			}
+			links = append(links, link{a, model.lnRate(signal, r.Noise, r.Channel.Width), harms[first:]})
+		}
+		f.links[i] = links[len(links)-1-len(c.Options):]
+		f.account(i, &f.links[i][0], +1)
+	}
+	return coupled
+}
+
+// canClash is false if no plan can make two radios overlap.
+func (f *Fair) canClash(a, b int) bool {
+	return f.clash(a, b) || len(f.tunable[a])+len(f.tunable[b]) > 2
+}
+
+// couple lists each radio's rivals and its other near radios.
+func (f *Fair) couple(coupled []bool) {
+	f.rivals, f.near = make([][]int32, f.n), make([][]int32, f.n)
+	var all, others []int32
+	for a := range f.n {
+		first := len(all)
+		others = others[:0]
+		for b := range f.n {
+			switch {
+			case f.areRivals(a, b) && f.canClash(a, b):
+				all = append(all, int32(b))
+			case coupled[a*f.n+b] || coupled[b*f.n+a]:
+				others = append(others, int32(b))
+			}
+		}
+		f.rivals[a] = all[first:]
+		all = append(all, others...)
+		f.near[a] = all[first:]
+	}
+}
