@@ -75,7 +75,7 @@ func radioOptions(cfg *config.Config, log *slog.Logger) radio.Options {
 	return radio.Options{HostapdDir: cfg.HostapdDir, Interfaces: cfg.Interfaces, StateDir: cfg.StateDir, Log: log}
 }
 
-func newLogger(w io.Writer, format config.LogFormat, level slog.Leveler) *slog.Logger {
+func newLogger(w io.Writer, format config.LogFormat, level *slog.LevelVar) *slog.Logger {
 	opts := &slog.HandlerOptions{Level: level}
 	if format == config.LogJSON {
 		return slog.New(slog.NewJSONHandler(w, opts))

@@ -56,7 +56,7 @@ func TestKeysDoNotPrint(t *testing.T) {
 	hidden := struct{ k Key }{k}
 	fmt.Fprintf(&out, "%v %#v %x %+v %x", k, k, k, hidden, hidden)
 	slog.New(slog.NewJSONHandler(&out, nil)).Info("", "key", k)
-	for _, form := range []string{k.Reveal()[len(prefix):], fmt.Sprintf("%x", k.secret[:]), fmt.Sprint(k.secret[:])} {
+	for _, form := range []string{k.Reveal()[len(prefix):], fmt.Sprintf("%x", k.secret[:]), fmt.Sprintf("%d", k.secret[:])} {
 		if strings.Contains(out.String(), form) {
 			t.Errorf("the secret is in %s", out.String())
 		}

@@ -34,7 +34,7 @@ func Read(path string, limit int64) (string, error) {
 
 // Decode turns UTF-8, UTF-16 or Windows-1252, with or without a byte-order
 // mark, into UTF-8 in which every line ends in a line feed alone. It refuses
-// binary data. The name is for errors.
+// binary data and a mixture of encodings. The name is for errors.
 func Decode(name string, data []byte) (string, error) {
 	var text string
 	switch order := utf16Order(data); {
@@ -52,7 +52,12 @@ func Decode(name string, data []byte) (string, error) {
 	case utf8.Valid(data):
 		text = string(data)
 	default:
-		text = fromWindows1252(bytes.TrimPrefix(data, []byte(mark)))
+		if offset, mixed := strayByte(data); mixed {
+			line, col := Position(string(data), offset)
+			return "", fmt.Errorf("%s:%d:%d: the byte %#02x is not UTF-8, as other text in the file is; type that character again",
+				name, line, col, data[offset])
+		}
+		text = fromWindows1252(data)
 	}
 	text = strings.TrimLeft(text, mark)
 	text = strings.TrimSuffix(text, "\x1a") // the end-of-file mark of DOS
@@ -100,6 +105,22 @@ func utf16Order(data []byte) binary.ByteOrder {
 		return binary.BigEndian
 	}
 	return nil
+}
+
+// strayByte returns the offset of the first byte that is not UTF-8, and whether
+// the data also holds UTF-8 beyond ASCII, which a code page would garble.
+func strayByte(data []byte) (offset int, mixed bool) {
+	offset = len(data)
+	for i := 0; i < len(data); {
+		r, size := utf8.DecodeRune(data[i:])
+		if size > 1 {
+			mixed = true
+		} else if r == utf8.RuneError {
+			offset = min(offset, i)
+		}
+		i += size
+	}
+	return offset, mixed
 }
 
 func fromWindows1252(data []byte) string {

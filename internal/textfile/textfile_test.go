@@ -41,6 +41,7 @@ func TestRefusals(t *testing.T) {
 	path := filepath.Join(t.TempDir(), "f")
 	for data, want := range map[string]string{
 		"ab\né\x00cdefgh":       "f:2:2: not a text file",
+		"é\na\xe9":              "f:2:2: the byte 0xe9 is not UTF-8",
 		"\xff\xfea\x00b":        "cut off",
 		"\xff\xfe\x00\x00":      "UTF-32",
 		strings.Repeat("a", 17): "larger than the limit of 16",
