@@ -76,18 +76,13 @@ func meshOfNamesakes(s *lab.Site, aps []*lab.AP) {
 // clients support, so the best that three APs can do is two and one.
 func TestChannelsAt80MHzKeepWidthAndModes(t *testing.T) {
 	lab.Run(t, func(s *lab.Site) {
-		const lower, upper wlan.MHz = 5210, 5775 // the centres of 36/80 and 149/80
 		aps, clients := crowd(s, 3, lab.Setup{Channel: 36, Width: 80})
 		startAgents(aps, auto, quick)
 		settle(s, aps, clients, "split over 36/80 and 149/80", func() error {
-			centres := map[wlan.MHz]int{}
-			for _, ap := range aps {
-				centres[ap.Spectrum().Centre]++
+			if onChannels(aps, 36, 149, 149)() == nil {
+				return nil
 			}
-			if centres[lower] == 0 || centres[upper] == 0 || len(centres) != 2 {
-				return fmt.Errorf("APs by centre frequency: %v", centres)
-			}
-			return nil
+			return onChannels(aps, 36, 36, 149)()
 		})
 		for i, ap := range aps {
 			served, used, modes := ap.Spectrum(), clients[i].Spectrum(), modes(s, clients[i].Station, ap)
@@ -157,12 +152,13 @@ func footprint(s *lab.Site, ap *lab.AP, c client) string {
 		request(s, ap, "SHOW_NEIGHBOR"), ap.Run("tc", "qdisc", "show")), "\n")
 }
 
-// Both APs are put on one channel at the same instant, again and again, and
-// their timers are far shorter than a switch.
+// Both APs are put on one channel at the same instant, again and again. Their
+// timers are as short as they can be, and slow beacons draw each switch out, so
+// that the second timer mostly fires during the first AP's switch.
 func TestChannelsNeverSwitchTogether(t *testing.T) {
 	lab.Run(t, func(s *lab.Site) {
-		aps, clients := crowd(s, 2, lab.Setup{Channel: 1})
-		startAgents(aps, auto, "--channel-interval=250ms")
+		aps, clients := crowd(s, 2, lab.Setup{Channel: 1, Config: []string{"beacon_int=400"}})
+		startAgents(aps, auto, "--channel-interval=1s")
 		var since time.Duration
 		for round := range 5 {
 			s.Eventually(settleLimit, fmt.Sprint("apart, round ", round+1), func() error {
