@@ -1,0 +1,72 @@
+package reproduce
+
+import (
+	"fmt"
+	"math"
+
+	"airfair/wlan"
+)
+
+// A Result sets one figure of a paper beside ours.
+type Result struct {
+	Paper string `json:"paper"`
+	Item  string `json:"item"` // where in the paper, what, and in which unit
+
+	// Published is unknown where the paper gives only a plot or a claim in words.
+	Published wlan.Maybe[float64] `json:"published"`
+	Ours      float64             `json:"ours"` // finite
+
+	// Holds says whether ours agrees with the paper's figure or claim. It is
+	// unknown where the paper offers neither.
+	Holds wlan.Maybe[bool] `json:"holds"`
+
+	Tolerance string `json:"tolerance,omitempty"` // the test behind Holds, in words
+	Note      string `json:"note,omitempty"`      // the likely reason if it does not hold
+}
+
+// Within returns a result that holds if ours is within ±tolerance of published.
+func Within(item string, published, ours, tolerance float64) Result {
+	return Claim(item, ours, math.Abs(ours-published) <= tolerance, fmt.Sprintf("±%g", tolerance)).Against(published)
+}
+
+// WithinPercent is [Within] for a tolerance in per cent of the published figure.
+func WithinPercent(item string, published, ours, percent float64) Result {
+	holds := math.Abs(ours-published) <= math.Abs(published)*percent/100
+	return Claim(item, ours, holds, fmt.Sprintf("±%g%%", percent)).Against(published)
+}
+
+// Between returns a result that holds if ours lies from low to high.
+func Between(item string, published, ours, low, high float64) Result {
+	return Claim(item, ours, low <= ours && ours <= high, fmt.Sprintf("%g to %g", low, high)).Against(published)
+}
+
+// Claim returns the result of testing what a paper says in words.
+func Claim(item string, ours float64, holds bool, test string) Result {
+	return Result{Item: item, Ours: ours, Holds: wlan.Known(holds), Tolerance: test}
+}
+
+// Measured returns a result for which the paper has neither figure nor claim.
+func Measured(item string, ours float64) Result { return Result{Item: item, Ours: ours} }
+
+// Against returns r with the paper's figure beside it.
+func (r Result) Against(published float64) Result {
+	r.Published = wlan.Known(published)
+	return r
+}
+
+// Noting returns r with a remark, whether or not it holds.
+func (r Result) Noting(note string) Result {
+	r.Note = note
+	return r
+}
+
+// Otherwise returns r with the likely reason, if it does not hold.
+func (r Result) Otherwise(reason string) Result {
+	if r.Fails() {
+		r.Note = reason
+	}
+	return r
+}
+
+// Fails reports whether r was tested and does not hold.
+func (r Result) Fails() bool { return !r.Holds.Or(true) }
