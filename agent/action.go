@@ -3,6 +3,7 @@ package agent
 import (
 	"time"
 
+	"airfair/beacon"
 	"airfair/wlan"
 )
 
@@ -68,6 +69,10 @@ type ClientWeight struct {
 // which undoes it, 31 or 63.
 type SetCWMin struct{ Slots int }
 
+// Advertise puts a summary into the beacons and probe responses of all the
+// radio's networks. Nil takes it out.
+type Advertise struct{ Summary *beacon.Summary }
+
 // A Decision is a line for the log: what the agent did or would do, and why.
 type Decision struct {
 	// At is the agent's time.
@@ -107,4 +112,5 @@ func (Steer) action()         {}
 func (SetNeighbours) action() {}
 func (SetAirtime) action()    {}
 func (SetCWMin) action()      {}
+func (Advertise) action()     {}
 func (Decision) action()      {}

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"slices"
 
+	"airfair/beacon"
 	"airfair/gibbs"
 	"airfair/wlan"
 )
@@ -13,6 +14,7 @@ type applied struct {
 	cwMin      int
 	airtime    []ClientWeight
 	candidates []Candidate
+	beacon     *beacon.Summary
 }
 
 func (s *applied) forget() { *s = applied{cwMin: gibbs.StandardCWMin} }
@@ -42,6 +44,7 @@ func (a *AP) reconcile() {
 		a.applied.candidates = candidates
 		a.do(SetNeighbours{Candidates: candidates})
 	}
+	a.advertise()
 }
 
 func sameAirtime(x, y ClientWeight) bool {

@@ -28,6 +28,13 @@ type Config struct {
 	// timers. Measuring, settling and hold-down times scale with them.
 	ChannelInterval, SteerInterval time.Duration
 
+	// Temperature is T, or T₀, of the papers' Gibbs policies, on the scale that
+	// each policy documents; 0 takes the policy's own. CoolingSteps makes the annealed
+	// ones cool geometrically over so many transitions, where 0 keeps the papers'
+	// logarithmic law.
+	Temperature  float64
+	CoolingSteps int
+
 	// Channels lists the primaries that the radio may move to. If none of them
 	// is in the radio's band, it keeps its channel; if the list is empty, it uses
 	// those that do not overlap and that nearly all clients support.

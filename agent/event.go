@@ -40,10 +40,11 @@ type Network struct {
 
 // Abilities says which optional actions a radio's driver can carry out.
 type Abilities struct {
-	Steer   bool `json:"steer"`   // [Steer]
-	Measure bool `json:"measure"` // [Measure]
-	Airtime bool `json:"airtime"` // [SetAirtime]
-	CWMin   bool `json:"cw_min"`  // [SetCWMin]
+	Steer     bool `json:"steer"`     // [Steer]
+	Measure   bool `json:"measure"`   // [Measure]
+	Airtime   bool `json:"airtime"`   // [SetAirtime]
+	CWMin     bool `json:"cw_min"`    // [SetCWMin]
+	Advertise bool `json:"advertise"` // [Advertise]
 }
 
 // Sampled answers [Sample]. It may also come unasked, when a client joins or

@@ -2,11 +2,9 @@ package agent
 
 import (
 	"fmt"
-	"math"
 	"strings"
 
 	"airfair/gibbs"
-	"airfair/wlan"
 )
 
 // A PolicyName selects an algorithm.
@@ -37,7 +35,23 @@ type policy struct {
 	reviewed bool
 	// access returns the radio's contention window, or is nil to leave it alone.
 	access func(v *view, present int) (slots int, gain float64)
+
+	// station is the energy by which a station's agent chooses its radio, and
+	// cooling gives the temperature of its transitions; nil is greedy.
+	station stationEnergy
+	cooling func(t0 float64, steps int) gibbs.Cooling
 }
+
+// A stationEnergy names a station's side of a policy.
+type stationEnergy uint8
+
+const (
+	stationFair     stationEnergy = iota
+	stationHouGupta               // Hou and Gupta's exact client step
+	stationHouGuptaApproximate
+	stationKauffmann // Kauffmann et al., equation 6
+	stationStays     // the policy chooses only channels
+)
 
 var policies = []*policy{
 	{name: Fair, scope: fairScope, plan: fairPlan, reviewed: true, access: fairAccess},
@@ -62,65 +76,4 @@ func policyNamed(name PolicyName) *policy {
 		}
 	}
 	return policies[0]
-}
-
-// fairScope takes in the radio and its loudest neighbours. An observing radio
-// plans as if every neighbour would act, to show what turning them all on does.
-func fairScope(a *AP, t timer) scope {
-	reach := T.Reach
-	if t == steerTimer {
-		reach /= 2
-	}
-	members := []wlan.MAC{a.id}
-	for _, id := range a.neighbours() {
-		if r := a.reportOf(id); r != nil && (r.Auto || a.cfg.Mode != Auto) && len(members) < reach {
-			members = append(members, id)
-		}
-	}
-	if t == steerTimer {
-		return scope{steerers: members}
-	}
-	return scope{switchers: members, steerers: members}
-}
-
-// settledMargin replaces the margin on a site where nothing has happened for a
-// while, so that the luck of a later search does not disturb it.
-const settledMargin = 0.05
-
-// fairPlan searches in memory, and proposes the result if its gain beats the
-// prices of its changes by a margin for the noise in the measurements.
-func fairPlan(a *AP, t timer, v *view, draft *proposal) *proposal {
-	e := gibbs.NewFair(&v.net)
-	before := v.forecast(e)
-	budget := 0
-	switch {
-	case draft != nil:
-		draft.impose(v, e)
-	case t == channelTimer:
-		budget = T.Budget
-	}
-	gibbs.Search(e, budget, a.rng)
-	if e.Price() == 0 {
-		return nil
-	}
-	p := v.propose(e.Plan(), before, v.forecast(e))
-	margin := T.Margin
-	if a.now > a.planner.stirred+a.pace.calm {
-		margin = settledMargin
-	}
-	if p.utility-e.Price() <= margin*float64(p.weight) {
-		return nil
-	}
-	return p
-}
-
-func fairAccess(v *view, present int) (slots int, gain float64) {
-	e := gibbs.NewFair(&v.net)
-	for i, r := range v.radios {
-		if r.report != nil {
-			e.SetCWMin(i, r.report.CWMin)
-		}
-	}
-	slots, lnGain := e.BestCWMin(0, present)
-	return slots, math.Expm1(lnGain)
 }

@@ -8,13 +8,6 @@ import (
 	"airfair/wlan"
 )
 
-// T holds constants while they are tuned.
-var T = struct {
-	Error                                                wlan.DB
-	SwitchPrice, SwitchBase, MovePrice, MoveBase, Margin float64
-	Budget, Reach                                        int
-}{2.2, 0.03, 0.05, 0.04, 0.02, 0.01, 30000, 12}
-
 const (
 	// maxTargets is how many other radios a plan considers for one client.
 	maxTargets = 5
@@ -61,7 +54,7 @@ func (a *AP) reportOf(id wlan.MAC) *report {
 // view gathers the reports of the radio, of its neighbours and of the neighbours
 // of all that may switch. Radios that only those reports mention stand as they are.
 func (a *AP) view(s scope) *view {
-	v := &view{net: gibbs.Network{Error: T.Error}, index: make(map[wlan.MAC]int, 64)}
+	v := &view{net: gibbs.Network{Error: signalError()}, index: make(map[wlan.MAC]int, 64)}
 	include := func(ids ...wlan.MAC) {
 		for _, id := range ids {
 			if _, ok := v.index[id]; !ok {
@@ -96,7 +89,7 @@ func (v *view) add(vr viewRadio, r gibbs.Radio) int {
 func (v *view) addReported(r *report, switcher bool) {
 	radio := gibbs.Radio{Channel: r.Summary.Channel, Noise: r.Noise, Background: r.Background}
 	if switcher {
-		radio.Options, radio.Price = r.Options, T.SwitchBase+T.SwitchPrice*float64(r.Summary.W)
+		radio.Options, radio.Price = r.Options, switchPrice(&r.Summary)
 	}
 	v.add(viewRadio{id: r.Summary.Radio, summary: &r.Summary, report: r}, radio)
 }
@@ -171,7 +164,7 @@ func (v *view) addClients(reported int, s scope) {
 			client := gibbs.Client{Weight: c.load(), Idle: !c.Busy, Radio: i, Hears: v.hearing(i, c, probes[c.MAC])}
 			if steerer && c.Steerable {
 				client.Options = v.targets(client.Hears, r.summary.Networks[c.Network].SSID)
-				client.Price = (T.MoveBase + T.MovePrice*float64(c.load())) * float64(1+c.Moves)
+				client.Price = movePrice(c.load(), c.Moves)
 			}
 			if c.Surveys == 0 {
 				client.Hears = guessHearing(client.Hears, v.net.Radios[i].Hears)

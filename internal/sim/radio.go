@@ -1,0 +1,229 @@
+package sim
+
+import (
+	"fmt"
+	"math/rand/v2"
+	"slices"
+	"time"
+
+	"airfair/agent"
+	"airfair/gibbs"
+	"airfair/internal/site"
+	"airfair/wlan"
+)
+
+const ssid = "site"
+
+// How long things take, and how often they fail.
+const (
+	bootSpread = 30 * time.Second
+	scanTime   = 60 * time.Millisecond
+	switchTime = 600 * time.Millisecond
+
+	messageLoss = 0.01
+	lateness    = 0.02 // of messages, by up to maxLate
+	maxLate     = 2 * time.Second
+)
+
+// A radio is a managed radio with or without an agent, or a foreign network.
+type radio struct {
+	index   int
+	spec    *site.Radio
+	mac     wlan.MAC
+	channel wlan.Channel
+	primary wlan.MHz
+	cwMin   int
+	// tellsLoad says whether its beacons have a BSS Load element. Every other
+	// foreign network's do.
+	tellsLoad bool
+
+	hears   []gibbs.Signal
+	senses  []*radio
+	paths   []path
+	clients []*client
+
+	agent *agent.AP
+	// booted is the agent's time 0, and wake the time of its next tick.
+	booted, wake time.Duration
+	gossip       *agent.Message
+}
+
+func (w *world) newRadio(n int) *radio {
+	spec := &w.site.Radios[n]
+	r := &radio{index: n, spec: spec, mac: address(radioPrefix, n), cwMin: gibbs.StandardCWMin, hears: w.site.HeardByRadio(n)}
+	r.tellsLoad = !spec.Agent && n%2 == 0
+	r.tune(spec.Channel)
+	return r
+}
+
+func (r *radio) tune(c wlan.Channel) { r.channel, r.primary = c, c.Primary() }
+
+func (w *world) startAgents() {
+	weights := map[wlan.MAC]wlan.Weight{}
+	for _, c := range w.clients {
+		weights[c.mac] = c.spec.Weight
+	}
+	for _, r := range w.radios {
+		for _, h := range r.hears {
+			if h.Power >= gibbs.SenseThreshold {
+				r.senses = append(r.senses, w.radios[h.Radio])
+			}
+		}
+		if !r.spec.Agent {
+			continue
+		}
+		r.paths = w.paths(r.spec.Place, r.hears)
+		cfg := w.opt.Agent
+		cfg.Name, cfg.Mode, cfg.ClientWeights, cfg.Channels = r.spec.Name, agent.Auto, weights, nil
+		for _, c := range r.spec.Channels {
+			cfg.Channels = append(cfg.Channels, c.Number)
+		}
+		w.after(w.between(0, min(bootSpread, max(cfg.ChannelInterval, time.Second))), func() { w.boot(r, cfg) })
+	}
+}
+
+func (w *world) boot(r *radio, cfg agent.Config) {
+	r.agent = agent.NewAP(r.mac, cfg, rand.New(rand.NewPCG(w.rng.Uint64(), w.rng.Uint64())))
+	r.booted, r.wake = w.now, site.Always.To
+	w.step(r, r.state())
+	for _, other := range w.agents {
+		if other.gossip != nil {
+			w.step(r, agent.Received{Message: other.gossip})
+		}
+	}
+	w.agents = append(w.agents, r)
+}
+
+func (r *radio) state() agent.Radio {
+	return agent.Radio{
+		Up: true, Channel: r.channel, Usable: r.spec.Channels, TxPower: wlan.Known(r.spec.TxPower),
+		Networks: []agent.Network{{BSSID: r.mac, SSID: ssid}},
+		Can:      agent.Abilities{Steer: true, Measure: true, Airtime: true, CWMin: true},
+	}
+}
+
+// step gives an event to a radio's agent, and does what it asks.
+func (w *world) step(r *radio, ev agent.Event) {
+	if _, tick := ev.(agent.Tick); tick {
+		if w.now < r.wake {
+			return // an earlier tick has taken this one's place
+		}
+		r.wake = site.Always.To
+	}
+	for _, act := range r.agent.Step(w.now-r.booted, ev) {
+		w.perform(r, act)
+	}
+	if wake := max(r.booted+r.agent.Wake(), w.now); wake < r.wake {
+		r.wake = wake
+		w.push(wake, entry{radio: r, event: agent.Tick{}})
+	}
+}
+
+func (w *world) perform(r *radio, act agent.Action) {
+	switch act := act.(type) {
+	case agent.Sample:
+		w.deliver(0, r, w.sample(r))
+	case agent.Scan:
+		w.deliver(scanTime, r, w.scan(r, act.Frequency))
+	case agent.Switch:
+		w.after(switchTime, func() { w.switchChannel(r, act.Channel) })
+	case agent.Send:
+		w.send(act)
+	case agent.Gossip:
+		w.spread(r, act.Message)
+	case agent.Measure:
+		w.measure(r, act)
+	case agent.Steer:
+		w.steer(r, act)
+	case agent.SetCWMin:
+		r.cwMin = act.Slots
+		w.truth().SetCWMin(r.index, act.Slots)
+	case agent.Decision:
+		if act.Kind == agent.Reverting {
+			w.stats.Reverts++
+		}
+		if w.opt.Log != nil {
+			act.At = w.now
+			w.opt.Log(r.spec.Name, act)
+		}
+	}
+}
+
+func (w *world) sample(r *radio) agent.Sampled {
+	truth, own := w.truth(), w.jitter(w.airtime(r), counterNoise)
+	s := agent.Sampled{
+		Clients: make([]agent.ClientSample, len(r.clients)),
+		Survey: agent.Survey{
+			Frequency: r.primary, Noise: wlan.Known(w.site.Propagation.Noise),
+			Own: wlan.Known(own), Busy: wlan.Known(min(1, own+w.jitter(w.busy(r, r.primary)-w.airtime(r), counterNoise))),
+		},
+	}
+	for k, c := range r.clients {
+		slot, modern := w.air.slot[c.index], c.spec.Kind != site.Legacy
+		noise := wlan.Mbps(1 + counterNoise*w.rng.NormFloat64())
+		sample := agent.ClientSample{
+			MAC: c.mac, BSSID: r.mac, Transitions: modern, Reports: modern,
+			Traffic: wlan.Known(noise * truth.Throughput(slot)), Goodput: wlan.Known(noise * truth.Goodput(slot)),
+		}
+		if !c.busy {
+			sample.Traffic = wlan.Known[wlan.Mbps](0)
+		}
+		if signal, ok := w.read(c.uplink); ok {
+			sample.Signal = wlan.Known(signal)
+		}
+		s.Clients[k] = sample
+	}
+	return s
+}
+
+func (w *world) scan(r *radio, f wlan.MHz) agent.Scanned {
+	return agent.Scanned{
+		Frequency: f, Heard: w.listen(r.paths, []wlan.MHz{f}, true),
+		Survey: agent.Survey{Frequency: f, Busy: wlan.Known(w.jitter(w.busy(r, f), dwellNoise))},
+	}
+}
+
+func (w *world) switchChannel(r *radio, to wlan.Channel) {
+	if !slices.Contains(r.spec.Channels, to) {
+		w.err = fmt.Errorf("the agent of %s chose channel %v, which the site forbids", r.spec.Name, to)
+		return
+	}
+	r.tune(to)
+	w.air.retune(r)
+	w.noteChange(&w.stats.ChannelSwitches)
+	w.step(r, agent.Switched{Channel: to})
+}
+
+// overTheWire passes a message through the codec. Messages are immutable, so all
+// receivers share the decoded copy.
+func (w *world) overTheWire(m *agent.Message) *agent.Message {
+	decoded, err := agent.Decode(m.Encode())
+	if err != nil {
+		w.err = fmt.Errorf("a message of %s: %w", w.radios[indexOf(m.From())].spec.Name, err)
+	}
+	return decoded
+}
+
+func (w *world) send(s agent.Send) {
+	ev := agent.Received{Message: w.overTheWire(s.Message)}
+	for _, to := range s.To {
+		switch dice := w.rng.Float64(); {
+		case dice < messageLoss:
+		case dice < messageLoss+lateness:
+			w.deliver(w.between(0, maxLate), w.radios[indexOf(to)], ev)
+		default:
+			w.deliver(w.between(time.Millisecond, 20*time.Millisecond), w.radios[indexOf(to)], ev)
+		}
+	}
+}
+
+// spread delivers gossip, which is slow but reaches everybody.
+func (w *world) spread(from *radio, m *agent.Message) {
+	from.gossip = w.overTheWire(m)
+	ev := agent.Received{Message: from.gossip}
+	w.after(w.between(200*time.Millisecond, 3*time.Second), func() {
+		for _, r := range w.agents {
+			w.step(r, ev)
+		}
+	})
+}

@@ -1,0 +1,92 @@
+package site
+
+import (
+	"cmp"
+	"slices"
+	"time"
+
+	"airfair/gibbs"
+	"airfair/wlan"
+)
+
+// Heard returns the true signal of every radio that matters at a place, in the
+// order of the radios. What is 4 dB under the noise does not matter.
+func (s *Site) Heard(at Place) []gibbs.Signal {
+	var heard []gibbs.Signal
+	for n := range s.Radios {
+		r := &s.Radios[n]
+		if p := r.TxPower.Plus(-s.Loss(r.Place, at, r.Channel.Band)); p >= min(s.Propagation.Noise, gibbs.DefaultNoise)-4 {
+			heard = append(heard, gibbs.Signal{Radio: n, Power: p})
+		}
+	}
+	return heard
+}
+
+// HeardByRadio returns the other radios of its band that a radio receives.
+func (s *Site) HeardByRadio(n int) []gibbs.Signal {
+	return slices.DeleteFunc(s.Heard(s.Radios[n].Place), func(h gibbs.Signal) bool {
+		return h.Radio == n || s.Radios[h.Radio].Channel.Band != s.Radios[n].Channel.Band
+	})
+}
+
+// HeardByClient returns the radios that a client receives at a time.
+func (s *Site) HeardByClient(i int, t time.Duration) []gibbs.Signal {
+	c := &s.Clients[i]
+	return slices.DeleteFunc(s.Heard(c.PlaceAt(t)), func(h gibbs.Signal) bool {
+		return len(c.Bands) > 0 && !slices.Contains(c.Bands, s.Radios[h.Radio].Channel.Band)
+	})
+}
+
+// Joinable returns the managed radios to which there is a link, loudest first.
+func (s *Site) Joinable(heard []gibbs.Signal) []gibbs.Signal {
+	links := slices.DeleteFunc(slices.Clone(heard), func(h gibbs.Signal) bool {
+		return h.Radio >= s.Managed || h.Power < gibbs.SenseThreshold
+	})
+	slices.SortStableFunc(links, func(a, b gibbs.Signal) int { return cmp.Compare(b.Power, a.Power) })
+	return links
+}
+
+// NetworkRadio describes a radio on a channel to the gibbs package, with every
+// other channel that it may use as an option.
+func (s *Site) NetworkRadio(n int, on wlan.Channel, hears []gibbs.Signal, t time.Duration) gibbs.Radio {
+	r := &s.Radios[n]
+	radio := gibbs.Radio{Channel: on, Hears: hears, Noise: s.Propagation.Noise, Foreign: n >= s.Managed}
+	if r.Present.Contains(t) {
+		radio.Load = r.Load
+	}
+	radio.Options = slices.DeleteFunc(slices.Clone(r.Channels), func(c wlan.Channel) bool { return c == on })
+	return radio
+}
+
+// NetworkClient describes a client of a radio to the gibbs package, with every
+// other radio that it has a link to as an option. An idle client takes no air.
+func (s *Site) NetworkClient(i, radio int, hears []gibbs.Signal, t time.Duration) gibbs.Client {
+	c := &s.Clients[i]
+	client := gibbs.Client{Weight: c.Weight, Radio: radio, Hears: hears}
+	if !c.BusyAt(t) {
+		client.Weight, client.Idle = c.Weight*1e-6, true
+	}
+	for _, h := range s.Joinable(hears) {
+		if h.Radio != radio {
+			client.Options = append(client.Options, h.Radio)
+		}
+	}
+	return client
+}
+
+// Network returns the site at a time, with each radio on its own channel and each
+// client on its strongest radio. clients gives the index in the site of each client
+// of the network: those that are away or have no link are left out.
+func (s *Site) Network(t time.Duration) (net *gibbs.Network, clients []int) {
+	net = new(gibbs.Network)
+	for n := range s.Radios {
+		net.Radios = append(net.Radios, s.NetworkRadio(n, s.Radios[n].Channel, s.HeardByRadio(n), t))
+	}
+	for i := range s.Clients {
+		hears := s.HeardByClient(i, t)
+		if links := s.Joinable(hears); len(links) > 0 && s.Clients[i].Present.Contains(t) {
+			net.Clients, clients = append(net.Clients, s.NetworkClient(i, links[0].Radio, hears, t)), append(clients, i)
+		}
+	}
+	return net, clients
+}

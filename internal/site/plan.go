@@ -1,0 +1,68 @@
+package site
+
+import (
+	"math"
+
+	"airfair/gibbs"
+	"airfair/wlan"
+)
+
+// A Plan is the plan file: a setting for each radio and each client, by name.
+type Plan struct {
+	APs     map[string]RadioPlan  `json:"aps"`
+	Clients map[string]ClientPlan `json:"clients"`
+}
+
+// RadioPlan is one radio of a plan. Band and Width are left out where a site file
+// would not need them either.
+type RadioPlan struct {
+	Channel int      `json:"channel"`
+	CWMin   int      `json:"cw_min"`
+	Band    float64  `json:"band,omitempty"`
+	Width   wlan.MHz `json:"width_mhz,omitempty"`
+}
+
+// ClientPlan is one client of a plan.
+type ClientPlan struct {
+	AP      string     `json:"ap"`
+	Airtime wlan.Share `json:"airtime"`
+}
+
+// Nowhere is the radio of a client that is away or has no link.
+const Nowhere = -1
+
+// A Layout is a plan by index: Channels and CWMin for each managed radio, and
+// Radios for each client.
+type Layout struct {
+	Channels []wlan.Channel
+	CWMin    []int
+	Radios   []int
+}
+
+// Plan names a layout's radios and clients, and shares airtime by weight.
+func (s *Site) Plan(l Layout) Plan {
+	p := Plan{APs: map[string]RadioPlan{}, Clients: map[string]ClientPlan{}}
+	for n, c := range l.Channels {
+		r := RadioPlan{Channel: c.Number, CWMin: l.CWMin[n]}
+		if c.Band == wlan.Band6GHz {
+			r.Band = 6
+		}
+		if c.Width != 20 {
+			r.Width = c.Width
+		}
+		p.APs[s.Radios[n].Name] = r
+	}
+	weights := make([]wlan.Weight, s.Managed)
+	for i, n := range l.Radios {
+		if n != Nowhere {
+			weights[n] += s.Clients[i].Weight
+		}
+	}
+	for i, n := range l.Radios {
+		if n != Nowhere {
+			airtime := math.Round(1e8*float64(gibbs.Airtime(s.Clients[i].Weight, weights[n]))) / 1e8
+			p.Clients[s.Clients[i].Name] = ClientPlan{AP: s.Radios[n].Name, Airtime: wlan.Share(airtime)}
+		}
+	}
+	return p
+}

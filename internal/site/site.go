@@ -1,0 +1,161 @@
+// Package site reads and writes site and plan files, and knows the true signals
+// of a site. Agents never see those: they belong to the simulator and the planner.
+package site
+
+import (
+	"math"
+	"time"
+
+	"airfair/wlan"
+)
+
+// A Site is a checked site file.
+type Site struct {
+	// Name is the file's name without its directory and extension.
+	Name        string
+	Propagation Propagation
+	// Radios lists the managed radios, then the foreign networks.
+	Radios  []Radio
+	Managed int
+	Clients []Client
+
+	// extra and measured hold losses by pair of places, the lower first.
+	extra, measured map[[2]int]wlan.DB
+}
+
+// Propagation is the log-distance model of loss.
+type Propagation struct {
+	Exponent float64  `json:"exponent"`
+	LossAt1m wlan.DB  `json:"loss_at_1m_db"`
+	Noise    wlan.DBm `json:"noise_dbm"`
+	// BandLoss is added on a band; its keys are "2.4", "5" and "6".
+	BandLoss map[string]wlan.DB `json:"band_loss_db,omitempty"`
+}
+
+// Metres is a length.
+type Metres float64
+
+// A Point is a position on the floor.
+type Point struct{ X, Y Metres }
+
+// A Place is a named node. The radios of one AP share theirs.
+type Place struct {
+	// Index tells places apart.
+	Index int
+	// At is unknown for a node that has only measured losses.
+	At wlan.Maybe[Point]
+}
+
+// A Span is a stretch of simulated time, without its end.
+type Span struct{ From, To time.Duration }
+
+// Always is the span of what never arrives or leaves.
+var Always = Span{0, math.MaxInt64}
+
+// Contains reports whether t is in the span.
+func (s Span) Contains(t time.Duration) bool { return t >= s.From && t < s.To }
+
+// A Radio is one radio of an AP, or a foreign network.
+type Radio struct {
+	Name string
+	Place
+	TxPower wlan.DBm
+	Channel wlan.Channel
+	// Channels lists what a managed radio may use, Channel among them.
+	Channels []wlan.Channel
+	// Agent is false for a managed radio that runs no agent.
+	Agent bool
+	// Load and Present describe a foreign network.
+	Load    wlan.Share
+	Present Span
+}
+
+// A Kind is how a client can be measured and moved.
+type Kind string
+
+// The kinds of client.
+const (
+	Agent  Kind = "agent"
+	Dot11v Kind = "11v"
+	Legacy Kind = "legacy"
+)
+
+// A Client is a station.
+type Client struct {
+	Name string
+	Place
+	Weight wlan.Weight
+	Kind   Kind
+	// TxPower is unknown for a client that sends as loudly as the radio that hears it.
+	TxPower wlan.Maybe[wlan.DBm]
+	// Bands is empty if it supports all.
+	Bands   []wlan.Band
+	Present Span
+	Idle    []Span
+	Walk    []Waypoint
+}
+
+// A Waypoint is where a client is at a time. It walks straight between them.
+type Waypoint struct {
+	Time time.Duration
+	Point
+}
+
+// PlaceAt returns where the client is at a time.
+func (c *Client) PlaceAt(t time.Duration) Place {
+	at, ok := c.At.Get()
+	if !ok {
+		return c.Place
+	}
+	last := Waypoint{c.Present.From, at}
+	for _, next := range c.Walk {
+		if t < next.Time {
+			if t > last.Time {
+				part := Metres(t-last.Time) / Metres(next.Time-last.Time)
+				last.X, last.Y = last.X+part*(next.X-last.X), last.Y+part*(next.Y-last.Y)
+			}
+			break
+		}
+		last = next
+	}
+	return Place{Index: c.Index, At: wlan.Known(last.Point)}
+}
+
+// BusyAt reports whether the client is there and wants all that it can get.
+func (c *Client) BusyAt(t time.Duration) bool {
+	for _, s := range c.Idle {
+		if s.Contains(t) {
+			return false
+		}
+	}
+	return c.Present.Contains(t)
+}
+
+// noPath is the loss between nodes with neither positions nor a measured loss.
+const noPath wlan.DB = 200
+
+// Loss returns the loss between two places on a band, the same both ways.
+func (s *Site) Loss(a, b Place, band wlan.Band) wlan.DB {
+	pair := [2]int{min(a.Index, b.Index), max(a.Index, b.Index)}
+	loss, ok := s.measured[pair]
+	if !ok {
+		p, known := a.At.Get()
+		q, also := b.At.Get()
+		if !known || !also {
+			return noPath
+		}
+		squared := float64((p.X-q.X)*(p.X-q.X) + (p.Y-q.Y)*(p.Y-q.Y))
+		loss = s.Propagation.LossAt1m + wlan.DB(5*s.Propagation.Exponent*math.Log10(max(1, squared)))
+	}
+	return loss + s.extra[pair] + s.Propagation.BandLoss[bandKey(band)]
+}
+
+func bandKey(b wlan.Band) string {
+	switch b {
+	case wlan.Band2GHz:
+		return "2.4"
+	case wlan.Band5GHz:
+		return "5"
+	}
+	return "6"
+}
