@@ -69,8 +69,16 @@ func (d delegate) NotifyMsg(b []byte) {
 	}
 }
 
-func (d delegate) LocalState(bool) []byte {
-	return frame{From: d.s.id, Records: d.s.table.snapshot()}.encode()
+// routineRoom bounds the records in a periodic push/pull, so that its cost does
+// not grow with the site. They matter only to a box that cannot reach their owner.
+const routineRoom = 16 << 10
+
+func (d delegate) LocalState(join bool) []byte {
+	room := routineRoom
+	if join {
+		room = maxStreamBytes / 2
+	}
+	return frame{From: d.s.id, Records: d.s.table.snapshot(room)}.encode()
 }
 
 func (d delegate) MergeRemoteState(b []byte, _ bool) { d.NotifyMsg(b) }

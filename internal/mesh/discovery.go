@@ -16,7 +16,7 @@ const (
 	group6        = "ff12::7946"
 )
 
-// announceEvery is the mean time, in probe periods, between the announcements
+// announceEvery is the mean time, in units of [Options.Probe], between the announcements
 // of a whole mesh. It does not shrink as the mesh grows, since a bridge repeats
 // each announcement on the air.
 const announceEvery = 4

@@ -11,7 +11,7 @@
 // A box sends a changed record once to each member. The answer to each of
 // memberlist's probes carries a digest, by which the prober notices a lost
 // record or a missing member, and push/pull repairs the rest. A quiet site thus
-// costs each box one probe a second, whatever its size.
+// costs each box a probe every two seconds, whatever its size.
 package mesh
 
 import (
@@ -45,8 +45,8 @@ type Options struct {
 	Join []string
 	// Discover turns on announcements on the LAN. Loopback never has them.
 	Discover bool
-	// Probe is the period of failure detection, with which all other times
-	// scale. Zero means a second. [Mesh.Update] does not change it.
+	// Probe is the time allowed for the answer to a probe, with which all other
+	// times scale. Zero means a second. [Mesh.Update] does not change it.
 	Probe time.Duration
 }
 
@@ -97,7 +97,7 @@ func (m *Mesh) Update(opts Options) {
 }
 
 // Run keeps the box in the mesh until ctx ends, and then says goodbye, which
-// takes at most a probe period. It waits for a network that is late, and follows an
+// takes at most [Options.Probe]. It waits for a network that is late, and follows an
 // address that changes; [Mesh.Status] shows what stands in its way.
 func (m *Mesh) Run(ctx context.Context) {
 	for ctx.Err() == nil {

@@ -236,7 +236,7 @@ func TestProbeRepairsALostRecord(t *testing.T) {
 
 // BenchmarkSite runs boxes on loopback with the real timers, each with a record
 // of 300 bytes. One iteration is a second of the steady state, and it takes
-// -benchtime 720x to cover a whole round of push/pull among 200.
+// -benchtime 1800x to cover the periodic push/pulls among 200.
 func BenchmarkSite(b *testing.B) {
 	for _, n := range []int{20, 200} {
 		b.Run(fmt.Sprint(n), func(b *testing.B) {

@@ -90,8 +90,11 @@ func (s *session) config() *memberlist.Config {
 	c.HandoffQueueDepth = 512
 	// Compressing costs a table of 64 kB for each packet, and saves little.
 	c.EnableCompression = false
-	c.ProbeInterval, c.ProbeTimeout = probe, probe/2
-	c.GossipInterval = probe / 4
+	// Half memberlist's usual pace. A busy box that misses a probe makes all the
+	// others busier, and it is leases that guard against a dead one.
+	c.ProbeInterval, c.ProbeTimeout = 2*probe, probe
+	c.GossipInterval = 2 * probe / 5
+	c.SuspicionMult = 3
 	c.GossipToTheDeadTime = 30 * probe
 	c.DeadNodeReclaimTime = probe
 	c.SuspicionMaxTimeoutMult = 3

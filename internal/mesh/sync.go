@@ -41,9 +41,9 @@ func (t *table) due() []parcel {
 	return parcels
 }
 
-// snapshot returns the records of this box and of all live ones, for a
-// push/pull, as far as they fit in half a stream.
-func (t *table) snapshot() []record {
+// snapshot returns the records of this box for a push/pull, and those of as many
+// other live ones, in no fixed order, as fill room bytes.
+func (t *table) snapshot(room int) []record {
 	t.mu.Lock()
 	defer t.mu.Unlock()
 	var records []record
@@ -52,7 +52,6 @@ func (t *table) snapshot() []record {
 		records = append(records, r)
 	}
 	const overhead = 40 // bytes of CBOR around a payload, at most
-	room := maxStreamBytes / 2
 	for _, b := range t.boxes {
 		for _, r := range b.records {
 			if b.live && room > 0 {
