@@ -15,6 +15,7 @@ const (
 	idBSSLoad      = 11
 	idHTOperation  = 61
 	idVHTOperation = 192
+	idVendor       = 221
 	idExtension    = 255
 
 	extHEOperation = 36

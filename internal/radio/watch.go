@@ -29,6 +29,8 @@ type Options struct {
 	Interfaces []string
 	// StateDir is the daemon's state directory.
 	StateDir string
+	// HTB lets a radio whose driver has no airtime weights shape its traffic instead.
+	HTB bool
 	// Log may be nil.
 	Log *slog.Logger
 }
