@@ -96,6 +96,22 @@ type Energy interface {
 	base() *state
 }
 
+// Adopt takes an energy to a plan of its network. What is not among the options
+// goes back to where it stands in the network.
+func Adopt(e Energy, p Plan) {
+	s := e.base()
+	for n, c := range p.Channels {
+		if k := 1 + slices.Index(s.net.Radios[n].Options, c); k != s.tuned[n] {
+			e.Switch(n, k)
+		}
+	}
+	for i, n := range p.Radios {
+		if k := 1 + slices.Index(s.net.Clients[i].Options, n); k != s.joined[i] {
+			e.Move(i, k)
+		}
+	}
+}
+
 // A state is a plan in the form that energies share.
 type state struct {
 	net *Network

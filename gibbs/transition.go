@@ -69,6 +69,25 @@ func MoveStep(e Energy, client int, temperature float64, rng *rand.Rand) bool {
 	return step(client, 1+len(s.net.Clients[client].Options), s.joined[client], e.MoveDelta, e.Move, temperature, rng)
 }
 
+// Anneal lets every radio and client take a transition, in random order, once for
+// each sweep. The age is the number of the sweep. It returns how many moved, and
+// ends early after a greedy sweep in which none did.
+func Anneal(e Energy, cooling Cooling, sweeps int, rng *rand.Rand) (moved int) {
+	s := e.base()
+	for age := range sweeps {
+		temperature, before := cooling(float64(age)), moved
+		for _, k := range rng.Perm(len(s.tuned) + len(s.joined)) {
+			if i := k - len(s.tuned); i < 0 && SwitchStep(e, k, temperature, rng) || i >= 0 && MoveStep(e, i, temperature, rng) {
+				moved++
+			}
+		}
+		if temperature <= 0 && moved == before {
+			break
+		}
+	}
+	return moved
+}
+
 func step(who, choices, current int, delta func(int, int) float64, apply func(int, int), temperature float64, rng *rand.Rand) bool {
 	energies := make([]float64, choices)
 	for k := range energies {
