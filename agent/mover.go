@@ -32,7 +32,7 @@ type mover struct {
 
 // unsettled reports whether a change that involves this radio is under way.
 func (a *AP) unsettled() bool {
-	return a.mover.switching || len(a.mover.steers) > 0 ||
+	return a.mover.switching || a.planner.trials.running != nil || len(a.mover.steers) > 0 ||
 		slices.ContainsFunc(a.clients.present, func(c *client) bool { return c.waitUntil > 0 })
 }
 
@@ -74,7 +74,11 @@ func (a *AP) carryOut(o *order) {
 		}
 		m.shunned[a.radio.Channel] = a.now + a.pace.shun
 	}
-	m.switching = true
+	a.startSwitch(o)
+}
+
+func (a *AP) startSwitch(o *order) {
+	a.mover.order, a.mover.switching = o, true
 	a.decide(o.decision(Switching, fmt.Sprintf("channel %v to %v", a.radio.Channel, *o.Channel), o.Why))
 	a.do(Switch{Channel: *o.Channel})
 }
@@ -114,12 +118,15 @@ func (a *AP) switched(s Switched) {
 		a.decide(Decision{Kind: Failing, What: fmt.Sprintf("the switch to channel %v failed; no other for %v", want, pause), Why: why})
 	} else {
 		m.failures = 0
+		a.startTrial()
 	}
 	a.changed(urgent)
 	a.steer()
 	// The neighbours must know the new channel by the time that they are released.
 	a.publish()
-	a.apply(a.lock.Moved(a.now))
+	if a.planner.trials.running == nil {
+		a.apply(a.lock.Moved(a.now))
+	}
 }
 
 // retuned follows the radio to another channel, whoever moved it.

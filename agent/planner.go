@@ -26,6 +26,10 @@ type planner struct {
 	would []Decision
 	// silent is the radio whose silence was last logged.
 	silent wlan.MAC
+
+	// sampler and trials are the memory of the papers' policies.
+	sampler sampler
+	trials  trials
 }
 
 // searchesPerNews is the limit on planner.searches.
@@ -39,11 +43,17 @@ type attempt struct {
 	locked []wlan.MAC
 	// final is set once the orders are out.
 	final *proposal
+	// trial is set if the switch is to be measured before the lock is given up.
+	trial *trial
+	began time.Duration
 }
 
 func (p *planner) restart(now time.Duration, cfg Config, rng *rand.Rand) {
 	p.nextChannels, p.nextClients = now+gibbs.Timer(cfg.ChannelInterval, rng), now+gibbs.Timer(cfg.SteerInterval, rng)
-	p.would = nil
+	p.would, p.sampler = nil, sampler{}
+	if t := p.trials.running; t != nil {
+		p.nextChannels = t.until
+	}
 }
 
 func (p *planner) notice(now time.Duration, n news) {
@@ -56,6 +66,13 @@ func (p *planner) notice(now time.Duration, n news) {
 // consider runs the policy, because a timer has fired.
 func (a *AP) consider(t timer) {
 	p := &a.planner
+	if p.trials.running != nil && t == channelTimer {
+		a.judgeTrial()
+		return
+	}
+	if t == steerTimer && a.policy.station == stationStays {
+		return
+	}
 	if !a.radio.Up || !a.mover.warm || !a.policy.restless && p.searches[t] >= searchesPerNews[t] {
 		return
 	}
@@ -134,9 +151,12 @@ func (a *AP) acquire(t timer, draft *proposal) {
 	for _, m := range draft.moves {
 		guards = append(guards, m.to)
 	}
+	if len(s.switchers) > 0 && a.policy.guards != nil {
+		guards = append(guards, a.policy.guards(a)...)
+	}
 	locked := slices.Concat([]wlan.MAC{a.id}, s.steerers, guards)
 	slices.SortFunc(locked, wlan.MAC.Compare)
-	a.planner.attempt = &attempt{timer: t, draft: draft, scope: s, locked: slices.Compact(locked)}
+	a.planner.attempt = &attempt{timer: t, draft: draft, scope: s, locked: slices.Compact(locked), began: a.now}
 	a.apply(a.lock.Acquire(a.now, s.steerers, guards))
 }
 
@@ -156,7 +176,9 @@ func (a *AP) held() {
 		return
 	}
 	a.planner.silent = wlan.MAC{}
-	a.expectReview(at.final)
+	if at.trial == nil {
+		a.expectReview(at.final)
+	}
 	a.apply(a.lock.Commit(a.now, at.final.scope().steerers))
 }
 

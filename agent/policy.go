@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"airfair/gibbs"
+	"airfair/wlan"
 )
 
 // A PolicyName selects an algorithm.
@@ -24,11 +25,15 @@ const (
 // A policy decides what to change when a timer fires.
 type policy struct {
 	name PolicyName
+	// does, source and needs describe it to people.
+	does, source, needs string
 	// scope says what a plan may change, before anything is locked.
 	scope func(a *AP, t timer) scope
 	// plan returns what to do in a view, or nil. It is called again under the lock,
 	// on fresh reports, with what it returned before as the draft.
 	plan func(a *AP, t timer, v *view, draft *proposal) *proposal
+	// guards, if set, lists radios to lock for a switch besides the neighbours.
+	guards func(a *AP) []wlan.MAC
 	// restless policies take a transition at every firing, even with no news.
 	restless bool
 	// reviewed policies undo a switch that measures worse.
@@ -37,7 +42,8 @@ type policy struct {
 	access func(v *view, present int) (slots int, gain float64)
 
 	// station is the energy by which a station's agent chooses its radio, and
-	// cooling gives the temperature of its transitions; nil is greedy.
+	// cooling gives the temperature of its transitions from the two settings of
+	// [Config], where 0 takes the policy's own; nil is greedy.
 	station stationEnergy
 	cooling func(t0 float64, steps int) gibbs.Cooling
 }
@@ -53,8 +59,30 @@ const (
 	stationStays     // the policy chooses only channels
 )
 
-var policies = []*policy{
-	{name: Fair, scope: fairScope, plan: fairPlan, reviewed: true, access: fairAccess},
+var policies = append([]*policy{{
+	name: Fair, scope: fairScope, plan: fairPlan, reviewed: true, access: fairAccess,
+	does:   "plans channels and clients together, and changes only what is worth it",
+	source: "airfair",
+	needs:  "802.11k and 802.11v, or a station agent, to move clients",
+}}, paperPolicies()...)
+
+// A PolicyInfo describes a policy to people.
+type PolicyInfo struct {
+	Name PolicyName `json:"name"`
+	Does string     `json:"does"`
+	// Source is the paper and the place in it.
+	Source string `json:"source"`
+	// Needs is what clients and drivers must offer for all of it to work.
+	Needs string `json:"needs"`
+}
+
+// Policies lists the policies, the default first.
+func Policies() []PolicyInfo {
+	var list []PolicyInfo
+	for _, p := range policies {
+		list = append(list, PolicyInfo{p.name, p.does, p.source, p.needs})
+	}
+	return list
 }
 
 // ParsePolicy checks a name. Its error lists the known ones.

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"slices"
+	"strings"
 
 	"airfair/agent"
 	"airfair/gibbs"
@@ -14,16 +15,32 @@ import (
 // least busy channel, and clients take the strongest signal.
 const Stock agent.PolicyName = "stock"
 
+// Baselines lists the policies that run only in the simulator, [Stock] first.
+func Baselines() []agent.PolicyInfo {
+	list := []agent.PolicyInfo{{
+		Name: Stock, Does: "each AP picks a channel at boot; clients take the strongest", Source: "an untouched network", Needs: "nothing",
+	}}
+	for _, p := range offlinePolicies {
+		list = append(list, p.PolicyInfo)
+	}
+	return list
+}
+
 // CheckPolicy accepts the agents' policies and the simulator's baselines.
 func CheckPolicy(name agent.PolicyName) error {
-	if _, err := agent.ParsePolicy(string(name)); err != nil && name != Stock {
-		return fmt.Errorf("%w, or the baseline %s", err, Stock)
+	var names []string
+	for _, p := range Baselines() {
+		names = append(names, string(p.Name))
+	}
+	if _, err := agent.ParsePolicy(string(name)); err != nil && !slices.Contains(names, string(name)) {
+		return fmt.Errorf("%w, or of the baselines %s", err, strings.Join(names, ", "))
 	}
 	return nil
 }
 
 // chooseAtBoot lets radios pick a channel once, as hostapd does: under the stock
-// policy all of them, and otherwise those that run no agent.
+// policy all of them, and otherwise those that run no agent. Any other baseline
+// then plans the rest.
 func (w *world) chooseAtBoot() {
 	up := make([]bool, len(w.radios))
 	for n, r := range w.radios {
@@ -45,6 +62,11 @@ func (w *world) chooseAtBoot() {
 		if w.opt.Agent.Policy == Stock || !r.spec.Agent {
 			r.tune(slices.MinFunc(r.spec.Channels, func(c, d wlan.Channel) int { return cmp.Compare(busy(c), busy(d)) }))
 			up[r.index] = true
+		}
+	}
+	for _, p := range offlinePolicies {
+		if p.Name == w.opt.Agent.Policy {
+			w.startOffline(p)
 		}
 	}
 }
