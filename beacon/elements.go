@@ -1,4 +1,5 @@
-// Package beacon reads the bytes that access points put on the air. They come
+// Package beacon reads and writes bytes on the air: the elements of beacons,
+// airfair's own among them, and the frames of 802.11k and 802.11v. They come
 // from strangers, so every decoder takes any input. It does no I/O.
 package beacon
 
@@ -13,6 +14,7 @@ import (
 const (
 	idDSSS         = 3
 	idBSSLoad      = 11
+	idNeighbour    = 52
 	idHTOperation  = 61
 	idVHTOperation = 192
 	idVendor       = 221

@@ -8,10 +8,12 @@ import (
 	"airfair/wlan"
 )
 
-// summaryPrefix opens the body of the element: a locally administered
-// identifier, which no vendor can be assigned, and the type of a summary. A
-// later version may only append fields; any other change takes a new type.
-const summaryPrefix = "\x02af\x01"
+// identifier is locally administered, so it is no vendor's OUI.
+const identifier = "\x02af"
+
+// summaryPrefix opens the body of the element, and ends with its type. A later
+// version may only append fields; any other change takes a new type.
+const summaryPrefix = identifier + "\x01"
 
 const (
 	summaryVersion = 1
@@ -83,20 +85,6 @@ func (e Elements) Summary() (Summary, bool) {
 		}
 	}
 	return Summary{}, false
-}
-
-// WithoutSummary returns a copy of e that lacks every summary and keeps every other byte.
-func (e Elements) WithoutSummary() Elements {
-	var kept Elements
-	at := 0
-	for id, body := range e.All() {
-		end := at + 2 + len(body)
-		if !isSummary(id, body) {
-			kept = append(kept, e[at:end]...)
-		}
-		at = end
-	}
-	return append(kept, e[at:]...)
 }
 
 func decodeSummary(b []byte) (Summary, bool) {

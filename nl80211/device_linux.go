@@ -124,7 +124,12 @@ func parseWiphy(messages []genetlink.Message) Wiphy {
 }
 
 func parseRule(f attributes) Rule {
+	var power wlan.Maybe[wlan.DBm]
+	if mBm, ok := f.signed(unix.NL80211_FREQUENCY_ATTR_MAX_TX_POWER); ok && mBm > 0 {
+		power = wlan.Known(wlan.DBm(mBm / 100))
+	}
 	return Rule{
+		MaxPower:   power,
 		ListenOnly: f.has(unix.NL80211_FREQUENCY_ATTR_NO_IR),
 		Radar:      f.has(unix.NL80211_FREQUENCY_ATTR_RADAR),
 		Cleared:    number[int](f, unix.NL80211_FREQUENCY_ATTR_DFS_STATE) == wlan.Known[int](unix.NL80211_DFS_AVAILABLE),

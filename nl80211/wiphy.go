@@ -29,6 +29,8 @@ type Rule struct {
 	// These forbid widths and modes. NoAbove and NoBelow are about the
 	// secondary channel of a 40 MHz pair.
 	No20, NoAbove, NoBelow, No80, No160, No320, NoHE, NoEHT bool
+	// MaxPower is the most that the radio may send here.
+	MaxPower wlan.Maybe[wlan.DBm]
 }
 
 // Channels returns the channels of a band and width on which an AP could start

@@ -1,5 +1,5 @@
-// Package hostapd controls a running hostapd through its control sockets. It
-// needs only commands that OpenWrt's basic builds have too.
+// Package hostapd controls a running hostapd through its control sockets. Of
+// the commands that OpenWrt's basic builds lack, it needs none.
 package hostapd
 
 import (
@@ -22,12 +22,16 @@ const DefaultDir = "/var/run/hostapd"
 const (
 	ClientJoined = "AP-STA-CONNECTED"
 	ClientLeft   = "AP-STA-DISCONNECTED"
+	// ClientAnswered follows [Socket.Poll] if the client is there.
+	ClientAnswered = "AP-STA-POLL-OK"
+	// Disabled means that the driver has forgotten what was set.
+	Disabled = "AP-DISABLED"
 )
 
 // ChangesRadio reports whether an event can mean a new [Status].
 func ChangesRadio(e ctrlsock.Event) bool {
 	switch e.Name {
-	case ctrlsock.Attached, "AP-CSA-FINISHED", "AP-ENABLED", "AP-DISABLED", "ACS-COMPLETED",
+	case ctrlsock.Attached, "AP-CSA-FINISHED", "AP-ENABLED", Disabled, "ACS-COMPLETED",
 		"INTERFACE-ENABLED", "INTERFACE-DISABLED", "CTRL-EVENT-CHANNEL-SWITCH", "CTRL-EVENT-TERMINATING":
 		return true
 	}

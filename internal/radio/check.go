@@ -97,7 +97,8 @@ func (b *box) checkRadio(ctx context.Context, v *view) []health.Finding {
 		r.judge("regulatory domain", country != "00" && country != "", country,
 			"no country is set, so few channels are allowed", "set country_code in hostapd's configuration (country on OpenWrt)")
 	}
-	if device, err := b.kernel.Wiphy(v.serving.Wiphy); !r.failed("driver", err) {
+	device, err := b.kernel.Wiphy(v.serving.Wiphy)
+	if !r.failed("driver", err) {
 		r.judgeDevice(v, device)
 	}
 
@@ -108,14 +109,11 @@ func (b *box) checkRadio(ctx context.Context, v *view) []health.Finding {
 	r.judge("survey", counts, "the driver measures how busy the channel is",
 		"the driver reports no busy time, so the load of other networks is estimated", "none needed; some drivers begin after the first scan")
 
-	socket := b.socket(v.socket)
-	if has, err := socket.HasNeighbourReports(ctx); !r.failed("802.11k", err) {
-		r.judge("802.11k", has, "neighbour reports are on", "neighbour reports are off",
-			"set rrm_neighbor_report=1 and rrm_beacon_report=1 (ieee80211k on OpenWrt)") //nolint:misspell // hostapd's spelling
-	}
-	if has, err := socket.HasTransitions(ctx); !r.failed("802.11v", err) {
-		r.judge("802.11v", has, "hostapd can send transition requests", "this hostapd is built without transition requests",
-			"install a full build (wpad-mbedtls on OpenWrt); do not set bss_transition on this one, or the radio will not start")
+	if o, err := b.examine(ctx, v); !r.failed(topicHostapd, err) {
+		b.judgeOutfit(r, v, o, device)
+		if b.abilities(o, device).Airtime && !o.weighs(device) {
+			b.judgeShaping(r, v)
+		}
 	}
 	return r.findings
 }
@@ -131,6 +129,4 @@ func (r *report) judgeDevice(v *view, device nl80211.Wiphy) {
 			fmt.Sprintf("no separate channel of %d MHz is allowed without a radar check", v.channel.Width), "configure a narrower channel")
 	}
 	r.judge(topicScan, device.APScans, "the driver can scan while it serves", textNoScan, fixNoScan)
-	r.judge("airtime weights", device.AirtimeWeights, "the driver shares airtime by weight",
-		"the driver has no airtime weights", "none needed for channels and steering; ath9k and mt76 have them")
 }

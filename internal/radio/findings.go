@@ -13,10 +13,16 @@ import (
 
 // Topics that both a running radio and [Check] speak of.
 const (
-	topicHostapd = "hostapd"
-	topicSwitch  = "channel switch"
-	topicScan    = "scan"
-	topicClients = "clients"
+	topicHostapd  = "hostapd"
+	topicSwitch   = "channel switch"
+	topicScan     = "scan"
+	topicClients  = "clients"
+	topicSteering = "steering"
+	topicWeights  = "airtime weights"
+	topicShaping  = "shaping"
+	topicCWMin    = "CWmin"
+	topicConfig   = "hostapd's configuration"
+	topicRecord   = "undo record"
 )
 
 const (

@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"airfair/agent"
+	"airfair/beacon"
 	"airfair/internal/health"
 	"airfair/nl80211"
 	"airfair/wlan"
@@ -56,6 +57,8 @@ func (r *Radio) takeSample(ctx context.Context) {
 	if earlier.survey.Frequency == 0 { // no baseline: the totals may be of any age
 		sampled.Survey = agent.Survey{Frequency: now.survey.Frequency, Noise: now.survey.Noise}
 	}
+	members := map[association]*member{}
+	var order []association
 	for _, ifi := range slices.Concat(v.own, v.vlans) {
 		stations, err := r.box.kernel.Stations(ifi.Index)
 		if err != nil {
@@ -67,11 +70,16 @@ func (r *Radio) takeSample(ctx context.Context) {
 			key := association{client: s.Address, bssid: ifi.Address}
 			if _, seen := now.stations[key]; s.Authorised && !seen {
 				now.stations[key] = s
-				sampled.Clients = append(sampled.Clients, clientSince(s, earlier.stations[key], elapsed, ifi.Address))
+				m := r.member(key, ifi.Index, s, now.at)
+				m.sample = clientSince(s, earlier.stations[key], elapsed, ifi.Address)
+				members[key], order = m, append(order, key)
 			}
 		}
 	}
 	r.mend(topicClients)
+	r.members, r.air = members, leftOver(sampled.Survey)
+	sampled.Clients = r.present(ctx, v, order)
+	r.wished.raise() // weights and shaping follow the members
 	if elapsed >= minWindow {
 		r.counters = now
 	}
@@ -79,13 +87,21 @@ func (r *Radio) takeSample(ctx context.Context) {
 }
 
 func clientSince(s, earlier nl80211.Station, elapsed time.Duration, bssid wlan.MAC) agent.ClientSample {
-	// The kernel does not know what a client claims.
-	c := agent.ClientSample{MAC: s.Address, BSSID: bssid, Signal: s.Signal, Goodput: s.Expected, Transitions: true, Reports: true}
+	c := agent.ClientSample{MAC: s.Address, BSSID: bssid, Signal: s.Signal, Goodput: s.Expected}
 	c.Traffic, c.Airtime = s.Since(earlier, elapsed)
 	if rate, ok := s.TxRate.Get(); ok {
 		c.Goodput = wlan.Known(s.Expected.Or(rate * macEfficiency))
 	}
 	return c
+}
+
+// leftOver returns the share of the air that other networks leave.
+func leftOver(s agent.Survey) wlan.Maybe[wlan.Share] {
+	busy, busyKnown := s.Busy.Get()
+	if own, ok := s.Own.Get(); ok && busyKnown {
+		return wlan.Known(min(1-busy+own, 1))
+	}
+	return wlan.Maybe[wlan.Share]{}
 }
 
 // readSurvey returns a channel's counters, all unknown if the driver has none.
@@ -163,14 +179,18 @@ func sightings(v *view, found []nl80211.BSS) []agent.Sighting {
 		if !measured || !tuned || twice || v.hasBSSID(bss.BSSID) {
 			continue
 		}
-		s := agent.Sighting{BSSID: bss.BSSID, Channel: channel, Signal: signal}
-		if load, ok := bss.Elements.Load(); ok {
-			s.Utilisation = wlan.Known(load.Utilisation)
-		}
-		heard = append(heard, s)
+		heard = append(heard, sighting(bss.BSSID, channel, signal, bss.Elements))
 	}
 	slices.SortFunc(heard, func(a, b agent.Sighting) int {
 		return cmp.Or(cmp.Compare(b.Signal, a.Signal), a.BSSID.Compare(b.BSSID))
 	})
 	return heard[:min(len(heard), maxHeard)]
+}
+
+func sighting(bssid wlan.MAC, channel wlan.Channel, signal wlan.DBm, elements beacon.Elements) agent.Sighting {
+	s := agent.Sighting{BSSID: bssid, Channel: channel, Signal: signal}
+	if load, ok := elements.Load(); ok {
+		s.Utilisation = wlan.Known(load.Utilisation)
+	}
+	return s
 }

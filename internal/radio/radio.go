@@ -5,6 +5,7 @@ import (
 	"errors"
 	"log/slog"
 	"maps"
+	"os"
 	"reflect"
 	"slices"
 	"sync"
@@ -42,11 +43,16 @@ type Radio struct {
 	sample   flag // the agent asked for a sample
 	changed  flag // the radio's state may be new
 	clients  flag // a client came or went
+	wished   flag // the agent asked for a setting
+	disabled flag // hostapd stopped the radio, if only for a moment
+	talks    *talks
 
 	mu     sync.Mutex
 	last   *view // never nil, and never changed once stored
 	live   bool  // whether hostapd still answers on last.socket
 	faults map[string]health.Finding
+	outfit outfit
+	wishes wishes
 
 	// The rest belongs to run.
 	device    nl80211.Wiphy
@@ -54,6 +60,10 @@ type Radio struct {
 	state     agent.Radio // as last sent
 	announced bool
 	counters  counters
+	members   map[association]*member
+	air       wlan.Maybe[wlan.Share] // what others leave of the channel
+	examined  time.Time
+	settings  settings
 	failures  int // scans that failed in a row
 	listeners map[string]context.CancelFunc
 	tasks     sync.WaitGroup
@@ -80,6 +90,7 @@ func newRadio(b *box, p pace, v *view) *Radio {
 		events: make(chan agent.Event, maxEvents),
 		scans:  make(chan agent.Scan, maxQueued), switches: make(chan switchOrder, maxQueued),
 		sample: make(flag, 1), changed: make(flag, 1), clients: make(flag, 1),
+		wished: make(flag, 1), disabled: make(flag, 1), talks: newTalks(),
 		last: v, live: true, faults: map[string]health.Finding{}, listeners: map[string]context.CancelFunc{},
 	}
 }
@@ -113,6 +124,24 @@ func (r *Radio) Do(action agent.Action) {
 			v, _ := r.snapshot()
 			offer[agent.Event](r.events, agent.Switched{Channel: v.channel, Err: full})
 		}
+	case agent.Measure:
+		if !r.talks.add(a.Client, func(t *talk) { t.measure, t.owed = a, t.owed+1 }) {
+			offer[agent.Event](r.events, agent.Measured{Client: a.Client})
+		}
+	case agent.Steer:
+		r.talks.add(a.Client, func(t *talk) { t.steer = &a })
+	case agent.Advertise:
+		var element []byte
+		if a.Summary != nil {
+			element = a.Summary.Element()
+		}
+		r.wish(func(w *wishes) { w.element = element })
+	case agent.SetNeighbours:
+		r.wish(func(w *wishes) { w.candidates = a.Candidates })
+	case agent.SetAirtime:
+		r.wish(func(w *wishes) { w.airtime = a.Clients })
+	case agent.SetCWMin:
+		r.wish(func(w *wishes) { w.cwMin = a.Slots })
 	}
 }
 
@@ -181,6 +210,9 @@ func (r *Radio) emit(ctx context.Context, e agent.Event) {
 // run does one thing at a time, so a scan never overlaps a switch.
 func (r *Radio) run(ctx context.Context) {
 	defer r.tasks.Wait()
+	r.inherit()
+	defer r.undo(ctx)
+	r.tasks.Go(func() { r.converse(ctx) })
 	poll := time.NewTicker(r.pace.poll)
 	defer poll.Stop()
 	var changed, clients <-chan time.Time // set while a burst of events settles
@@ -200,6 +232,9 @@ func (r *Radio) run(ctx context.Context) {
 			r.takeSample(ctx)
 		case <-poll.C:
 			r.refresh(ctx, false)
+			r.wished.raise()
+		case <-r.wished:
+			r.reconcile(ctx)
 		case <-r.changed:
 			if changed == nil {
 				changed = time.After(r.pace.settle)
@@ -262,20 +297,49 @@ func (r *Radio) publish(ctx context.Context, v *view, err error) {
 		r.note(topicHostapd, health.Failure, err.Error(), remedy(err))
 		state.Up, state.Usable, state.Channel = false, nil, last.channel
 	default:
+		if r.restarted(v) && r.state.Up {
+			state.Up, state.Usable = false, nil
+			r.announce(ctx, state)
+		}
+		if v.up {
+			r.reexamine(ctx, v, !r.state.Up)
+		}
 		r.store(v, true)
 		r.listen(ctx, v.sockets())
-		if state = v.describe(r.device); v.up {
+		state = v.describe(r.device)
+		state.Can = r.box.abilities(r.equipment(), r.device)
+		if v.up {
 			r.mend(topicHostapd)
 		} else {
 			text, fix := whyDown(v)
 			r.note(topicHostapd, health.Warning, text, fix)
 		}
 	}
+	r.announce(ctx, state)
+}
+
+// restarted reports whether hostapd has started the radio anew since the last
+// look, which can be too quick for any look to find it down.
+func (r *Radio) restarted(v *view) bool {
+	select {
+	case <-r.disabled:
+		return true
+	default:
+	}
+	last, _ := r.snapshot()
+	return !os.SameFile(v.file, last.file) || !v.file.ModTime().Equal(last.file.ModTime())
+}
+
+// announce tells the agent a state, if it is new.
+func (r *Radio) announce(ctx context.Context, state agent.Radio) {
 	if r.announced && reflect.DeepEqual(state, r.state) {
 		return
 	}
 	if state.Channel != r.state.Channel || !state.Up {
 		r.counters.survey = nl80211.Survey{}
+	}
+	if state.Up && !r.state.Up { // the agent will ask again for all that it wants
+		r.wish(func(w *wishes) { *w = wishes{} })
 	}
 	r.state, r.announced = state, true
 	r.emit(ctx, state)
@@ -289,23 +353,33 @@ func (r *Radio) listen(ctx context.Context, sockets []string) {
 			delete(r.listeners, name)
 		}
 	}
-	for _, name := range sockets {
+	for i, name := range sockets {
 		if r.listeners[name] != nil {
 			continue
 		}
 		attached, stop := context.WithCancel(ctx)
 		r.listeners[name] = stop
-		r.tasks.Go(func() {
-			for ok := true; ok; ok = sleep(attached, r.pace.retry) {
-				err := ctrlsock.Listen(attached, string(r.box.socket(name)), r.pace.poll, r.hear)
-				r.log.Debug("hostapd's events ended", "why", err)
-			}
-		})
+		keep := func(attach func() error) {
+			r.tasks.Go(func() {
+				for ok := true; ok; ok = sleep(attached, r.pace.retry) {
+					r.log.Debug("hostapd's events ended", "why", attach())
+				}
+			})
+		}
+		socket := r.box.socket(name)
+		keep(func() error { return ctrlsock.Listen(attached, string(socket), r.pace.poll, r.hear) })
+		if i == 0 { // every BSS hears the same wildcard probes
+			keep(func() error { return socket.ListenForProbes(attached, r.pace.poll, r.overhear) })
+		}
 	}
 }
 
 // hear runs on a listener's goroutine, and must not block.
 func (r *Radio) hear(e ctrlsock.Event) {
+	r.talks.hear(e)
+	if e.Name == hostapd.Disabled {
+		r.disabled.raise()
+	}
 	switch {
 	case e.Name == hostapd.ClientJoined, e.Name == hostapd.ClientLeft:
 		r.clients.raise()

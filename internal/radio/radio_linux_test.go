@@ -24,6 +24,7 @@ func TestSeveralNetworksAreOneRadio(t *testing.T) {
 	want := agent.Radio{
 		Up: true, Channel: wide(36), Networks: []agent.Network{{BSSID: home.BSSID, SSID: home.SSID}, {BSSID: guest.BSSID, SSID: guest.SSID}},
 		Usable: []wlan.Channel{wide(36), wide(40), wide(44), wide(48), wide(149), wide(153), wide(157), wide(161)},
+		Can:    agent.Abilities{Steer: true},
 	}
 	if got := g.start(); !reflect.DeepEqual(got, want) || g.radio.ID() != home.BSSID || g.radio.Interface() != "wlan0" {
 		t.Errorf("radio %v on %s is %+v", g.radio.ID(), g.radio.Interface(), got)
@@ -52,10 +53,11 @@ func TestOutlivesHostapdAndItsInterfaces(t *testing.T) {
 	g.startHostapd()
 	g.radio = receive(g, g.found)
 	await(g, up)
+	lacks := g.radio.Health()
 
 	g.hostapd.Stop()
 	await(g, down)
-	if h := g.radio.Health(); len(h) != 1 || h[0].Level != health.Failure || h[0].Fix == "" {
+	if h := slices.DeleteFunc(g.radio.Health(), func(f health.Finding) bool { return slices.Contains(lacks, f) }); len(h) != 1 || h[0].Level != health.Failure || h[0].Fix == "" {
 		t.Errorf("without hostapd, health is %v", h)
 	}
 	g.radio.Do(agent.Scan{Frequency: 5745})
@@ -74,7 +76,7 @@ func TestOutlivesHostapdAndItsInterfaces(t *testing.T) {
 		removed[i].Index, removed[i].Wiphy = 20+i, 5
 	}
 	g.set(func() { g.interfaces = removed })
-	if await(g, up); len(g.radio.Health()) > 0 {
+	if await(g, up); !slices.Equal(g.radio.Health(), lacks) {
 		t.Errorf("after recovery, health is %v", g.radio.Health())
 	}
 }
@@ -196,6 +198,7 @@ func TestScan(t *testing.T) {
 	neighbour := nl80211.BSS{BSSID: wlan.MAC{4}, Frequency: 5745, Signal: loud, Elements: []byte{11, 5, 0, 0, 51, 0, 0, 61, 4, 149, 5, 0, 0, 192, 3, 1, 155, 0}}
 	g.heard = []nl80211.BSS{neighbour, neighbour, {BSSID: guest.BSSID, Frequency: 5745, Signal: loud}, {BSSID: wlan.MAC{6}, Frequency: 5745}}
 	g.start()
+	lacks := len(g.radio.Health())
 	g.radio.Do(agent.Scan{Frequency: 5745})
 	want := agent.Scanned{Frequency: 5745, Survey: agent.Survey{Frequency: 5745},
 		Heard: []agent.Sighting{{BSSID: neighbour.BSSID, Channel: wide(149), Signal: -50, Utilisation: wlan.Known[wlan.Share](0.2)}}}
@@ -206,7 +209,7 @@ func TestScan(t *testing.T) {
 	g.set(func() { g.scanErr = errors.New("busy") })
 	for i := range lastingFailures {
 		g.radio.Do(agent.Scan{Frequency: 5180})
-		if got := await[agent.Scanned](g); got.Err != "busy" || (len(g.radio.Health()) > 0) != (i == lastingFailures-1) {
+		if got := await[agent.Scanned](g); got.Err != "busy" || (len(g.radio.Health())-lacks > 0) != (i == lastingFailures-1) {
 			t.Errorf("failure %d: got %+v and health %v", i, got, g.radio.Health())
 		}
 	}
@@ -264,13 +267,16 @@ func TestCheck(t *testing.T) {
 		t.Errorf("without hostapd: %q", got)
 	}
 	g.startHostapd()
-	want := []string{"warning wlan0: regulatory domain", "warning wlan0: airtime weights", "warning wlan0: survey", "warning wlan0: 802.11k", "warning wlan0: 802.11v"}
+	want := []string{"warning wlan0: regulatory domain", "warning wlan0: survey", "warning wlan0: 802.11k", "warning wlan0: 802.11v",
+		"warning wlan0: airtime weights", "warning wlan0: hostapd's configuration"}
 	if got := notOK(); !slices.Equal(got, want) {
 		t.Errorf("with a basic build: %q", got)
 	}
 	g.hostapd.Handle("SHOW_NEIGHBOR", func(string) string { return "" }) //nolint:misspell // hostapd's spelling
 	g.hostapd.Handle("BSS_TM_REQ", func(string) string { return "FAIL\n" })
-	if got := notOK(); !slices.Equal(got, want[:3]) {
+	g.configure("bss_transition=1")
+	g.options.HTB = true
+	if got := notOK(); !slices.Equal(got, want[:2]) {
 		t.Errorf("with a full build: %q", got)
 	}
 	if sent := slices.Compact(slices.Sorted(slices.Values(g.hostapd.Commands("")))); !slices.Equal(sent, []string{"BSS_TM_REQ none", "SHOW_NEIGHBOR", "STATUS"}) { //nolint:misspell // hostapd's spelling

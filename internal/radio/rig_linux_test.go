@@ -11,6 +11,7 @@ import (
 	"airfair/agent"
 	"airfair/internal/hostapd"
 	"airfair/internal/hostapd/hostapdtest"
+	"airfair/internal/htb"
 	"airfair/nl80211"
 	"airfair/wlan"
 )
@@ -28,6 +29,14 @@ type fakeKernel struct {
 	scans      []nl80211.ScanRequest
 	scanning   func() // called during a scan, without the lock
 	events     chan nl80211.Event
+
+	configs []string
+	bridged []bridgeEntry
+	refusal error // of weights and queues
+	weights map[wlan.MAC]nl80211.AirtimeWeight
+	queues  []nl80211.Queue
+	frames  [][]byte
+	plans   map[int]htb.Plan
 }
 
 func (k *fakeKernel) set(change func()) {
@@ -76,6 +85,42 @@ func (k *fakeKernel) linkUp(i int) (up bool, _ error) {
 	return up, nil
 }
 
+func (k *fakeKernel) SetAirtimeWeight(_ int, station wlan.MAC, w nl80211.AirtimeWeight) (err error) {
+	k.set(func() {
+		if err = k.refusal; err == nil {
+			k.weights[station] = w
+		}
+	})
+	return err
+}
+
+func (k *fakeKernel) SetBestEffortQueue(_ int, q nl80211.Queue) (err error) {
+	k.set(func() { k.queues, err = append(k.queues, q), k.refusal })
+	return err
+}
+
+func (k *fakeKernel) SendAction(_ nl80211.Interface, _ wlan.MAC, body []byte) error {
+	k.set(func() { k.frames = append(k.frames, body) })
+	return nil
+}
+
+func (k *fakeKernel) Shape(i int, p htb.Plan) error {
+	k.set(func() { k.plans[i] = p })
+	return nil
+}
+
+func (k *fakeKernel) Unshape(i int) error {
+	k.set(func() { delete(k.plans, i) })
+	return nil
+}
+
+func (k *fakeKernel) bridgeEntries() (all []bridgeEntry, _ error) {
+	k.set(func() { all = k.bridged })
+	return all, nil
+}
+
+func (k *fakeKernel) configFiles(hostapd.Socket) []string          { return k.configs }
+func (*fakeKernel) Shaped(int) (bool, error)                       { return false, nil }
 func (*fakeKernel) watchLinks(ctx context.Context, _ func()) error { <-ctx.Done(); return ctx.Err() }
 func (*fakeKernel) Country(int) (string, error)                    { return "00", nil }
 func (*fakeKernel) Surveys(int) ([]nl80211.Survey, error)          { return nil, nil }
@@ -102,11 +147,14 @@ type rig struct {
 	hostapd *hostapdtest.Server
 	found   chan *Radio
 	radio   *Radio
+	// stop ends the watcher, and waits for it.
+	stop func()
 }
 
 func newRig(t *testing.T) *rig {
 	t.Parallel()
 	k := &fakeKernel{down: map[int]bool{}, stations: map[int][]nl80211.Station{}, events: make(chan nl80211.Event, 1),
+		weights: map[wlan.MAC]nl80211.AirtimeWeight{}, plans: map[int]htb.Plan{},
 		device: nl80211.Wiphy{Switches: true, APScans: true, ScanDwell: true, Rules: map[wlan.MHz]nl80211.Rule{2412: {}}}}
 	for _, number := range []int{36, 52, 149} {
 		for _, f := range wide(number).Parts() {
@@ -117,7 +165,7 @@ func newRig(t *testing.T) *rig {
 		k.interfaces = append(k.interfaces, nl80211.Interface{Index: i + 1, Name: b.Interface, Role: nl80211.RoleAP, Address: b.BSSID, Channel: wide(36)})
 	}
 	return &rig{T: t, fakeKernel: k, options: Options{HostapdDir: hostapdtest.Dir(t)}, found: make(chan *Radio, 8),
-		pace: pace{retry: 10 * time.Millisecond, poll: 20 * time.Millisecond, settle: time.Millisecond}}
+		pace: pace{retry: 10 * time.Millisecond, poll: 20 * time.Millisecond, settle: time.Millisecond, answer: 10 * time.Second, renew: time.Hour}}
 }
 
 func (g *rig) startHostapd() {
@@ -145,17 +193,23 @@ func (g *rig) watcher() *watcher {
 // watch runs a watcher until the test ends, and checks that it stops cleanly.
 func (g *rig) watch() {
 	done := make(chan error)
-	go func() { done <- g.watcher().run(g.Context()) }()
-	g.Cleanup(func() {
+	ctx, cancel := context.WithCancel(g.Context())
+	w := g.watcher()
+	go func() { done <- w.run(ctx) }()
+	g.stop = sync.OnceFunc(func() {
+		cancel()
 		if err := <-done; err != nil || len(g.found) > 0 {
 			g.Errorf("Watch returned %v, having found %d radios too many", err, len(g.found))
 		}
 	})
+	g.Cleanup(g.stop)
 }
 
 // start brings everything up, and returns the radio's first event.
 func (g *rig) start() agent.Radio {
-	g.startHostapd()
+	if g.hostapd == nil {
+		g.startHostapd()
+	}
 	g.watch()
 	g.radio = receive(g, g.found)
 	return receive(g, g.radio.Events()).(agent.Radio)

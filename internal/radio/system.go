@@ -4,7 +4,10 @@ import (
 	"context"
 	"errors"
 
+	"airfair/internal/hostapd"
+	"airfair/internal/htb"
 	"airfair/nl80211"
+	"airfair/wlan"
 )
 
 // kernel is what this package needs of the operating system.
@@ -16,12 +19,23 @@ type kernel interface {
 	Surveys(ifindex int) ([]nl80211.Survey, error)
 	Scan(ctx context.Context, ifi nl80211.Interface, r nl80211.ScanRequest) ([]nl80211.BSS, error)
 	Listen(ctx context.Context, handle func(nl80211.Event)) error
+	SetAirtimeWeight(ifindex int, station wlan.MAC, w nl80211.AirtimeWeight) error
+	SetBestEffortQueue(ifindex int, q nl80211.Queue) error
+	SendAction(from nl80211.Interface, to wlan.MAC, body []byte) error
 	Close() error
+
+	Shaped(ifindex int) (bool, error)
+	Shape(ifindex int, p htb.Plan) error
+	Unshape(ifindex int) error
 
 	// permitted returns an error if the process may not control radios.
 	permitted() error
 	// linkUp reports whether an interface is administratively up.
 	linkUp(ifindex int) (bool, error)
+	// bridgeEntries returns the forwarding tables of all bridges.
+	bridgeEntries() ([]bridgeEntry, error)
+	// configFiles lists the files that may configure the hostapd behind a socket.
+	configFiles(hostapd.Socket) []string
 	// watchLinks calls changed when an interface goes up, down or away, until
 	// ctx ends or the subscription fails. It always returns an error.
 	watchLinks(ctx context.Context, changed func()) error

@@ -10,11 +10,15 @@ import (
 	"github.com/vishvananda/netlink"
 	"golang.org/x/sys/unix"
 
+	"airfair/internal/hostapd"
+	"airfair/internal/htb"
 	"airfair/nl80211"
+	"airfair/wlan"
 )
 
 type linux struct {
 	nl80211.Client
+	*htb.Shaper
 	links *netlink.Handle
 }
 
@@ -27,7 +31,7 @@ func openKernel() (kernel, error) {
 		links.Close()
 		return nil, fmt.Errorf("opening netlink: %w", err)
 	}
-	return &linux{links: links}, nil
+	return &linux{Shaper: htb.NewShaper(links), links: links}, nil
 }
 
 func (l *linux) Close() error {
@@ -56,6 +60,23 @@ func (l *linux) linkUp(ifindex int) (bool, error) {
 	}
 	return link.Attrs().Flags&net.FlagUp != 0, nil
 }
+
+func (l *linux) bridgeEntries() ([]bridgeEntry, error) {
+	all, err := l.links.NeighList(0, unix.AF_BRIDGE)
+	if err != nil {
+		return nil, fmt.Errorf("listing the bridges' addresses: %w", err)
+	}
+	var entries []bridgeEntry
+	for _, n := range all {
+		// Entries without a bridge are a switch chip's own, which can lag by minutes.
+		if n.MasterIndex != 0 && len(n.HardwareAddr) == len(wlan.MAC{}) {
+			entries = append(entries, bridgeEntry{address: wlan.MAC(n.HardwareAddr), port: n.LinkIndex, bridge: n.MasterIndex})
+		}
+	}
+	return entries, nil
+}
+
+func (*linux) configFiles(s hostapd.Socket) []string { return s.ConfigFiles() }
 
 func (*linux) watchLinks(ctx context.Context, changed func()) error {
 	ctx, cancel := context.WithCancel(ctx)

@@ -3,6 +3,7 @@ package radio
 import (
 	"context"
 	"fmt"
+	"os"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -62,6 +63,8 @@ func present(all []nl80211.Interface, socket string) bool {
 // A view is one radio at one moment, as hostapd and the kernel see it.
 type view struct {
 	socket string // the name of the control socket that was asked
+	// file is that socket, which each start of hostapd makes anew.
+	file   os.FileInfo
 	status hostapd.Status
 	// own has the interfaces of the radio's BSSes, and is never empty.
 	own []nl80211.Interface
@@ -86,7 +89,11 @@ func (b *box) inspect(ctx context.Context, socket string) (*view, error) {
 	if err != nil {
 		return nil, err
 	}
-	v := &view{socket: socket, status: status}
+	file, err := os.Stat(string(b.socket(socket)))
+	if err != nil {
+		return nil, err
+	}
+	v := &view{socket: socket, file: file, status: status}
 	for _, bss := range status.BSSes {
 		i := slices.IndexFunc(all, func(i nl80211.Interface) bool { return i.Name == bss.Interface && i.Address == bss.BSSID })
 		if i >= 0 {
@@ -152,6 +159,26 @@ func (v *view) hasBSSID(address wlan.MAC) bool {
 	return slices.ContainsFunc(v.own, func(i nl80211.Interface) bool { return i.Address == address })
 }
 
+// bss returns the interface of one of the radio's BSSIDs, or the zero value.
+func (v *view) bss(address wlan.MAC) nl80211.Interface {
+	if i := slices.IndexFunc(v.own, func(i nl80211.Interface) bool { return i.Address == address }); i >= 0 {
+		return v.own[i]
+	}
+	return nl80211.Interface{}
+}
+
+func (v *view) ssidOf(ifi nl80211.Interface) string {
+	return v.status.BSSes[slices.IndexFunc(v.status.BSSes, func(b hostapd.BSS) bool { return b.BSSID == ifi.Address })].SSID
+}
+
+// socketOf returns the name of the control socket of one of the radio's BSSes.
+func (v *view) socketOf(ifi nl80211.Interface) string {
+	if ifi.Name == interfaceOf(v.socket) {
+		return v.socket
+	}
+	return ifi.Name
+}
+
 // sockets returns the names of the control sockets of all the radio's BSSes.
 func (v *view) sockets() []string {
 	names := []string{v.socket}
@@ -197,8 +224,19 @@ func (v *view) describe(device nl80211.Wiphy) agent.Radio {
 		// Channel 14 is for 802.11b alone.
 		return c.Band == wlan.Band2GHz && c.Number == 14 && c != v.channel ||
 			slices.ContainsFunc(c.Parts(), func(f wlan.MHz) bool {
-				return modes.HE && device.Rules[f].NoHE || modes.EHT && device.Rules[f].NoEHT
+				return modes.HE && device.Rules[f].NoHE || modes.EHT && device.Rules[f].NoEHT ||
+					c != v.channel && v.strands(device.Rules[f])
 			})
 	})
 	return r
+}
+
+// maxPowerLoss is how much quieter a switch may make the radio.
+const maxPowerLoss wlan.DB = 6
+
+// strands reports whether a channel allows so little power that the far clients
+// would be lost there, as on 149 to 165 in Europe.
+func (v *view) strands(rule nl80211.Rule) bool {
+	now, known := v.serving.TxPower.Get()
+	return known && now.Over(rule.MaxPower.Or(now)) > maxPowerLoss
 }

@@ -27,7 +27,7 @@ type Options struct {
 	// Interfaces selects the radios that carry any of these BSSes. Empty means
 	// all that hostapd serves.
 	Interfaces []string
-	// StateDir is the daemon's state directory.
+	// StateDir holds the record of what to undo after a crash. Empty means none.
 	StateDir string
 	// HTB lets a radio whose driver has no airtime weights shape its traffic instead.
 	HTB bool
@@ -46,14 +46,18 @@ type pace struct {
 	retry  time.Duration // looking for radios, and subscribing again
 	poll   time.Duration // reading a radio's state
 	settle time.Duration // letting a burst of events pass
+	answer time.Duration // waiting for a client
+	renew  time.Duration // setting again what hostapd may have forgotten
 }
 
-var usualPace = pace{retry: 2 * time.Second, poll: 5 * time.Second, settle: 250 * time.Millisecond}
+var usualPace = pace{
+	retry: 2 * time.Second, poll: 5 * time.Second, settle: 250 * time.Millisecond, answer: 1500 * time.Millisecond, renew: time.Minute,
+}
 
 // Watch drives the box's radios until ctx ends, and returns nil when all have
-// stopped. It calls found once for each radio, also for those that appear
-// later; found must not block. It returns early only with an error that
-// retrying cannot cure.
+// stopped and their settings are undone. It calls found once for each radio,
+// also for those that appear later; found must not block. It returns early only
+// with an error that retrying cannot cure.
 func Watch(ctx context.Context, o Options, found func(*Radio)) error {
 	k, err := openKernel()
 	if err != nil {

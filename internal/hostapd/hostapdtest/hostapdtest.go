@@ -31,6 +31,7 @@ type Server struct {
 	handlers  map[string]func(args string) string
 	commands  []string
 	listeners map[string]*net.UnixConn // by reply address
+	probers   map[string]*net.UnixConn // those that asked for probe requests
 }
 
 // Dir returns a temporary directory whose path is short enough for sockets.
@@ -47,7 +48,7 @@ func Dir(t testing.TB) string {
 // Start serves a radio in dir until [Server.Stop] or the end of the test.
 func Start(t testing.TB, dir string, status hostapd.Status) *Server {
 	t.Helper()
-	s := &Server{status: status, handlers: map[string]func(string) string{}, listeners: map[string]*net.UnixConn{}}
+	s := &Server{status: status, handlers: map[string]func(string) string{}, listeners: map[string]*net.UnixConn{}, probers: map[string]*net.UnixConn{}}
 	t.Cleanup(s.Stop)
 	for _, bss := range status.BSSes {
 		path := filepath.Join(dir, bss.Interface)
@@ -95,7 +96,11 @@ func (s *Server) Commands(prefix string) []string {
 func (s *Server) Emit(event string) (delivered int) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	for name, c := range s.listeners {
+	listeners := s.listeners
+	if strings.HasPrefix(event, "RX-PROBE-REQUEST") {
+		listeners = s.probers
+	}
+	for name, c := range listeners {
 		if send(c, "<3>"+event, name) == nil {
 			delivered++
 		}
@@ -128,7 +133,7 @@ func (s *Server) serve(c *net.UnixConn) {
 		s.commands = append(s.commands, string(buf[:n]))
 		handler := s.handlers[verb]
 		if handler == nil { // under the lock, so that no event overtakes ATTACH's reply
-			_ = send(c, s.answer(verb, c, from.Name), from.Name)
+			_ = send(c, s.answer(verb, args, c, from.Name), from.Name)
 		}
 		s.mu.Unlock()
 		if handler != nil {
@@ -139,21 +144,27 @@ func (s *Server) serve(c *net.UnixConn) {
 	}
 }
 
-func (s *Server) answer(verb string, c *net.UnixConn, from string) string {
+func (s *Server) answer(verb, args string, c *net.UnixConn, from string) string {
 	switch verb {
 	case "PING":
 		return "PONG\n"
 	case "STATUS":
 		return format(s.status)
 	case "ATTACH":
-		s.listeners[from] = c
+		if args == "probe_rx_events=1" {
+			s.probers[from] = c
+		} else {
+			s.listeners[from] = c
+		}
+		return "OK\n"
+	case "SET", "UPDATE_BEACON":
 		return "OK\n"
 	case "LEVEL":
 		if s.listeners[from] != nil {
 			return "OK\n"
 		}
 		return "FAIL\n"
-	case "CHAN_SWITCH", "SHOW_NEIGHBOR": //nolint:misspell // hostapd's spelling
+	case "CHAN_SWITCH", "REQ_BEACON", "SHOW_NEIGHBOR": //nolint:misspell // hostapd's spelling
 		return "FAIL\n"
 	}
 	return "UNKNOWN COMMAND\n"

@@ -1,0 +1,125 @@
+package hostapd
+
+import (
+	"bufio"
+	"encoding/hex"
+	"errors"
+	"fmt"
+	"io"
+	"math"
+	"os"
+	"strconv"
+	"strings"
+	"time"
+
+	"airfair/beacon"
+	"airfair/nl80211"
+	"airfair/wlan"
+)
+
+// A Config is the part of a radio's configuration file that hostapd acts on but
+// will not tell. Nothing secret is kept.
+type Config struct {
+	Path string
+	// AirtimePolicy says that hostapd sets airtime weights itself.
+	AirtimePolicy bool
+	BestEffort    nl80211.Queue
+	// Networks is keyed by interface.
+	Networks map[string]NetworkConfig
+}
+
+// A NetworkConfig is the part of a [Config] for one BSS.
+type NetworkConfig struct {
+	VendorElements beacon.Elements
+	// Transitions is bss_transition, and BeaconReports is rrm_beacon_report.
+	Transitions, BeaconReports bool
+}
+
+const maxConfigSize = 1 << 20
+
+var errOtherRadio = errors.New("it describes another radio")
+
+// FindConfig returns the first of the files that describes the radio, or nil.
+func FindConfig(paths []string, radio Status) *Config {
+	for _, path := range paths {
+		if c, err := readConfig(path, radio.BSSes[0]); err == nil {
+			return c
+		}
+	}
+	return nil
+}
+
+func readConfig(path string, first BSS) (*Config, error) {
+	// Opening a pipe would block.
+	if info, err := os.Stat(path); err != nil || !info.Mode().IsRegular() || info.Size() > maxConfigSize {
+		return nil, fmt.Errorf("%s is no configuration file", path)
+	}
+	f, err := os.Open(path)
+	if err != nil {
+		return nil, err
+	}
+	defer f.Close()
+	c, err := parseConfig(f, first)
+	if err == nil {
+		c.Path = path
+	}
+	return c, err
+}
+
+func parseConfig(r io.Reader, first BSS) (*Config, error) {
+	c := &Config{BestEffort: nl80211.Queue{AIFS: 3, CWMin: 15, CWMax: 63}} // hostapd's defaults
+	names, networks := []string{""}, []NetworkConfig{{}}
+	ssid, bssid := first.SSID, first.BSSID
+	lines := bufio.NewScanner(r)
+	for lines.Scan() {
+		key, value, _ := strings.Cut(lines.Text(), "=")
+		n, inFirst := &networks[len(networks)-1], len(networks) == 1
+		var err error
+		number := func(bits int) (u uint64) {
+			u, err = strconv.ParseUint(strings.TrimSpace(value), 10, bits)
+			return u
+		}
+		switch {
+		case key == "interface":
+			names[0] = value
+		case key == "bss":
+			names, networks = append(names, value), append(networks, NetworkConfig{})
+		case key == "ssid" && inFirst:
+			ssid = value
+		case key == "bssid" && inFirst:
+			bssid, err = wlan.ParseMAC(value)
+		case key == "vendor_elements":
+			n.VendorElements, err = hex.DecodeString(value)
+		case key == "bss_transition":
+			n.Transitions = number(8) != 0
+		case key == "rrm_beacon_report":
+			n.BeaconReports = number(8) != 0
+		case key == "airtime_mode":
+			c.AirtimePolicy = number(8) != 0
+		case key == "tx_queue_data2_aifs":
+			c.BestEffort.AIFS = uint8(number(8))
+		case key == "tx_queue_data2_cwmin":
+			c.BestEffort.CWMin = uint16(number(16))
+		case key == "tx_queue_data2_cwmax":
+			c.BestEffort.CWMax = uint16(number(16))
+		case key == "tx_queue_data2_burst": // milliseconds, of which hostapd reads one decimal
+			var ms float64
+			ms, err = strconv.ParseFloat(strings.TrimSpace(value), 64)
+			c.BestEffort.TXOP = time.Duration(math.Floor(10*ms+1e-6)) * 100 * time.Microsecond
+		}
+		if err != nil {
+			return nil, fmt.Errorf("%s: %w", key, err)
+		}
+	}
+	if err := lines.Err(); err != nil {
+		return nil, err
+	}
+	if names[0] != first.Interface || ssid != first.SSID || bssid != first.BSSID {
+		return nil, errOtherRadio
+	}
+	c.Networks = map[string]NetworkConfig{}
+	for i, name := range names {
+		c.Networks[name] = networks[i]
+	}
+	return c, nil
+}

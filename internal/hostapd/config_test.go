@@ -1,0 +1,59 @@
+package hostapd
+
+import (
+	"os"
+	"path/filepath"
+	"reflect"
+	"testing"
+	"time"
+
+	"airfair/beacon"
+	"airfair/internal/ctrlsock"
+	"airfair/nl80211"
+	"airfair/wlan"
+)
+
+func TestFindConfig(t *testing.T) {
+	dir := t.TempDir()
+	paths := []string{dir, filepath.Join(dir, "absent")}
+	for i, text := range []string{
+		"interface=wlan1\n",
+		"interface=wlan0\nssid=an old name\n",
+		"interface=wlan0\nbssid=02:00:00:00:00:07\n",
+		"interface=wlan0\nvendor_elements=xyz\n",
+		"airtime_mode=2\ntx_queue_data2_burst=2.0\ntx_queue_data2_cwmax=1023\n#tx_queue_data2_aifs=7\n" +
+			"interface=wlan0\nssid=home\nbss_transition=1\nvendor_elements=dd0100\nvendor_elements=dd0101\n" +
+			"bss=wlan0-1\nssid=guest\nbssid=02:00:00:00:00:02\nrrm_beacon_report=1\n",
+	} {
+		paths = append(paths, filepath.Join(dir, string(rune('a'+i))))
+		if err := os.WriteFile(paths[len(paths)-1], []byte(text), 0o600); err != nil {
+			t.Fatal(err)
+		}
+	}
+	want := &Config{
+		Path: paths[len(paths)-1], AirtimePolicy: true,
+		BestEffort: nl80211.Queue{AIFS: 3, CWMin: 15, CWMax: 1023, TXOP: 2 * time.Millisecond},
+		Networks: map[string]NetworkConfig{
+			"wlan0":   {VendorElements: beacon.Elements{0xdd, 1, 1}, Transitions: true},
+			"wlan0-1": {BeaconReports: true},
+		},
+	}
+	radio := Status{BSSes: []BSS{{Interface: "wlan0", SSID: "home", BSSID: wlan.MAC{2, 0, 0, 0, 0, 1}}}}
+	if got := FindConfig(paths, radio); !reflect.DeepEqual(got, want) {
+		t.Errorf("got %+v", got)
+	}
+}
+
+func FuzzClientEvents(f *testing.F) {
+	f.Add("02:00:00:00:00:01 7 00 5106")
+	f.Add("02:00:00:00:00:01 7 04")
+	f.Add("sa=02:00:00:00:00:01 signal=-60")
+	f.Fuzz(func(t *testing.T, args string) {
+		if r, ok := ParseReport(ctrlsock.Event{Name: "BEACON-RESP-RX", Args: args}); ok && 2*len(r.Body) > len(args) {
+			t.Errorf("report %+v", r)
+		}
+		if _, signal, ok := parseProbe("<3>RX-PROBE-REQUEST " + args); ok && (signal >= 0 || signal < -128) {
+			t.Errorf("a probe at %v dBm", signal)
+		}
+	})
+}

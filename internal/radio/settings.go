@@ -1,0 +1,237 @@
+package radio
+
+import (
+	"bytes"
+	"cmp"
+	"context"
+	"errors"
+	"io/fs"
+	"slices"
+	"syscall"
+	"time"
+
+	"airfair/agent"
+	"airfair/beacon"
+	"airfair/gibbs"
+	"airfair/internal/health"
+	"airfair/internal/hostapd"
+)
+
+// undoLimit bounds the undoing at exit.
+const undoLimit = 2500 * time.Millisecond
+
+// wishes is what the agent last asked to have set. The zero value is the radio
+// as its operator configured it, so undoing is no more than applying that.
+type wishes struct {
+	element    []byte
+	candidates []agent.Candidate
+	airtime    []agent.ClientWeight
+	cwMin      int
+}
+
+// settings is what is known to be set on the radio.
+type settings struct {
+	record record
+	dirty  changes
+	// inherited is true until what an earlier run left has been undone.
+	inherited bool
+
+	element []byte
+	// listed says that hostapd's lists hold candidates, and nothing else of ours.
+	listed     bool
+	candidates []agent.Candidate
+	cwMin      int
+	// shaped lists the interfaces that may have our qdisc, once swept is true.
+	shaped []int
+	swept  bool
+}
+
+// doubt makes the next apply set again what is wished for.
+func (s *settings) doubt() { s.element, s.listed, s.cwMin = nil, false, 0 }
+
+func (r *Radio) wish(change func(*wishes)) {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	change(&r.wishes)
+	r.wished.raise()
+}
+
+// inherit takes over the changes of a run that crashed.
+func (r *Radio) inherit() {
+	s := &r.settings
+	s.record, s.inherited = newRecord(r.box.StateDir, r.id), true
+	var err error
+	if s.dirty, err = s.record.load(); err != nil {
+		r.log.Warn("the undo record is unusable", "why", err)
+	}
+	if s.dirty != (changes{}) {
+		r.log.Info("undoing what the last run left behind")
+	}
+}
+
+// touch notes a kind of change before it is made.
+func (r *Radio) touch(kind *bool) {
+	*kind = true
+	if err := r.settings.record.add(r.settings.dirty); err != nil {
+		r.note(topicRecord, health.Warning, "it cannot be written, so after a crash some changes would last until hostapd restarts: "+err.Error(),
+			"make the state directory writable, or name another with --state-dir")
+	}
+}
+
+// reconcile makes a radio that is up what the agent wishes. What fails is tried
+// again at the next poll.
+func (r *Radio) reconcile(ctx context.Context) {
+	if !r.state.Up {
+		return
+	}
+	if s := &r.settings; s.inherited {
+		s.inherited = false
+		if r.apply(ctx, wishes{}); s.dirty == (changes{}) {
+			s.record.clear()
+		}
+	}
+	r.mu.Lock()
+	w := r.wishes
+	r.mu.Unlock()
+	r.apply(ctx, w)
+}
+
+// undo leaves the radio as it was configured, after ctx has ended.
+func (r *Radio) undo(ctx context.Context) {
+	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), undoLimit)
+	defer cancel()
+	if r.apply(ctx, wishes{}); r.settings.dirty == (changes{}) {
+		r.settings.record.clear()
+	}
+}
+
+// apply begins with the kernel, which a stuck hostapd must not hold up.
+func (r *Radio) apply(ctx context.Context, w wishes) {
+	v, live := r.snapshot()
+	outcome := func(topic string, err error, fix string) {
+		if err == nil {
+			r.mend(topic)
+		} else if !errors.Is(err, context.Canceled) {
+			r.note(topic, health.Warning, err.Error(), fix)
+		}
+	}
+	r.weigh(v, w.airtime)
+	outcome(topicShaping, r.shape(v, w.airtime), fixShaping)
+	r.setCWMin(v, w.cwMin)
+	if live {
+		const fix = "if this lasts, hostapd's log has the reason"
+		outcome("beacon summary", r.advertise(ctx, v, w.element), fix)
+		outcome("neighbour list", r.listNeighbours(ctx, v, w.candidates), fix)
+	}
+}
+
+// setCWMin follows hostapd, which sets the queues through the first BSS alone.
+func (r *Radio) setCWMin(v *view, slots int) {
+	s, o := &r.settings, r.equipment()
+	widen := slots > gibbs.StandardCWMin && r.box.abilities(o, r.device).CWMin
+	if widen && slots == s.cwMin || !widen && !s.dirty.CWMin {
+		return
+	}
+	if o.config == nil || !r.state.Up { // hostapd sets the queues when it starts the radio
+		s.dirty.CWMin = s.dirty.CWMin && s.inherited
+		return
+	}
+	q, was := o.config.BestEffort, s.dirty.CWMin
+	if widen {
+		r.touch(&s.dirty.CWMin)
+		q.CWMin, q.CWMax = uint16(slots), max(q.CWMax, uint16(slots))
+	}
+	switch err := r.box.kernel.SetBestEffortQueue(v.own[0].Index, q); {
+	case err == nil:
+		s.cwMin, s.dirty.CWMin = int(q.CWMin), widen
+	case refusal(err):
+		s.dirty.CWMin, o.noCWMin = was && widen, err
+		r.equip(v, o)
+		r.changed.raise()
+	default:
+		r.log.Debug("CWmin is not set yet", "why", err)
+	}
+}
+
+// advertise puts the element after the configured vendor elements. hostapd can
+// only replace them all, so its file is read again just before.
+func (r *Radio) advertise(ctx context.Context, v *view, element []byte) error {
+	s, config := &r.settings, r.equipment().config
+	if config == nil || element == nil && !s.dirty.Element || element != nil && bytes.Equal(element, s.element) {
+		return nil
+	}
+	config = cmp.Or(hostapd.FindConfig([]string{config.Path}, v.status), config)
+	if element != nil {
+		r.touch(&s.dirty.Element)
+	}
+	s.element = nil
+	var failed error
+	for _, ifi := range v.own {
+		network, configured := config.Networks[ifi.Name]
+		if !configured {
+			continue
+		}
+		socket := r.box.socket(v.socketOf(ifi))
+		err := socket.SetVendorElements(ctx, slices.Concat(network.VendorElements, element))
+		if err == nil && v.up && ifi.Channel.Valid() {
+			err = socket.UpdateBeacon(ctx)
+		}
+		if !errors.Is(err, fs.ErrNotExist) { // a further BSS need not have a socket
+			failed = cmp.Or(failed, err)
+		}
+	}
+	if failed == nil {
+		s.element, s.dirty.Element = element, element != nil
+	}
+	return failed
+}
+
+func (r *Radio) listNeighbours(ctx context.Context, v *view, candidates []agent.Candidate) error {
+	s := &r.settings
+	if s.listed && slices.Equal(candidates, s.candidates) {
+		return nil
+	}
+	var failed error
+	for _, ifi := range v.own {
+		if slices.Contains(r.equipment().listing, ifi.Name) {
+			failed = cmp.Or(failed, updateList(ctx, r.box.socket(v.socketOf(ifi)), v.ssidOf(ifi), candidates))
+		}
+	}
+	s.listed, s.candidates = failed == nil, candidates
+	return failed
+}
+
+// updateList brings our entries in one BSS's list in line with the candidates of
+// its SSID. An entry of somebody else's stays as it is, even for the same BSS.
+func updateList(ctx context.Context, socket hostapd.Socket, ssid string, candidates []agent.Candidate) error {
+	present, err := socket.Neighbours(ctx)
+	if err != nil {
+		return err
+	}
+	var missing []hostapd.Neighbour
+	for _, c := range candidates {
+		if c.SSID == ssid && ssid != "" {
+			report := beacon.Neighbour{BSSID: c.BSSID, Channel: c.Channel, Ours: true}.Bytes()
+			missing = append(missing, hostapd.Neighbour{BSSID: c.BSSID, SSID: ssid, Report: string(report)})
+		}
+	}
+	for _, n := range present {
+		entry, _ := beacon.ParseNeighbour([]byte(n.Report))
+		i := slices.IndexFunc(missing, func(m hostapd.Neighbour) bool { return m.BSSID == n.BSSID && m.SSID == n.SSID })
+		switch {
+		case i >= 0 && (!entry.Ours || missing[i] == n):
+			missing = slices.Delete(missing, i, i+1)
+		case i < 0 && entry.Ours:
+			err = cmp.Or(err, socket.RemoveNeighbour(ctx, n))
+		}
+	}
+	for _, n := range missing {
+		err = cmp.Or(err, socket.SetNeighbour(ctx, n))
+	}
+	return err
+}
+
+// refusal reports whether the driver will not do a thing, as against cannot just now.
+func refusal(err error) bool {
+	return errors.Is(err, errors.ErrUnsupported) || errors.Is(err, syscall.EINVAL)
+}

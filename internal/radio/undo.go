@@ -1,0 +1,106 @@
+package radio
+
+import (
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+	"path/filepath"
+
+	"airfair/wlan"
+)
+
+// changes names the settings of a radio that may differ from the configured
+// ones. Neighbour entries and qdiscs need no place here: they carry our mark.
+type changes struct {
+	Element bool `json:"beacon_element"`
+	Weights bool `json:"airtime_weights"`
+	CWMin   bool `json:"cw_min"`
+}
+
+const (
+	recordVersion = 1
+	maxRecordSize = 4096
+)
+
+type recordFile struct {
+	Version int `json:"version"`
+	changes
+}
+
+// A record tells the next start what a crash has left on a radio. It holds no
+// values, since hostapd's configuration has them, so it is written at most once
+// for each kind of change, and one that outlives a reboot does no harm.
+type record struct {
+	path    string // empty without a state directory
+	written changes
+}
+
+func newRecord(dir string, radio wlan.MAC) record {
+	if dir == "" {
+		return record{}
+	}
+	return record{path: filepath.Join(dir, fmt.Sprintf("undo-%x.json", radio[:]))}
+}
+
+// load returns what an earlier run left. A damaged record is set aside, and
+// stands for every change.
+func (r *record) load() (changes, error) {
+	f, err := os.Open(r.path)
+	if err != nil {
+		if errors.Is(err, fs.ErrPermission) {
+			return changes{}, err
+		}
+		return changes{}, nil // there is no such file, or no such directory
+	}
+	defer f.Close()
+	var file recordFile
+	err = json.NewDecoder(io.LimitReader(f, maxRecordSize)).Decode(&file)
+	if err == nil && file.Version != recordVersion {
+		err = fmt.Errorf("its version is %d, not %d", file.Version, recordVersion)
+	}
+	if err != nil {
+		err = fmt.Errorf("%s is damaged, and is set aside as %s.damaged: %w", r.path, filepath.Base(r.path), err)
+		return changes{Element: true, Weights: true, CWMin: true}, errors.Join(err, os.Rename(r.path, r.path+".damaged"))
+	}
+	r.written = file.changes
+	return file.changes, nil
+}
+
+// add makes the record cover c. A write that fails is not tried again.
+func (r *record) add(c changes) error {
+	c = changes{Element: c.Element || r.written.Element, Weights: c.Weights || r.written.Weights, CWMin: c.CWMin || r.written.CWMin}
+	if r.path == "" || c == r.written {
+		return nil
+	}
+	r.written = c
+	data, err := json.Marshal(recordFile{Version: recordVersion, changes: c})
+	if err != nil {
+		return err
+	}
+	if err := os.MkdirAll(filepath.Dir(r.path), 0o700); err != nil {
+		return err
+	}
+	f, err := os.OpenFile(r.path+".new", os.O_WRONLY|os.O_CREATE|os.O_TRUNC, 0o600)
+	if err != nil {
+		return err
+	}
+	_, err = f.Write(append(data, '\n'))
+	if err = errors.Join(err, f.Sync(), f.Close()); err == nil {
+		err = os.Rename(f.Name(), r.path)
+	}
+	if err != nil {
+		_ = os.Remove(f.Name())
+	}
+	return err
+}
+
+// clear removes the record. One that stays costs only a needless undoing.
+func (r *record) clear() {
+	if r.written != (changes{}) {
+		r.written = changes{}
+		_ = os.Remove(r.path)
+	}
+}
