@@ -1,6 +1,7 @@
 package reproduce
 
 import (
+	"encoding/json"
 	"fmt"
 	"math"
 
@@ -70,3 +71,17 @@ func (r Result) Otherwise(reason string) Result {
 
 // Fails reports whether r was tested and does not hold.
 func (r Result) Fails() bool { return !r.Holds.Or(true) }
+
+// MarshalJSON keeps "holds" null where the paper gives no figure. The verdict on
+// a claim in words, or on a plot, then goes into "claim_holds".
+func (r Result) MarshalJSON() ([]byte, error) {
+	type fields Result
+	out := struct {
+		fields
+		ClaimHolds wlan.Maybe[bool] `json:"claim_holds,omitzero"`
+	}{fields: fields(r)}
+	if _, ok := r.Published.Get(); !ok {
+		out.Holds, out.ClaimHolds = wlan.Maybe[bool]{}, r.Holds
+	}
+	return json.Marshal(out)
+}
