@@ -1,0 +1,253 @@
+package agent
+
+import (
+	"fmt"
+	"math/rand/v2"
+	"slices"
+	"time"
+
+	"airfair/beacon"
+	"airfair/gibbs"
+	"airfair/wlan"
+)
+
+// Associated is a station's link. It answers [Sample], and should also come
+// unasked when the link changes. The zero value is no link.
+type Associated struct {
+	BSSID   wlan.MAC
+	Channel wlan.Channel
+	// Network stands for the SSID and the security. Only its equality matters.
+	Network string
+	Signal  wlan.Maybe[wlan.DBm]
+	// Traffic is what the station moved since the last sample, in both directions.
+	Traffic wlan.Maybe[wlan.Mbps]
+	// Fixed says why the station must stay where it is, if it must.
+	Fixed string
+}
+
+// Listen asks for a scan of a few channels, and a [Listened].
+type Listen struct {
+	Frequencies []wlan.MHz
+	// Passive forbids probes.
+	Passive bool
+}
+
+// Listened answers [Listen] with what that scan heard, or nothing if it failed.
+type Listened struct{ Beacons []Beacon }
+
+// A Beacon is a BSS as a station hears it. Anybody may have sent it.
+type Beacon struct {
+	Sighting
+	// Network is as in [Associated].
+	Network string
+	// Summary is nil unless the BSS has one. The agent keeps it, unchanged.
+	Summary *beacon.Summary
+}
+
+// Roam asks a station to move to another BSS of its network. It has no answer:
+// the agent judges it by where the station ends up.
+type Roam struct{ BSSID wlan.MAC }
+
+func (Associated) event()     {}
+func (Listened) event()       {}
+func (Listen) action()        {}
+func (Roam) action()          {}
+func (StationReport) action() {}
+
+const (
+	// roamTime is how long a roam may take, with its authentication.
+	roamTime = 15 * time.Second
+	// reportGap is the longest silence towards the AP, well within its patience.
+	reportGap = 2 * time.Minute
+	// maxCalm bounds the intervals that pass between looks while nothing changes,
+	// and maxUnserved those on a network without airfair.
+	maxCalm, maxUnserved = 8, 30
+)
+
+// A Station is the agent of one client. It takes [Tick], [Configure], [Associated]
+// and [Listened], and asks for [Sample], [Listen], [Roam], [Decision] and, for a
+// driver that can reach the AP, [StationReport]. It is not safe for concurrent use.
+type Station struct {
+	mac    wlan.MAC
+	cfg    Config
+	pace   pace
+	policy *policy
+	rng    *rand.Rand
+
+	// now and out belong to the running Step.
+	now time.Duration
+	out []Action
+
+	link      Associated
+	signal    level
+	busyUntil time.Duration
+	heard     []*heardBSS
+	look      look
+	roaming   roaming
+	// transitions is the age of the cooling.
+	transitions float64
+
+	nextSample, nextTimer, nextReport time.Duration
+	decisions                         []Decision
+}
+
+// roaming is how moving has gone on the present network.
+type roaming struct {
+	// target is the BSS that the station has been asked to reach by deadline.
+	target   wlan.MAC
+	deadline time.Duration
+	// moves raises the price of the next, and failures the rest after one more.
+	moves, failures int
+	moved           time.Duration
+	restUntil       time.Duration
+	// last is the BSS that it is on, or was on before it lost the link.
+	last wlan.MAC
+	// proposed is the last move that observe mode told of.
+	proposed wlan.MAC
+}
+
+// NewStation returns the agent of the client with the given address. Of cfg it
+// uses the mode, the policy with its temperature, the intervals, and its own entry
+// in ClientWeights. Time and randomness are as for [NewAP].
+func NewStation(mac wlan.MAC, cfg Config, rng *rand.Rand) *Station {
+	s := &Station{mac: mac, rng: rng, nextReport: never, look: look{next: never}, roaming: roaming{deadline: never}}
+	s.configure(cfg)
+	return s
+}
+
+// Step applies one event and returns the work that it causes, in order. now is
+// the time since [NewStation] on a monotonic clock.
+func (s *Station) Step(now time.Duration, ev Event) []Action {
+	s.now, s.out = max(s.now, now), nil
+	switch ev := ev.(type) {
+	case Tick:
+		s.tick()
+	case Configure:
+		s.configure(ev.Config)
+	case Associated:
+		s.associated(ev)
+	case Listened:
+		s.listened(ev)
+	}
+	return s.out
+}
+
+// Wake returns when the agent next wants a [Tick]. Ask after every Step.
+func (s *Station) Wake() time.Duration {
+	return min(s.nextSample, s.nextTimer, s.nextReport, s.look.next, s.roaming.deadline)
+}
+
+func (s *Station) configure(cfg Config) {
+	defaults := DefaultConfig()
+	if cfg.ChannelInterval <= 0 {
+		cfg.ChannelInterval = defaults.ChannelInterval
+	}
+	if cfg.SteerInterval <= 0 {
+		cfg.SteerInterval = defaults.SteerInterval
+	}
+	s.cfg, s.pace, s.policy = cfg, paceOf(cfg), policyNamed(cfg.Policy)
+	s.nextTimer = s.now + gibbs.Timer(cfg.SteerInterval, s.rng)
+	s.look.wake()
+}
+
+func (s *Station) tick() {
+	if s.now >= s.roaming.deadline {
+		s.roamFailed("it did not arrive")
+	}
+	if s.now >= s.nextSample {
+		s.nextSample = s.now + s.pace.sample
+		s.do(Sample{})
+		if r := &s.roaming; s.now > r.moved+s.pace.memory {
+			r.moves, r.failures, r.moved = max(r.moves-1, 0), max(r.failures-1, 0), s.now
+		}
+	}
+	if s.now >= s.nextTimer {
+		s.nextTimer = s.now + gibbs.Timer(s.cfg.SteerInterval, s.rng)
+		if s.now >= max(s.look.calmUntil, s.roaming.restUntil) && s.look.next == never {
+			s.listen()
+		}
+	}
+	if s.now >= s.look.next {
+		s.listen()
+	}
+	if s.now >= s.nextReport {
+		s.report(nil)
+	}
+}
+
+func (s *Station) linked() bool { return !s.link.BSSID.IsZero() }
+func (s *Station) busy() bool   { return s.now < s.busyUntil }
+
+func (s *Station) associated(l Associated) {
+	was := s.link
+	if l.BSSID.IsZero() || !l.Channel.Valid() {
+		// The network is kept, so that a lost link does not wipe out a rest.
+		s.link = Associated{Network: was.Network}
+		s.forgetSignals()
+		return
+	}
+	s.link = l
+	switch r := &s.roaming; {
+	case l.Network != was.Network:
+		s.heard, s.transitions, s.roaming = nil, 0, roaming{deadline: never, moved: s.now}
+	case l.BSSID == was.BSSID:
+	case l.BSSID == r.target:
+		r.target, r.deadline, r.failures = wlan.MAC{}, never, 0
+		s.rest()
+	case !r.target.IsZero():
+		s.roamFailed("it ended up on " + l.BSSID.String())
+	case l.BSSID != r.last:
+		s.rest() // Somebody else has moved it.
+	}
+	s.roaming.last = l.BSSID
+	if l.BSSID != was.BSSID || l.Channel != was.Channel || l.Network != was.Network {
+		s.signal, s.look = level{}, look{next: s.now + settleBeacon}
+	}
+	if l.Fixed != was.Fixed {
+		s.look.wake()
+	}
+	if signal, ok := l.Signal.Get(); ok && plausible(signal) && s.signal.hear(signal) == stir {
+		s.forgetSignals() // It is on the move.
+	}
+	if l.Traffic.Or(0) > busyTraffic {
+		if !s.busy() {
+			s.look.wake()
+		}
+		s.busyUntil = s.now + s.pace.busy
+	}
+}
+
+func (s *Station) rest() {
+	r := &s.roaming
+	r.moves, r.moved, r.restUntil = min(r.moves+1, maxMoves), s.now, max(r.restUntil, s.now+s.pace.rest)
+}
+
+func (s *Station) roamFailed(why string) {
+	r := &s.roaming
+	r.failures = min(r.failures+1, maxRefusals)
+	pause := s.pace.rest << (2 * r.failures)
+	if b := s.find(r.target); b != nil {
+		b.shunUntil = s.now + 4*pause
+	}
+	s.decide(Decision{Kind: Failing, What: fmt.Sprintf("roam to %v; no other for %v", r.target, pause), Why: why})
+	r.target, r.deadline, r.moved, r.restUntil = wlan.MAC{}, never, s.now, s.now+pause
+}
+
+// report tells the AP what a look heard. An empty report says that the agent lives.
+func (s *Station) report(heard []Sighting) {
+	if s.nextReport = never; s.served() != nil && s.cfg.Mode == Auto && s.link.Fixed == "" {
+		s.nextReport = s.now + reportGap
+		s.do(StationReport{Client: s.mac, Heard: heard})
+	}
+}
+
+func (s *Station) do(act Action) { s.out = append(s.out, act) }
+
+func (s *Station) decide(d Decision) {
+	d.At = s.now
+	if len(s.decisions) == keptDecisions {
+		s.decisions = slices.Delete(s.decisions, 0, 1)
+	}
+	s.decisions = append(s.decisions, d)
+	s.do(d)
+}

@@ -1,0 +1,224 @@
+package agent
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+	"time"
+
+	"airfair/gibbs"
+	"airfair/wlan"
+)
+
+const (
+	// settleBeacon is how long a beacon may take to show a client's arrival.
+	settleBeacon = 2 * time.Second
+	// maxHeardBSS bounds what a station remembers; the faintest strangers go first.
+	maxHeardBSS = 64
+)
+
+// A look is the state of a station's scanning.
+type look struct {
+	// next is the time of a look that the timer did not ask for.
+	next time.Duration
+	// calm counts the looks in a row that changed nothing. The timer passes until calmUntil.
+	calm      int
+	calmUntil time.Duration
+	// asked is what the last look covered, and turn where the next one starts.
+	asked []wlan.MHz
+	turn  int
+	// timed says that the timer began it, so that it may end in a move.
+	timed bool
+	// favourite is the BSS that won the last look, and has to win one more.
+	favourite wlan.MAC
+}
+
+func (l *look) wake() { l.calm, l.calmUntil = 0, 0 }
+
+type heardBSS struct {
+	Beacon
+	level
+	// fresh says that the last look heard it.
+	fresh     bool
+	shunUntil time.Duration
+}
+
+func (s *Station) find(bssid wlan.MAC) *heardBSS {
+	if i := slices.IndexFunc(s.heard, func(b *heardBSS) bool { return b.BSSID == bssid }); i >= 0 {
+		return s.heard[i]
+	}
+	return nil
+}
+
+// served returns the station's own BSS, if that runs airfair.
+func (s *Station) served() *heardBSS {
+	if b := s.find(s.link.BSSID); s.linked() && b != nil && b.Summary != nil {
+		return b
+	}
+	return nil
+}
+
+func (s *Station) forgetSignals() {
+	for _, b := range s.heard {
+		b.level, b.fresh = level{}, false
+	}
+	s.look.wake()
+}
+
+// listen starts a look. On a network without airfair the station neither sends
+// nor leaves its channel.
+func (s *Station) listen() {
+	l := &s.look
+	l.timed, l.next = l.next == never || !l.favourite.IsZero(), never
+	if !s.linked() || !s.roaming.target.IsZero() {
+		l.favourite = wlan.MAC{}
+		return
+	}
+	own, primary := s.served(), s.link.Channel.Primary()
+	l.asked = []wlan.MHz{primary}
+	if b := s.find(l.favourite); b != nil && !l.favourite.IsZero() {
+		l.asked = slices.Compact(append(l.asked, b.Channel.Primary()))
+	} else if own != nil && s.link.Fixed == "" {
+		others := slices.DeleteFunc(slices.Clone(own.Summary.Neighbours), func(f wlan.MHz) bool { return f == primary })
+		for range min(len(others), maxAsked-1) {
+			l.asked, l.turn = append(l.asked, others[l.turn%len(others)]), l.turn+1
+		}
+	}
+	s.do(Listen{Frequencies: slices.Clone(l.asked), Passive: own == nil})
+}
+
+func (s *Station) listened(ev Listened) {
+	l := &s.look
+	favourite, timed, wasServed := l.favourite, l.timed, s.served() != nil
+	if l.favourite, l.timed = (wlan.MAC{}), false; !s.linked() || len(ev.Beacons) == 0 {
+		return
+	}
+	heard, stirred := s.absorb(ev.Beacons)
+	s.report(heard)
+	if l.calm++; stirred && (wasServed || s.served() != nil) {
+		l.calm = 0
+	}
+	switch {
+	case s.served() == nil:
+		s.calmFor(min(1<<min(l.calm, 5)-2, maxUnserved))
+		return
+	case s.policy.restless:
+	case s.busy():
+		s.calmFor(min(l.calm, maxCalm))
+	default:
+		s.calmFor(min(2+l.calm, 2*maxCalm))
+	}
+	if timed && s.whyStays() == "" {
+		s.transition(favourite)
+	}
+}
+
+func (s *Station) calmFor(intervals int) {
+	s.look.calmUntil = s.now + time.Duration(intervals)*s.cfg.SteerInterval
+}
+
+// absorb takes in a look. It returns what was believable, and whether the load on
+// the station's network has changed.
+func (s *Station) absorb(beacons []Beacon) (heard []Sighting, stirred bool) {
+	for _, b := range s.heard {
+		b.fresh = false
+	}
+	for _, next := range beacons[:min(len(beacons), 8*maxHeardBSS)] {
+		if !plausible(next.Signal) || !next.Channel.Valid() || next.BSSID.IsZero() {
+			continue
+		}
+		b := s.find(next.BSSID)
+		if b == nil {
+			b = new(heardBSS)
+			s.heard = append(s.heard, b)
+		} else if b.fresh {
+			continue
+		}
+		if next.Summary != nil && (next.Network == s.link.Network || next.BSSID == s.link.BSSID) {
+			stirred = stirred || b.Summary == nil || b.Summary.Busy != next.Summary.Busy || b.Channel != next.Channel
+		}
+		b.Beacon, b.fresh = next, true
+		b.hear(next.Signal)
+	}
+	s.heard = slices.DeleteFunc(s.heard, func(b *heardBSS) bool {
+		gone := !b.fresh && (!b.known() || slices.Contains(s.look.asked, b.Channel.Primary()) && b.miss())
+		return gone && b.BSSID != s.link.BSSID && s.now >= b.shunUntil
+	})
+	rank := func(b *heardBSS) int {
+		return slices.Index([]bool{b.BSSID == s.link.BSSID, s.now < b.shunUntil, b.Network == s.link.Network, true}, true)
+	}
+	slices.SortStableFunc(s.heard, func(a, b *heardBSS) int { return cmp.Or(rank(a)-rank(b), cmp.Compare(b.told, a.told)) })
+	s.heard = slices.Delete(s.heard, min(len(s.heard), maxHeardBSS), len(s.heard))
+	for _, b := range s.heard {
+		if b.fresh {
+			heard = append(heard, b.Sighting)
+		}
+	}
+	return heard, stirred
+}
+
+// whyStays says why the station may not move now, if it may not.
+func (s *Station) whyStays() string {
+	switch r := &s.roaming; {
+	case !r.target.IsZero():
+		return "it is roaming to " + r.target.String()
+	case !s.linked():
+		return "it is not connected"
+	case s.link.Fixed != "":
+		return s.link.Fixed
+	case s.served() == nil:
+		return "its AP is not heard to run airfair in auto mode, so it does nothing"
+	case s.policy.station == stationStays:
+		return "the policy chooses only channels"
+	case s.now < r.restUntil && r.failures > 0:
+		return "the last roam failed, and it is resting"
+	case s.now < r.restUntil:
+		return "it has moved lately, and is resting"
+	}
+	return ""
+}
+
+// transition takes one step of the sampler among the BSSes just heard. Under the
+// default policy a winner must win again after a pause, by when the beacons show
+// any other station that has had the same idea.
+func (s *Station) transition(favourite wlan.MAC) {
+	choices := slices.DeleteFunc(s.choices(), func(c stationChoice) bool { return !c.fresh })
+	if len(choices) < 2 || choices[0].BSSID != s.link.BSSID {
+		return
+	}
+	energies, temperature := make([]float64, len(choices)), 0.0
+	for i, c := range choices {
+		energies[i] = c.energy + c.price
+	}
+	if s.policy.cooling != nil {
+		temperature = s.policy.cooling(s.cfg.Temperature, s.cfg.CoolingSteps)(s.transitions)
+	}
+	s.transitions++
+	here, there := choices[0], choices[gibbs.Transition(energies, 0, temperature, s.rng)]
+	d := Decision{
+		Kind: Steering, What: fmt.Sprintf("roam from %v to %v", here.BSSID, there.BSSID),
+		Why: fmt.Sprintf("%s there, against %s here", there.describe(), here.describe()),
+	}
+	if s.policy.station != stationKauffmann {
+		touched := here.Summary.W + there.Summary.W
+		d.Predicted = wlan.Known(min(math.Expm1((here.energy-there.energy)/float64(max(touched, idleWeight))), maxGain))
+	}
+	switch r := &s.roaming; {
+	case there.BSSID == here.BSSID:
+		r.proposed = wlan.MAC{}
+	case s.cfg.Mode != Auto:
+		if d.Kind = Proposing; r.proposed != there.BSSID {
+			r.proposed = there.BSSID
+			s.decide(d)
+		}
+	case s.policy.station == stationFair && there.BSSID != favourite:
+		if s.look.wake(); favourite.IsZero() {
+			s.look.favourite, s.look.next = there.BSSID, s.now+settleBeacon+time.Duration(s.rng.Int64N(int64(settleBeacon)))
+		}
+	default:
+		r.target, r.deadline = there.BSSID, s.now+roamTime
+		s.decide(d)
+		s.do(Roam{BSSID: there.BSSID})
+	}
+}

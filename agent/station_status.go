@@ -1,0 +1,61 @@
+package agent
+
+import (
+	"slices"
+	"time"
+
+	"airfair/wlan"
+)
+
+// StationStatus is a station's state as its agent sees it. Its lists are never nil.
+type StationStatus struct {
+	Mode   Mode       `json:"mode"`
+	Policy PolicyName `json:"policy"`
+	// BSSID is zero while it is not connected.
+	BSSID    wlan.MAC     `json:"bssid"`
+	Spectrum wlan.Channel `json:"spectrum"`
+	Busy     bool         `json:"busy"`
+	// Why says in a sentence why the station is where it is.
+	Why string `json:"why"`
+	// Options compares the BSSes that it could be on, its own first.
+	Options []StationOption `json:"options"`
+	// Decisions holds the last few, oldest first.
+	Decisions []Decision `json:"decisions"`
+}
+
+// A StationOption is a BSS of the station's network.
+type StationOption struct {
+	BSSID   wlan.MAC     `json:"bssid"`
+	Channel wlan.Channel `json:"channel"`
+	Signal  wlan.DBm     `json:"signal_dbm"`
+	// Others counts its busy clients, without the station.
+	Others int `json:"others"`
+	// Predicted is the station's throughput there, if all ask for all they can get.
+	Predicted wlan.Mbps `json:"predicted_mbps"`
+}
+
+// Status describes the station at a time.
+func (s *Station) Status(now time.Duration) StationStatus {
+	s.now = max(s.now, now)
+	st := StationStatus{
+		Mode: s.cfg.Mode, Policy: s.policy.name, BSSID: s.link.BSSID, Spectrum: s.link.Channel, Busy: s.busy(),
+		Why: s.whyStays(), Options: []StationOption{}, Decisions: append([]Decision{}, s.decisions...),
+	}
+	choices := s.choices()
+	for _, c := range choices {
+		st.Options = append(st.Options, StationOption{c.BSSID, c.Channel, c.power(), c.busy, c.throughput})
+	}
+	better := slices.ContainsFunc(choices, func(c stationChoice) bool { return c.energy+c.price < choices[0].energy })
+	switch {
+	case st.Why != "":
+	case len(choices) < 2:
+		st.Why = "it has heard no other AP of this network that it could use"
+	case !better:
+		st.Why = "no other AP is worth the move"
+	case s.cfg.Mode != Auto:
+		st.Why = "another AP looks better, but it only observes"
+	default:
+		st.Why = "another AP looks better, and it will look again"
+	}
+	return st
+}
