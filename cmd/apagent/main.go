@@ -4,120 +4,105 @@ package main
 
 import (
 	"context"
-	"errors"
-	"fmt"
 	"io"
+	"log/slog"
 	"os"
-	"os/signal"
-	"strings"
-	"syscall"
+	"runtime/debug"
 
 	"github.com/spf13/pflag"
 
-	"airfair/internal/setting"
-	"airfair/internal/version"
+	"airfair/internal/cli"
+	"airfair/internal/config"
+	"airfair/internal/daemon"
+	"airfair/internal/health"
+	"airfair/internal/radio"
+	"airfair/internal/sitekey"
+	"airfair/internal/status"
 )
 
-// A command declares its flags, and returns what it does once they are parsed.
-type command struct {
-	name, summary, details string
-	setup                  func(*pflag.FlagSet) action
-}
+// gcPercent keeps the heap small. At Go's default it grows to 4 MB before the
+// first collection, several times what the agent holds.
+const gcPercent = 40
 
-type action func(ctx context.Context, stdout, stderr io.Writer) error
+func main() { program().Main() }
 
-func commands() []command {
-	return []command{
-		{"keygen", "print a new site key", `Every AP of a site needs the same key:
+func program() cli.Program {
+	return cli.Program{
+		Name: "apagent", About: "makes Wi-Fi access points share the air fairly, with no controller.",
+		Commands: []cli.Command{
+			{Name: "keygen", Summary: "print a new site key, or the site's station key", Setup: keygen, Details: `Every AP of a site needs the same key:
 
-  (umask 077; apagent keygen > /etc/airfair/key)`, keygenCommand},
-		{"check", "say what works on this box, what does not, and the fix",
-			"It takes the flags of run, changes nothing, and fails if the agent could not do its job.", checkCommand},
-		{"run", "run the agent, in the foreground", `It only observes until --mode is auto. Each flag is also a key in the config file,
-with _ for -. SIGHUP reloads that file and the keys.`, runCommand},
-		{"status", "show what the running agent sees and why it acts", "It needs root.", statusCommand},
+  (umask 077; apagent keygen > /etc/airfair/key)`},
+			cli.Check(config.Flags, check),
+			{Name: "run", Summary: "run the agent, in the foreground", Setup: run, Details: `It only observes until --mode is auto. Each flag is also a key in the config file,
+with _ for -. SIGHUP reloads that file and the keys.`},
+			cli.Status[status.Report](config.DefaultFile, config.DefaultControlSocket, func(file string) (string, error) {
+				cfg, err := config.Load(file, nil)
+				if err != nil {
+					return "", err
+				}
+				return cfg.ControlSocket, nil
+			}),
+		},
 	}
 }
 
-func usage() string {
-	var b strings.Builder
-	b.WriteString("apagent makes Wi-Fi access points share the air fairly, with no controller.\n\nUsage: apagent COMMAND [flags]\n\n")
-	for _, c := range commands() {
-		fmt.Fprintf(&b, "  %-8s %s\n", c.name, c.summary)
-	}
-	b.WriteString("\n`apagent COMMAND --help` lists a command's flags, and --version prints the version.\n")
-	return b.String()
-}
-
-// A usageError is a mistake on the command line. It exits with status 2.
-type usageError struct{ error }
-
-func main() {
-	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
-	code := execute(ctx, os.Args[1:], os.Stdout, os.Stderr)
-	stop()
-	os.Exit(code)
-}
-
-func execute(ctx context.Context, args []string, stdout, stderr io.Writer) int {
-	err := dispatch(ctx, args, stdout, stderr)
-	if err == nil {
-		return 0
-	}
-	_, _ = fmt.Fprintln(stderr, "apagent:", err)
-	if errors.As(err, new(usageError)) {
-		return 2
-	}
-	return 1
-}
-
-func dispatch(ctx context.Context, args []string, stdout, stderr io.Writer) error {
-	if len(args) == 0 {
-		return usageError{errors.New("no command\n\n" + strings.TrimSpace(usage()))}
-	}
-	switch args[0] {
-	case "--version", "version":
-		return write(stdout, "apagent "+version.String()+"\n")
-	case "--help", "-h", "help":
-		if len(args) == 1 {
-			return write(stdout, usage())
+func keygen(fs *pflag.FlagSet) cli.Action {
+	station := fs.Bool("station", false, "print the key for staagent that follows from the site key")
+	keyFile := fs.String("key-file", "", "with --station, read the site key from `FILE` (default: as in the config file)")
+	return func(_ context.Context, stdout, _ io.Writer) error {
+		if !*station {
+			return cli.Write(stdout, sitekey.Generate().Reveal()+"\n")
 		}
-		args = []string{args[1], "--help"}
-	}
-	for _, c := range commands() {
-		if c.name == args[0] {
-			return c.execute(ctx, args[1:], stdout, stderr)
+		if *keyFile == "" {
+			cfg, err := config.Load("", nil)
+			if err != nil {
+				return err
+			}
+			*keyFile = cfg.KeyFile
 		}
+		keys, err := sitekey.Load(*keyFile)
+		if err != nil {
+			return err
+		}
+		return cli.Write(stdout, keys[0].Station().Reveal()+"\n")
 	}
-	return usageError{fmt.Errorf("got %s, want a command first: keygen, check, run or status", setting.Quote(args[0]))}
 }
 
-func (c command) execute(ctx context.Context, args []string, stdout, stderr io.Writer) error {
-	fs := pflag.NewFlagSet(c.name, pflag.ContinueOnError)
-	fs.SortFlags = false
-	fs.SetOutput(io.Discard)
-	do := c.setup(fs)
-	switch err := fs.Parse(args); {
-	case errors.Is(err, pflag.ErrHelp):
-		return write(stdout, c.help(fs))
-	case err != nil:
-		return usageError{fmt.Errorf("%w; see `apagent %s --help`", err, c.name)}
-	case fs.NArg() > 0:
-		return usageError{fmt.Errorf("%s takes only flags, and got %s; see `apagent %[1]s --help`", c.name, setting.Quote(fs.Arg(0)))}
+func run(fs *pflag.FlagSet) cli.Action {
+	loadConfig := config.Flags(fs)
+	load := func() (daemon.Settings, error) {
+		cfg, err := loadConfig()
+		if err != nil {
+			return daemon.Settings{}, err
+		}
+		keys, err := sitekey.Load(cfg.KeyFile)
+		return daemon.Settings{Config: cfg, Keys: keys}, err
 	}
-	return do(ctx, stdout, stderr)
+	return func(ctx context.Context, _, stderr io.Writer) error {
+		hangup, stop := cli.Hangups()
+		defer stop()
+		if os.Getenv("GOGC") == "" {
+			debug.SetGCPercent(gcPercent)
+		}
+		settings, err := load()
+		if err != nil {
+			return err
+		}
+		log, level := cli.NewLogger(stderr, settings.Config)
+		return daemon.Run(ctx, settings, daemon.Options{
+			Reload: load, Hangup: hangup, Log: log, Level: level,
+			Watch: func(ctx context.Context, found func(daemon.Radio)) error {
+				return radio.Watch(ctx, radioOptions(settings.Config, log), func(r *radio.Radio) { found(r) })
+			},
+		})
+	}
 }
 
-func (c command) help(fs *pflag.FlagSet) string {
-	about := strings.ToUpper(c.summary[:1]) + c.summary[1:] + ".\n" + c.details + "\n"
-	if !fs.HasFlags() {
-		return fmt.Sprintf("Usage: apagent %s\n\n%s", c.name, about)
-	}
-	flags := strings.ReplaceAll(fs.FlagUsagesWrapped(100), "[=true|false]", strings.Repeat(" ", len("[=true|false]")))
-	return fmt.Sprintf("Usage: apagent %s [flags]\n\n%s\nFlags:\n%s", c.name, about, flags)
+func check(ctx context.Context, cfg *config.Config) []health.Finding {
+	return append(daemon.Check(cfg), radio.Check(ctx, radioOptions(cfg, slog.New(slog.DiscardHandler)))...)
 }
 
-func write(w io.Writer, text string) error {
-	_, err := io.WriteString(w, text)
-	return err
+func radioOptions(cfg *config.Config, log *slog.Logger) radio.Options {
+	return radio.Options{HostapdDir: cfg.HostapdDir, Interfaces: cfg.Interfaces, StateDir: cfg.StateDir, HTB: cfg.HTB, Log: log}
 }

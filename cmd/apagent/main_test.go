@@ -24,6 +24,7 @@ func TestCommandLine(t *testing.T) {
 		{"help run", 0, "--channel-interval TIME"},
 		{"status -h", 0, "--json"},
 		{"keygen", 0, "airfair-site-1-"},
+		{"keygen --station --key-file " + empty, 1, "holds no key"},
 		{"", 2, "Usage"},
 		{"start", 2, `got "start"`},
 		{"keygen now", 2, `got "now"`},
@@ -34,7 +35,7 @@ func TestCommandLine(t *testing.T) {
 		{"status --json --control-socket " + socket, 1, "no agent answers at " + socket},
 	} {
 		var stdout, stderr strings.Builder
-		code := execute(t.Context(), strings.Fields(c.args), &stdout, &stderr)
+		code := program().Execute(t.Context(), strings.Fields(c.args), &stdout, &stderr)
 		used, unused := stdout.String(), stderr.String()
 		if c.code != 0 {
 			used, unused = unused, used

@@ -1,8 +1,9 @@
-// Package config is apagent's configuration: its defaults, its keys and flags,
-// and the checks on them. reference.toml describes every key.
+// Package config is the agents' configuration: the defaults, the keys and flags,
+// and the checks on them. reference.toml describes every key of apagent.
 package config
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"log/slog"
@@ -16,6 +17,7 @@ import (
 	"airfair/internal/mesh"
 	"airfair/internal/setting"
 	"airfair/internal/sitekey"
+	"airfair/wlan"
 )
 
 // The default paths.
@@ -43,10 +45,14 @@ type Config struct {
 	Join      []string
 	Discovery bool
 
+	HTB bool
+
 	LogLevel  slog.Level
 	LogFormat LogFormat
 
 	version int
+	// named is whether the operator chose Name.
+	named bool
 	// radio holds for every radio that has no entry in radios.
 	radio  agent.Config
 	radios map[string]agent.Config
@@ -80,13 +86,17 @@ func defaults() Config {
 	}
 }
 
-// Radio returns the settings of the radio whose first interface is iface.
-func (c *Config) Radio(iface string) agent.Config {
+// Radio returns the settings of the radio whose first interface is iface. Unless
+// the operator has named the box, the radio's name has the end of its address in
+// it, since fresh boxes share a host name.
+func (c *Config) Radio(iface string, id wlan.MAC) agent.Config {
 	r, ok := c.radios[iface]
 	if !ok {
 		r = c.radio
 	}
-	r.Name = c.Name + "/" + iface
+	if r.Name = c.Name + "/" + iface; !c.named {
+		r.Name = fmt.Sprintf("%s-%x/%s", c.Name, id[3:], iface)
+	}
 	return r
 }
 
@@ -112,15 +122,9 @@ func Flags(fs *pflag.FlagSet) func() (*Config, error) {
 // Load reads a file, and then the flags. With no name it reads [DefaultFile],
 // which need not exist.
 func Load(file string, flags []setting.Entry) (*Config, error) {
-	path := file
-	if path == "" {
-		path = DefaultFile
-	}
-	entries, err := setting.ReadFile(path)
-	if file == "" && errors.Is(err, os.ErrNotExist) {
-		path = ""
-	} else if err != nil {
-		return nil, fmt.Errorf("config: %w", err)
+	path, entries, err := read(file, DefaultFile)
+	if err != nil {
+		return nil, err
 	}
 	c, err := build(entries, flags)
 	if err != nil {
@@ -128,6 +132,18 @@ func Load(file string, flags []setting.Entry) (*Config, error) {
 	}
 	c.File = path
 	return c, nil
+}
+
+// read reads a file, or with no name the usual one if that exists.
+func read(file, usual string) (path string, entries []setting.Entry, err error) {
+	path = cmp.Or(file, usual)
+	entries, err = setting.ReadFile(path)
+	if file == "" && errors.Is(err, os.ErrNotExist) {
+		return "", nil, nil
+	} else if err != nil {
+		return "", nil, fmt.Errorf("config: %w", err)
+	}
+	return path, entries, nil
 }
 
 // build applies the file's general keys, its radio sections, and the flags, each
@@ -143,6 +159,7 @@ func build(file, flags []setting.Entry) (*Config, error) {
 			return nil, err
 		}
 	}
+	c.named = slices.ContainsFunc(slices.Concat(general, flags), func(e setting.Entry) bool { return setting.Canonical(e.Path[0]) == "name" })
 	radioFlags := slices.DeleteFunc(slices.Clone(flags), func(e setting.Entry) bool { return !isRadioKey(e.Path[0]) })
 	for _, iface := range slices.Sorted(maps.Keys(sections)) {
 		r := c.radio

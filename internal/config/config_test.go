@@ -56,7 +56,7 @@ func TestReference(t *testing.T) {
 	if c, err = load(t, allOn); err != nil {
 		t.Fatal(err)
 	}
-	first, second := c.Radio("wlan0"), c.Radio("wlan1")
+	first, second := c.Radio("wlan0", wlan.MAC{}), c.Radio("wlan1", wlan.MAC{})
 	if first.Name != "hall/wlan0" || first.SSIDWeights["Guest"] != 0.5 || len(first.Channels) != 5 || len(c.Join) != 3 {
 		t.Errorf("wlan0: %+v", first)
 	}
@@ -84,7 +84,7 @@ func TestFlagsWin(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	if r := c.Radio("wlan0"); r.Mode != agent.Observe || !r.Pinned || r.SteerInterval != 7*time.Second || c.Radio("wlan1").Pinned {
+	if r := c.Radio("wlan0", wlan.MAC{}); r.Mode != agent.Observe || !r.Pinned || r.SteerInterval != 7*time.Second || c.Radio("wlan1", wlan.MAC{}).Pinned {
 		t.Errorf("got %+v", r)
 	}
 	if !slices.Equal(c.Join, []string{"c", "d:1", "[::1]"}) || c.Discovery || c.Bind != (Bind{netip.IPv6Loopback(), 9}) ||
@@ -148,7 +148,7 @@ func FuzzFile(f *testing.F) {
 			return
 		}
 		for _, iface := range append(c.Sections(), "other") {
-			r := c.Radio(iface)
+			r := c.Radio(iface, wlan.MAC{})
 			for _, w := range r.SSIDWeights {
 				if !(w >= agent.MinWeight && w <= agent.MaxWeight) {
 					t.Errorf("accepted the weight %v", w)

@@ -20,6 +20,8 @@ import (
 // maxInterval is a week.
 const maxInterval = 168 * time.Hour
 
+const maxTemperature, maxCoolingSteps = 100_000, 1_000_000
+
 // radioSettings are the keys that a [radio.NAME] section may also hold.
 func radioSettings() []setting.Setting[agent.Config] {
 	type c = agent.Config
@@ -33,6 +35,10 @@ func radioSettings() []setting.Setting[agent.Config] {
 			func(c *c) *time.Duration { return &c.ChannelInterval }, setting.Duration(maxInterval)),
 		setting.Value("steer_interval", "mean `TIME` between looks at the clients (default 1m)",
 			func(c *c) *time.Duration { return &c.SteerInterval }, setting.Duration(maxInterval)),
+		setting.Value("temperature", "the temperature `T` of the papers' Gibbs policies (default: the policy's own)",
+			func(c *c) *float64 { return &c.Temperature }, setting.Number[float64](0, maxTemperature)),
+		setting.Value("cooling_steps", "cool an annealed policy geometrically over `N` transitions (default: logarithmically)",
+			func(c *c) *int { return &c.CoolingSteps }, parseSteps),
 		setting.List("channels", "move only to the channels in `LIST`, such as 1,6,11,36,44",
 			func(c *c) *[]int { return &c.Channels }, parseChannel),
 		setting.Bool("pinned", "keep every radio on the channel where it is",
@@ -52,7 +58,7 @@ func boxSettings() []setting.Setting[Config] {
 		setting.Value("version", "", func(c *c) *int { return &c.version }, parseVersion),
 		setting.List("interface", "serve the radio of the interface `NAME`; repeatable (default: all that hostapd serves)",
 			func(c *c) *[]string { return &c.Interfaces }, parseInterface),
-		setting.Value("name", "call this AP `NAME` in status and logs (default: the host name)",
+		setting.Value("name", "call this AP `NAME` in status and logs (default: the host name, and for a radio the end of its address)",
 			func(c *c) *string { return &c.Name }, parseName),
 		setting.Path("key_file", "read the site key from `FILE` (default "+DefaultKeyFile+")",
 			func(c *c) *string { return &c.KeyFile }),
@@ -64,6 +70,8 @@ func boxSettings() []setting.Setting[Config] {
 			func(c *c) *[]string { return &c.Join }, parseSeed),
 		setting.Bool("discovery", "find other APs on the LAN; --discovery=false leaves only --join (default true)",
 			func(c *c) *bool { return &c.Discovery }),
+		setting.Bool("htb", "share airtime by shaping traffic where the driver has no airtime weights",
+			func(c *c) *bool { return &c.HTB }),
 		setting.Path("hostapd_dir", "find hostapd's control sockets in `DIR` (default "+DefaultHostapdDir+")",
 			func(c *c) *string { return &c.HostapdDir }),
 		setting.Path("state_dir", "keep state in `DIR` (default "+DefaultStateDir+")",
@@ -82,6 +90,13 @@ func parseVersion(text string) (int, error) {
 		return 0, errors.New("want 1; a higher version needs a newer release of airfair")
 	}
 	return 1, nil
+}
+
+func parseSteps(text string) (int, error) {
+	if n, err := strconv.Atoi(strings.TrimSpace(text)); err == nil && n >= 0 && n <= maxCoolingSteps {
+		return n, nil
+	}
+	return 0, fmt.Errorf("want a whole number from 0 to %d", maxCoolingSteps)
 }
 
 func parsePolicy(text string) (agent.PolicyName, error) {

@@ -28,6 +28,9 @@ const (
 	maxPath = 107
 )
 
+// Status is the command that asks an agent for its report.
+const Status = "status"
+
 // A Request is a command to the agent.
 type Request struct {
 	// Version is filled in by [Call].

@@ -77,7 +77,7 @@ func Run(ctx context.Context, settings Settings, opts Options) error {
 		return err
 	}
 	d := &daemon{Options: opts, started: time.Now(), initial: settings.Config}
-	d.mesh = mesh.New(settings.Mesh(settings.Keys), d.Log)
+	d.mesh = mesh.New(d.meshOptions(settings), d.Log)
 	d.Log.Info("apagent started", "version", version.String(), "name", settings.Name, "key", settings.Keys[0].Fingerprint())
 	d.adopt(settings)
 
@@ -132,7 +132,7 @@ func (d *daemon) serve(ctx context.Context, r Radio) error {
 	defer port.Close()
 
 	d.mu.Lock()
-	cfg := d.settings.Radio(r.Interface())
+	cfg := d.settings.Radio(r.Interface(), r.ID())
 	l := newLoop(r, port, cfg, d.Log)
 	d.loops = append(d.loops, l)
 	d.mu.Unlock()
@@ -160,7 +160,7 @@ func (d *daemon) reload() {
 		d.faults = append(slices.DeleteFunc(d.faults, func(f health.Finding) bool { return f.Subject == fault.Subject }), fault)
 		return
 	}
-	d.mesh.Update(settings.Mesh(settings.Keys))
+	d.mesh.Update(d.meshOptions(settings))
 	d.adopt(settings)
 	d.Log.Info("settings reloaded", "key", settings.Keys[0].Fingerprint())
 }
@@ -179,7 +179,7 @@ func (d *daemon) adopt(settings Settings) {
 	defer d.mu.Unlock()
 	d.settings, d.faults = settings, faults
 	for _, l := range d.loops {
-		l.configure(settings.Radio(l.radio.Interface()))
+		l.configure(settings.Radio(l.radio.Interface(), l.radio.ID()))
 	}
 }
 
@@ -193,6 +193,7 @@ func needRestart(running, wanted *config.Config) []health.Finding {
 	}{
 		{"interface", slices.Equal(running.Interfaces, wanted.Interfaces)},
 		{"hostapd_dir", running.HostapdDir == wanted.HostapdDir},
+		{"htb", running.HTB == wanted.HTB},
 		{"state_dir", running.StateDir == wanted.StateDir},
 		{"control_socket", running.ControlSocket == wanted.ControlSocket},
 		{"log_format", running.LogFormat == wanted.LogFormat},

@@ -89,7 +89,7 @@ func (r *rig) await(what string, ok func(status.Report) bool) (s status.Report) 
 	r.t.Helper()
 	eventually(r.t, what, func() bool {
 		s = status.Report{}
-		return control.Call(r.t.Context(), filepath.Join(r.dir, "s"), control.Request{Command: StatusCommand}, &s) == nil && ok(s)
+		return control.Call(r.t.Context(), filepath.Join(r.dir, "s"), control.Request{Command: control.Status}, &s) == nil && ok(s)
 	})
 	return s
 }

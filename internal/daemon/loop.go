@@ -8,11 +8,11 @@ import (
 	"math/rand/v2"
 	"reflect"
 	"runtime/debug"
+	"sync/atomic"
 	"time"
 
 	"airfair/agent"
 	"airfair/internal/mesh"
-	"airfair/internal/printable"
 	"airfair/internal/status"
 )
 
@@ -38,6 +38,9 @@ type loop struct {
 
 	configs chan agent.Config
 	asks    chan chan<- status.Radio
+	reports chan stationReport
+	// networks is what the radio serves.
+	networks atomic.Pointer[[]agent.Network]
 }
 
 func newLoop(r Radio, port *mesh.Port, cfg agent.Config, log *slog.Logger) *loop {
@@ -49,6 +52,7 @@ func newLoop(r Radio, port *mesh.Port, cfg agent.Config, log *slog.Logger) *loop
 		log:     log.With("radio", r.Interface()),
 		ap:      agent.NewAP(r.ID(), cfg, rand.New(rand.NewChaCha8(seed))),
 		configs: make(chan agent.Config, 1),
+		reports: make(chan stationReport, maxStationReports),
 		asks:    make(chan chan<- status.Radio),
 	}
 }
@@ -76,12 +80,17 @@ func (l *loop) run(ctx context.Context) (err error) {
 			if !ok {
 				return nil
 			}
+			if r, ok := ev.(agent.Radio); ok {
+				l.networks.Store(&r.Networks)
+			}
 			l.step(ev)
 			deliveries = l.port.Ready()
 		case <-deliveries:
 			for _, d := range l.port.Take() {
 				l.deliver(d)
 			}
+		case r := <-l.reports:
+			l.step(r.within(l.cfg))
 		case cfg := <-l.configs:
 			if !reflect.DeepEqual(cfg, l.cfg) {
 				l.cfg = cfg
@@ -121,25 +130,10 @@ func (l *loop) step(ev agent.Event) {
 		case agent.Gossip:
 			l.port.Publish(a.Message.Encode())
 		case agent.Decision:
-			logDecision(l.log, a)
+			status.Log(l.log, a)
 		default:
 			l.radio.Do(a)
 		}
-	}
-}
-
-func logDecision(log *slog.Logger, d agent.Decision) {
-	attrs := []any{"what", printable.String(d.What), "why", printable.String(d.Why)}
-	if _, ok := d.Predicted.Get(); ok {
-		attrs = append(attrs, "predicted_gain", status.Gain(d.Predicted))
-	}
-	if _, ok := d.Measured.Get(); ok {
-		attrs = append(attrs, "measured_gain", status.Gain(d.Measured))
-	}
-	if d.Kind == agent.Failing {
-		log.Warn(string(d.Kind), attrs...)
-	} else {
-		log.Info(string(d.Kind), attrs...)
 	}
 }
 

@@ -18,11 +18,8 @@ import (
 // socket's own limit.
 const reportTime = 4 * time.Second
 
-// StatusCommand asks the control socket for a [status.Report].
-const StatusCommand = "status"
-
 func (d *daemon) answer(ctx context.Context, req control.Request) (any, error) {
-	if req.Command != StatusCommand {
+	if req.Command != control.Status {
 		return nil, fmt.Errorf("the running agent has no command %q", req.Command)
 	}
 	return d.report(ctx), nil

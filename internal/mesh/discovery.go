@@ -111,6 +111,9 @@ func (s *session) hear(ctx context.Context, conn *net.UDPConn) {
 			}
 			continue
 		}
+		if s.takeCall(buf[:n], from) {
+			continue
+		}
 		e, err := s.keys.Load().open(useBeacon, buf[:n])
 		var addr netip.AddrPort
 		if err == nil && (addr.UnmarshalBinary(e.body) != nil || !addr.IsValid()) {

@@ -40,9 +40,37 @@ func parseBoxID(name string) boxID {
 type keyring struct {
 	auth    [][]byte // for envelopes and handshakes
 	encrypt [][]byte // for memberlist
+	// stations is the keyring of the station keys. It is its own in a pool.
+	stations *keyring
 }
 
 func newKeyring(keys []sitekey.Key) *keyring {
+	r := deriveRing(keys)
+	r.stations = newStationRing(keys)
+	return r
+}
+
+func newStationRing(keys []sitekey.Key) *keyring {
+	var lesser []sitekey.Key
+	for _, k := range keys {
+		lesser = append(lesser, k.Station())
+	}
+	r := deriveRing(lesser)
+	r.stations = r
+	return r
+}
+
+func (r *keyring) inPool() bool { return r.stations == r }
+
+// refusal says why a tag that the ring did not make is refused.
+func (r *keyring) refusal(tag []byte, parts ...[]byte) error {
+	if !r.inPool() && r.stations.verify(tag, parts...) != nil {
+		return errStationKey
+	}
+	return errWrongKey
+}
+
+func deriveRing(keys []sitekey.Key) *keyring {
 	var r keyring
 	for _, k := range keys {
 		r.auth = append(r.auth, k.Derive("mesh authentication"))
@@ -77,6 +105,7 @@ const (
 
 	usePacket    = 'p'
 	useBeacon    = 'b'
+	useCall      = 'k'
 	useChallenge = 'c'
 	useResponse  = 'r'
 
@@ -94,6 +123,8 @@ var (
 	errStale    = errors.New("meant for an earlier run of this agent")
 	errVersion  = errors.New("in an unknown version of the protocol")
 	errBusy     = errors.New("over a limit")
+
+	errStationKey = errors.New("more than a station key allows")
 )
 
 func preamble(use byte) []byte { return append([]byte(magic), wireVersion, use) }
@@ -138,7 +169,7 @@ func (r *keyring) open(use byte, b []byte) (envelope, error) {
 	}
 	b, tag := b[:len(b)-tagSize], b[len(b)-tagSize:]
 	if r.verify(tag, b) == nil {
-		return envelope{}, errWrongKey
+		return envelope{}, r.refusal(tag, b)
 	}
 	return envelope{
 		from: boxID(binary.BigEndian.Uint64(b[preambleSize:])),

@@ -2,6 +2,7 @@ package mesh
 
 import (
 	"context"
+	"log/slog"
 	"math/rand/v2"
 	"net"
 	"net/netip"
@@ -68,7 +69,7 @@ func (s *session) callAbsent(ctx context.Context) {
 		slots <- struct{}{}
 		wg.Go(func() {
 			defer func() { <-slots }()
-			for _, addr := range s.resolve(ctx, seeds[i]) {
+			for _, addr := range resolve(ctx, seeds[i], s.addr, s.mesh.log) {
 				// The seeds that have answered so far may have named this one.
 				if live, _ := s.table.addresses(); !live[addr] && ctx.Err() == nil {
 					s.join(addr)
@@ -78,28 +79,28 @@ func (s *session) callAbsent(ctx context.Context) {
 	}
 }
 
-// resolve returns a seed's addresses in our own family. A seed with no port
-// has ours.
-func (s *session) resolve(ctx context.Context, seed string) []netip.AddrPort {
+// resolve returns a seed's addresses in the family of like, whose port it has
+// unless it names another.
+func resolve(ctx context.Context, seed string, like netip.AddrPort, log *slog.Logger) []netip.AddrPort {
 	host, port, err := SplitSeed(seed)
 	if err != nil {
 		return nil
 	}
 	if port == 0 {
-		port = s.addr.Port()
+		port = like.Port()
 	}
 	if addr, err := netip.ParseAddr(host); err == nil {
 		return []netip.AddrPort{netip.AddrPortFrom(addr.Unmap().WithZone(""), port)}
 	}
 	network := "ip6"
-	if s.addr.Addr().Is4() {
+	if like.Addr().Is4() {
 		network = "ip4"
 	}
 	ctx, cancel := context.WithTimeout(ctx, streamTimeout)
 	defer cancel()
 	found, err := net.DefaultResolver.LookupNetIP(ctx, network, host)
 	if err != nil {
-		s.mesh.log.Debug("mesh could not resolve a seed", "cause", err)
+		log.Debug("mesh could not resolve a seed", "cause", err)
 	}
 	var addrs []netip.AddrPort
 	for _, addr := range found[:min(len(found), maxDials)] {

@@ -45,6 +45,8 @@ type Options struct {
 	Join []string
 	// Discover turns on announcements on the LAN. Loopback never has them.
 	Discover bool
+	// Stations takes the reports of stations. If it is nil, none is answered.
+	Stations StationHost
 	// Probe is the time allowed for the answer to a probe, with which all other
 	// times scale. Zero means a second. [Mesh.Update] does not change it.
 	Probe time.Duration
@@ -60,6 +62,8 @@ type Mesh struct {
 	table   *table
 	traffic traffic
 	outbox  chan parcel
+	// hub is the stations' pool, while there is one.
+	hub atomic.Pointer[pool]
 
 	// links lists the box's network interfaces.
 	links func() ([]link, error)

@@ -117,6 +117,9 @@ func (s *session) run(ctx context.Context) {
 	if s.opts.Discover && !s.addr.Addr().IsLoopback() {
 		wg.Go(func() { s.discover(ctx) })
 	}
+	if s.opts.Stations != nil {
+		wg.Go(func() { s.serveStations(ctx) })
+	}
 	s.watch(ctx)
 	cancel()
 	_ = s.list.Leave(s.mesh.probe) // Peers that miss it notice by themselves.

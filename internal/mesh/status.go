@@ -24,6 +24,9 @@ type Status struct {
 	// Dropped counts members' messages lost here, to a full queue or a failed stream.
 	Dropped  uint64   `json:"dropped"`
 	Rejected Rejected `json:"rejected"`
+	// Stations counts those in this box's pool now, and Reports all that they have sent.
+	Stations int    `json:"stations"`
+	Reports  uint64 `json:"station_reports"`
 }
 
 // Rejected counts the packets and streams that were refused, by cause.
@@ -39,6 +42,8 @@ type Rejected struct {
 	Stale uint64 `json:"stale"`
 	// Busy is streams over the limits.
 	Busy uint64 `json:"busy"`
+	// StationKey is traffic under a station key that is not a station's to send.
+	StationKey uint64 `json:"station_key"`
 }
 
 // A Peer is another live box.
@@ -58,7 +63,7 @@ const (
 
 // traffic holds the counters.
 type traffic struct {
-	sent, dropped atomic.Uint64
+	sent, dropped, reports atomic.Uint64
 
 	mu       sync.Mutex
 	rejected Rejected
@@ -79,6 +84,8 @@ func (t *traffic) reject(cause error, from netip.Addr) {
 		return
 	case errors.Is(cause, errWrongKey):
 		t.rejected.WrongKey++
+	case errors.Is(cause, errStationKey):
+		t.rejected.StationKey++
 	case errors.Is(cause, errNoKey):
 		t.rejected.NoKey++
 	case errors.Is(cause, errReplay):
@@ -99,7 +106,10 @@ func (p *Port) Malformed() { p.mesh.traffic.reject(errMalformed, netip.Addr{}) }
 
 // Status returns the address and the counters.
 func (m *Mesh) Status() Status {
-	s := Status{SentBytes: m.traffic.sent.Load(), Dropped: m.traffic.dropped.Load()}
+	s := Status{SentBytes: m.traffic.sent.Load(), Dropped: m.traffic.dropped.Load(), Reports: m.traffic.reports.Load()}
+	if p := m.hub.Load(); p != nil {
+		s.Stations = max(0, p.list.NumMembers()-1)
+	}
 	for _, k := range m.opts.Load().Keys {
 		s.Keys = append(s.Keys, k.Fingerprint())
 	}
@@ -182,7 +192,11 @@ func (m *Mesh) Health() []health.Finding {
 		if t.lastFrom.IsValid() {
 			from = t.lastFrom.String()
 		}
-		add(health.Warning, "if that is one of your APs, give it the same key file and release", "refused traffic from %s: %v", from, t.last)
+		fix := "if that is one of your APs, give it the same key file and release"
+		if errors.Is(t.last, errStationKey) {
+			fix = "nothing came of it; to shut that station out, change the site key"
+		}
+		add(health.Warning, fix, "refused traffic from %s: %v", from, t.last)
 	}
 	m.traffic.mu.Unlock()
 

@@ -56,7 +56,7 @@ func (r *keyring) challenge(c net.Conn) (*stream, error) {
 	theirs := answer[:helloSize]
 	key := r.verify(answer[helloSize:], theirs, ours)
 	if key == nil {
-		return nil, errWrongKey
+		return nil, r.refusal(answer[helloSize:], theirs, ours)
 	}
 	return newStream(c, key, ours, theirs)
 }

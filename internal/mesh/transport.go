@@ -41,6 +41,7 @@ type transport struct {
 	tcp     *net.TCPListener
 	packets chan *memberlist.Packet
 	streams chan net.Conn
+	calls   chan call
 	slots   chan struct{}
 	seq     atomic.Uint64
 	guard   replayGuard
@@ -69,6 +70,7 @@ func listen(addr netip.AddrPort, keys *atomic.Pointer[keyring], traffic *traffic
 		id: newBoxID(), addr: addr, keys: keys, traffic: traffic, udp: udp, tcp: tcp,
 		packets: make(chan *memberlist.Packet),
 		streams: make(chan net.Conn),
+		calls:   make(chan call, maxCalls),
 		slots:   make(chan struct{}, maxStreams),
 	}
 	t.life, t.end = context.WithCancel(context.Background())
@@ -92,6 +94,9 @@ func (t *transport) readPackets() {
 			}
 			continue
 		}
+		if t.takeCall(buf[:n], from) {
+			continue
+		}
 		body, err := t.admit(buf[:n])
 		if err != nil {
 			t.traffic.reject(err, from.Addr())
@@ -105,8 +110,22 @@ func (t *transport) readPackets() {
 	}
 }
 
+// takeCall deals with a packet if it is a call, and reports whether it was.
+func (t *transport) takeCall(packet []byte, source netip.AddrPort) bool {
+	if checkPreamble(packet, useCall) != nil {
+		return false
+	}
+	if e, err := t.keys.Load().stations.open(useCall, slices.Clone(packet)); err != nil {
+		t.traffic.reject(err, source.Addr())
+	} else {
+		offer(t.calls, call{e, source})
+	}
+	return true
+}
+
 func (t *transport) admit(packet []byte) ([]byte, error) {
-	e, err := t.keys.Load().open(usePacket, packet)
+	keys := t.keys.Load()
+	e, err := keys.open(usePacket, packet)
 	switch {
 	case err != nil:
 		return nil, err
@@ -114,6 +133,8 @@ func (t *transport) admit(packet []byte) ([]byte, error) {
 		return nil, errStale
 	case !t.guard.admit(e.from, e.seq):
 		return nil, errReplay
+	case keys.inPool() && !keys.screenPacket(e.body):
+		return nil, errStationKey
 	}
 	return slices.Clone(e.body), nil
 }
@@ -146,6 +167,9 @@ func (t *transport) greet(c net.Conn) {
 		t.pending = slices.DeleteFunc(t.pending, func(p net.Conn) bool { return p == c })
 	}()
 	s, err := t.handshake(c, streamTimeout, t.keys.Load().challenge)
+	if keys := t.keys.Load(); err == nil && keys.inPool() && !keys.screenStream(s) {
+		err = errors.Join(errStationKey, s.Close())
+	}
 	if err != nil {
 		t.traffic.reject(err, addrPortOf(c.RemoteAddr()).Addr())
 		return

@@ -1,4 +1,4 @@
-// Package status is what a running apagent says about itself, and its form for
+// Package status is what a running agent says about itself, and its form for
 // a terminal.
 package status
 

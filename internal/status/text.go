@@ -78,6 +78,9 @@ func (p *page) mesh(m mesh.Status, peers []Peer) {
 	}
 	p.linef("")
 	p.linef("Mesh: %s, %s, key %s", count(len(peers), "peer"), where, strings.Join(m.Keys, " and "))
+	if m.Stations > 0 || m.Reports > 0 {
+		p.linef("  Stations: %d with an agent, %d reports", m.Stations, m.Reports)
+	}
 	var refused []string
 	for _, c := range []struct {
 		n    uint64
@@ -86,6 +89,7 @@ func (p *page) mesh(m mesh.Status, peers []Peer) {
 		{m.Rejected.WrongKey, "wrong key"}, {m.Rejected.NoKey, "no key"}, {m.Rejected.Replay, "replayed"},
 		{m.Rejected.Malformed, "malformed"}, {m.Rejected.Version, "unknown version"},
 		{m.Rejected.Stale, "for an earlier run"}, {m.Rejected.Busy, "over a limit"},
+		{m.Rejected.StationKey, "beyond a station key"},
 	} {
 		if c.n > 0 {
 			refused = append(refused, fmt.Sprintf("%d %s", c.n, c.name))
@@ -130,7 +134,7 @@ func (p *page) radio(r Radio) {
 		p.linef(`           Set mode = "auto" to let it.`)
 	}
 
-	var options, neighbours, clients, decisions [][]string
+	var options, neighbours, clients [][]string
 	for _, o := range r.Options {
 		gain := Gain(wlan.Known(o.Gain))
 		if o.Channel == r.Spectrum {
@@ -151,13 +155,18 @@ func (p *page) radio(r Radio) {
 			reading("%.1f", c.Traffic), fmt.Sprintf("%.1f", c.Predicted), c.Why,
 		})
 	}
-	for _, d := range r.Decisions {
-		decisions = append(decisions, []string{age(r.Now-d.At) + " ago", string(d.Kind), d.What, Gain(d.Predicted), Gain(d.Measured), d.Why})
-	}
 	p.table("CHANNEL|FOREIGN LOAD|GAIN", options)
 	p.table("NEIGHBOUR|NAME|CHANNEL|SIGNAL|LOAD", neighbours)
 	p.table("CLIENT|SSID|SIGNAL|WEIGHT|AIRTIME|Mb/s|COULD GET|WHY HERE", clients)
-	p.table("WHEN|DECISION|WHAT|PREDICTED|MEASURED|WHY", decisions)
+	p.decisions(r.Now, r.Decisions)
+}
+
+func (p *page) decisions(now time.Duration, decisions []agent.Decision) {
+	var rows [][]string
+	for _, d := range decisions {
+		rows = append(rows, []string{age(now-d.At) + " ago", string(d.Kind), d.What, Gain(d.Predicted), Gain(d.Measured), d.Why})
+	}
+	p.table("WHEN|DECISION|WHAT|PREDICTED|MEASURED|WHY", rows)
 }
 
 // Gain returns a gain as "+25%", or "-" if it is unknown.

@@ -1,0 +1,108 @@
+package mesh
+
+import (
+	"context"
+	"net/netip"
+	"slices"
+	"time"
+
+	"airfair/wlan"
+)
+
+const (
+	// stationPort is where a hub listens, UDP and TCP, unless that is taken.
+	stationPort = 27947
+	// maxInvited bounds the stations that a pool meets. At one more it starts afresh,
+	// and the live ones call again.
+	maxInvited = 512
+	// maxReports bounds the reports that a hub passes on in a second.
+	maxReports = 50
+)
+
+// A StationHost is a box's side of the stations' pool. Its methods never block.
+type StationHost interface {
+	// Serves reports whether one of the box's radios has a BSSID.
+	Serves(bssid wlan.MAC) bool
+	// Report takes a payload from a station of that BSS, and does not keep it.
+	Report(bssid wlan.MAC, payload []byte) error
+}
+
+// serveStations opens the box's pool whenever a station of its own calls.
+func (s *session) serveStations(ctx context.Context) {
+	var guard replayGuard
+	ours := func(c call) bool {
+		return c.to == 0 && len(c.body) == len(wlan.MAC{}) && s.opts.Stations.Serves(wlan.MAC(c.body)) && guard.admit(c.from, c.seq)
+	}
+	for {
+		select {
+		case <-ctx.Done():
+			return
+		case c := <-s.calls:
+			if ours(c) {
+				s.runHub(ctx, c, ours)
+				sleep(ctx, s.mesh.probe)
+			}
+		}
+	}
+}
+
+// runHub serves a pool until it is empty or full, or the keys change.
+func (s *session) runHub(ctx context.Context, first call, ours func(call) bool) {
+	m, ring := s.mesh, s.keys.Load().stations
+	receive := s.reportTaker()
+	p, err := openPool(netip.AddrPortFrom(s.addr.Addr(), stationPort), ring, &m.traffic, m.probe, m.log, receive)
+	if err != nil {
+		p, err = openPool(netip.AddrPortFrom(s.addr.Addr(), 0), ring, &m.traffic, m.probe, m.log, receive)
+	}
+	if err != nil {
+		m.log.Warn("mesh cannot open the stations' pool", "cause", err)
+		return
+	}
+	m.hub.Store(p)
+	defer p.close(m.probe / 4)
+	defer m.hub.Store(nil)
+	p.invite(first)
+	p.call(first.from, first.source, first.body)
+
+	tick := time.NewTicker(poolSlowness * m.probe)
+	defer tick.Stop()
+	for empty := 0; empty < 12 && slices.EqualFunc(ring.auth, s.keys.Load().stations.auth, slices.Equal); {
+		select {
+		case <-ctx.Done():
+			return
+		case <-tick.C:
+			if empty++; p.list.NumMembers() > 1 {
+				empty = 0
+			}
+		case c := <-s.calls:
+			if !ours(c) {
+				continue
+			}
+			if empty = 0; p.invite(c) > maxInvited {
+				return
+			}
+			p.call(c.from, c.source, c.body)
+		}
+	}
+}
+
+// reportTaker returns the receiver of a hub's messages, each a BSSID and a
+// payload. memberlist calls it from one goroutine.
+func (s *session) reportTaker() func([]byte) {
+	var since time.Time
+	var count int
+	return func(b []byte) {
+		if time.Since(since) > time.Second {
+			since, count = time.Now(), 0
+		}
+		const n = len(wlan.MAC{})
+		switch count++; {
+		case count > maxReports:
+			s.traffic.reject(errBusy, netip.Addr{})
+		case len(b) <= n || s.opts.Stations.Report(wlan.MAC(b), b[n:]) != nil:
+			s.traffic.reject(errStationKey, netip.Addr{})
+		default:
+			s.traffic.reports.Add(1)
+		}
+	}
+}
