@@ -38,6 +38,8 @@ type client struct {
 	// radio is nil while the client is away or has no link.
 	radio  *radio
 	uplink wlan.DBm
+	// station is nil unless the client's own agent runs.
+	station *station
 }
 
 func (w *world) newClient(i int) *client {
@@ -87,7 +89,9 @@ func (w *world) stage() {
 }
 
 // ahead reports whether a span has yet to begin or end.
-func (w *world) ahead(s site.Span) bool { return w.now < s.From || w.now < s.To && s.To != site.Always.To }
+func (w *world) ahead(s site.Span) bool {
+	return w.now < s.From || w.now < s.To && s.To != site.Always.To
+}
 
 // ownChoice is the radio that a client takes if nobody advises it.
 func (w *world) ownChoice(c *client) *radio {
@@ -126,6 +130,9 @@ func (w *world) associate(c *client, to *radio) {
 	if to != nil {
 		to.clients = append(to.clients, c)
 	}
+	if c.station != nil {
+		w.after(100*time.Millisecond, func() { w.stepStation(c, w.link(c)) })
+	}
 	for _, r := range []*radio{to, from} {
 		if r != nil && r.agent != nil {
 			w.after(50*time.Millisecond, func() { w.step(r, w.sample(r)) })
@@ -159,7 +166,9 @@ func (w *world) measure(r *radio, m agent.Measure) {
 	w.deliver(dwell*time.Duration(len(m.Frequencies)), r, answer)
 }
 
-func (w *world) obeys(c *client) bool { return c.spec.Kind != site.Legacy && w.rng.Float64() >= ignored }
+func (w *world) obeys(c *client) bool {
+	return c.spec.Kind != site.Legacy && w.rng.Float64() >= ignored
+}
 
 func (w *world) steer(r *radio, s agent.Steer) {
 	c, target := w.clients[indexOf(s.Client)], w.radios[indexOf(s.Target.BSSID)]

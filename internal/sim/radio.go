@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"airfair/agent"
+	"airfair/beacon"
 	"airfair/gibbs"
 	"airfair/internal/site"
 	"airfair/wlan"
@@ -46,6 +47,8 @@ type radio struct {
 	// booted is the agent's time 0, and wake the time of its next tick.
 	booted, wake time.Duration
 	gossip       *agent.Message
+	// summary is in its beacons.
+	summary *beacon.Summary
 }
 
 func (w *world) newRadio(n int) *radio {
@@ -80,12 +83,13 @@ func (w *world) startAgents() {
 		}
 		w.after(w.between(0, min(bootSpread, max(cfg.ChannelInterval, time.Second))), func() { w.boot(r, cfg) })
 	}
+	w.startStations()
 }
 
 func (w *world) boot(r *radio, cfg agent.Config) {
 	r.agent = agent.NewAP(r.mac, cfg, rand.New(rand.NewPCG(w.rng.Uint64(), w.rng.Uint64())))
 	r.booted, r.wake = w.now, site.Always.To
-	w.step(r, r.state())
+	w.step(r, r.state(w.hasStations()))
 	for _, other := range w.agents {
 		if other.gossip != nil {
 			w.step(r, agent.Received{Message: other.gossip})
@@ -94,11 +98,11 @@ func (w *world) boot(r *radio, cfg agent.Config) {
 	w.agents = append(w.agents, r)
 }
 
-func (r *radio) state() agent.Radio {
+func (r *radio) state(advertise bool) agent.Radio {
 	return agent.Radio{
 		Up: true, Channel: r.channel, Usable: r.spec.Channels, TxPower: wlan.Known(r.spec.TxPower),
 		Networks: []agent.Network{{BSSID: r.mac, SSID: ssid}},
-		Can:      agent.Abilities{Steer: true, Measure: true, Airtime: true, CWMin: true},
+		Can:      agent.Abilities{Steer: true, Measure: true, Airtime: true, CWMin: true, Advertise: advertise},
 	}
 }
 
@@ -135,6 +139,8 @@ func (w *world) perform(r *radio, act agent.Action) {
 		w.measure(r, act)
 	case agent.Steer:
 		w.steer(r, act)
+	case agent.Advertise:
+		r.advertise(act.Summary)
 	case agent.SetCWMin:
 		r.cwMin = act.Slots
 		w.truth().SetCWMin(r.index, act.Slots)
