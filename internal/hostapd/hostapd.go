@@ -115,7 +115,7 @@ func (s Socket) HasTransitions(ctx context.Context) (bool, error) {
 
 // HasNeighbourReports reports whether 802.11k neighbour reports are turned on.
 func (s Socket) HasNeighbourReports(ctx context.Context) (bool, error) {
-	_, err := s.request(ctx, "SHOW_NEIGHBOR") //nolint:misspell // hostapd's spelling
+	_, err := s.request(ctx, "SHOW_NEIGHBOR")
 	if errors.Is(err, ctrlsock.ErrUnknown) || errors.Is(err, ctrlsock.ErrFailed) {
 		return false, nil
 	}

@@ -272,14 +272,14 @@ func TestCheck(t *testing.T) {
 	if got := notOK(); !slices.Equal(got, want) {
 		t.Errorf("with a basic build: %q", got)
 	}
-	g.hostapd.Handle("SHOW_NEIGHBOR", func(string) string { return "" }) //nolint:misspell // hostapd's spelling
+	g.hostapd.Handle("SHOW_NEIGHBOR", func(string) string { return "" })
 	g.hostapd.Handle("BSS_TM_REQ", func(string) string { return "FAIL\n" })
 	g.configure("bss_transition=1")
 	g.options.HTB = true
 	if got := notOK(); !slices.Equal(got, want[:2]) {
 		t.Errorf("with a full build: %q", got)
 	}
-	if sent := slices.Compact(slices.Sorted(slices.Values(g.hostapd.Commands("")))); !slices.Equal(sent, []string{"BSS_TM_REQ none", "SHOW_NEIGHBOR", "STATUS"}) { //nolint:misspell // hostapd's spelling
+	if sent := slices.Compact(slices.Sorted(slices.Values(g.hostapd.Commands("")))); !slices.Equal(sent, []string{"BSS_TM_REQ none", "SHOW_NEIGHBOR", "STATUS"}) {
 		t.Errorf("the check sent %q", sent)
 	}
 	if fix := remedy(fmt.Errorf("STATUS: %w", ctrlsock.ErrTimeout)); !strings.Contains(fix, "namespace") {

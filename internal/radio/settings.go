@@ -129,11 +129,7 @@ func (r *Radio) apply(ctx context.Context, w wishes) {
 func (r *Radio) setCWMin(v *view, slots int) {
 	s, o := &r.settings, r.equipment()
 	widen := slots > gibbs.StandardCWMin && r.box.abilities(o, r.device).CWMin
-	if widen && slots == s.cwMin || !widen && !s.dirty.CWMin {
-		return
-	}
-	if o.config == nil || !r.state.Up { // hostapd sets the queues when it starts the radio
-		s.dirty.CWMin = s.dirty.CWMin && s.inherited
+	if o.config == nil || widen && slots == s.cwMin || !widen && !s.dirty.CWMin {
 		return
 	}
 	q, was := o.config.BestEffort, s.dirty.CWMin
@@ -144,6 +140,8 @@ func (r *Radio) setCWMin(v *view, slots int) {
 	switch err := r.box.kernel.SetBestEffortQueue(v.own[0].Index, q); {
 	case err == nil:
 		s.cwMin, s.dirty.CWMin = int(q.CWMin), widen
+	case !v.up: // hostapd sets the queues when it starts the radio
+		s.dirty.CWMin = false
 	case refusal(err):
 		s.dirty.CWMin, o.noCWMin = was && widen, err
 		r.equip(v, o)

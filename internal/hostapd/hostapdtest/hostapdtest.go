@@ -164,7 +164,7 @@ func (s *Server) answer(verb, args string, c *net.UnixConn, from string) string 
 			return "OK\n"
 		}
 		return "FAIL\n"
-	case "CHAN_SWITCH", "REQ_BEACON", "SHOW_NEIGHBOR": //nolint:misspell // hostapd's spelling
+	case "CHAN_SWITCH", "REQ_BEACON", "SHOW_NEIGHBOR":
 		return "FAIL\n"
 	}
 	return "UNKNOWN COMMAND\n"
