@@ -203,6 +203,15 @@ func (r *report) client(mac wlan.MAC) *reportedClient {
 	return nil
 }
 
+func (r *report) sending() bool {
+	for i := range r.Clients {
+		if r.Clients[i].Busy {
+			return true
+		}
+	}
+	return false
+}
+
 func (c *reportedClient) load() wlan.Weight {
 	if c.Busy {
 		return c.Weight

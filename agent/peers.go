@@ -48,7 +48,7 @@ func (p *peer) live() bool { return !p.gone && p.summary.Up }
 // takes a mean weight above that of idle clients as the sign.
 func (p *peer) sending() bool {
 	if p.report != nil {
-		return slices.ContainsFunc(p.report.Clients, func(c reportedClient) bool { return c.Busy })
+		return p.report.sending()
 	}
 	return p.summary.W > 1.01*idleWeight*wlan.Weight(p.summary.Clients)
 }

@@ -1,6 +1,7 @@
 package agent
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
@@ -14,12 +15,36 @@ import (
 type proposal struct {
 	switches []channelChange
 	moves    []clientChange
+	// toggled lists the radios that the moves silence or wake. Like a switch, that
+	// matters to all their neighbours.
+	toggled []wlan.MAC
 	// utility is the gain in Σ w ln(throughput). touched lists the radios whose
 	// clients feel the plan, and weight is the weight of those clients.
 	utility float64
-	touched []wlan.MAC
+	touched []touch
 	weight  wlan.Weight
 	undo    bool
+}
+
+// A touch is what a plan should do to one radio's busy clients.
+type touch struct {
+	radio         wlan.MAC
+	before, after score
+}
+
+// A score is Σ w ln(Mb/s) over some clients, with their Σ w.
+type score struct {
+	utility float64
+	weight  wlan.Weight
+}
+
+func (s *score) add(o score) { s.utility, s.weight = s.utility+o.utility, s.weight+o.weight }
+
+func scoreOf(w wlan.Weight, lnMbps float64) score { return score{float64(w) * lnMbps, w} }
+
+// gainOver returns the gain in the weighted geometric mean of throughput.
+func (s score) gainOver(before score) float64 {
+	return min(math.Expm1(s.utility/float64(s.weight)-before.utility/float64(before.weight)), maxGain)
 }
 
 type channelChange struct {
@@ -41,15 +66,16 @@ type forecast struct {
 	// throughput is by client, and the others are by radio.
 	throughput []wlan.Mbps
 	share      []wlan.Share
+	sending    []bool
 }
 
 func (v *view) forecast(e *gibbs.Fair) forecast {
-	f := forecast{energy: e.Value(), throughput: make([]wlan.Mbps, len(v.clients)), share: make([]wlan.Share, len(v.radios))}
+	f := forecast{energy: e.Value(), throughput: make([]wlan.Mbps, len(v.clients))}
 	for i := range f.throughput {
 		f.throughput[i] = e.Throughput(i)
 	}
-	for n := range f.share {
-		f.share[n] = e.Share(n)
+	for n := range v.radios {
+		f.share, f.sending = append(f.share, e.Share(n)), append(f.sending, e.Sending(n))
 	}
 	return f
 }
@@ -57,7 +83,7 @@ func (v *view) forecast(e *gibbs.Fair) forecast {
 // propose lists how a plan differs from the view.
 func (v *view) propose(plan gibbs.Plan, before, after forecast) *proposal {
 	p := &proposal{utility: before.energy - after.energy}
-	touched := make([]bool, len(v.radios))
+	touched, touches := make([]bool, len(v.radios)), make([]touch, len(v.radios))
 	for n, to := range plan.Channels {
 		if from := v.net.Radios[n].Channel; to != from {
 			why := fmt.Sprintf("channel %v has %s; %v will have %s", from, v.company(n, from, nil), to, v.company(n, to, plan.Channels))
@@ -67,8 +93,12 @@ func (v *view) propose(plan gibbs.Plan, before, after forecast) *proposal {
 	}
 	for i, to := range plan.Radios {
 		from := v.net.Clients[i].Radio
-		if ratio := after.throughput[i] / before.throughput[i]; to != from || ratio > 1.02 || ratio < 0.98 {
+		if to != from || felt(after.throughput[i]/before.throughput[i]) {
 			touched[from], touched[to] = true, true
+		}
+		if c := &v.net.Clients[i]; !c.Idle {
+			touches[from].before.add(scoreOf(c.Weight, math.Log(float64(before.throughput[i]))))
+			touches[to].after.add(scoreOf(c.Weight, math.Log(float64(after.throughput[i]))))
 		}
 		if to != from {
 			why := fmt.Sprintf("it should get %.1f Mb/s there, against %.1f", after.throughput[i], before.throughput[i])
@@ -79,12 +109,19 @@ func (v *view) propose(plan gibbs.Plan, before, after forecast) *proposal {
 		}
 	}
 	for n, r := range v.radios {
-		if touched[n] && r.summary != nil {
-			p.touched, p.weight = append(p.touched, r.id), p.weight+max(r.summary.W, idleWeight)
+		if t := touches[n]; r.summary != nil && (touched[n] || before.sending[n] && felt(after.share[n]/before.share[n])) {
+			t.radio = r.id
+			p.touched, p.weight = append(p.touched, t), p.weight+cmp.Or(r.summary.W, 1) // an empty radio stands for its next client
+			if before.sending[n] != after.sending[n] {
+				p.toggled = append(p.toggled, r.id)
+			}
 		}
 	}
 	return p
 }
+
+// felt reports whether a ratio is a change that counts.
+func felt[T ~float64](ratio T) bool { return !within(ratio, 0.98, 1.02) }
 
 // company names whom a radio or its clients hear on a channel, under a plan or,
 // if that is nil, as things are.
@@ -148,11 +185,17 @@ func (p *proposal) impose(v *view, e gibbs.Energy) {
 	}
 }
 
-// scope lists the radios that have a part in the proposal.
+// scope lists the radios that have a part in the proposal. Toggled radios count
+// as switchers, so that their neighbours are locked and have their say.
 func (p *proposal) scope() scope {
 	var s scope
 	for _, c := range p.switches {
 		s.switchers = append(s.switchers, c.radio)
+	}
+	for _, id := range p.toggled {
+		if !slices.Contains(s.switchers, id) {
+			s.switchers = append(s.switchers, id)
+		}
 	}
 	s.steerers = slices.Clone(s.switchers)
 	for _, m := range p.moves {

@@ -18,10 +18,15 @@ const (
 
 // A review is a change that waits to be measured.
 type review struct {
-	plan   *proposal
-	made   time.Duration
-	radios []wlan.MAC
-	before tally
+	plan *proposal
+	made time.Duration
+	// radios lists the touched radios that report here. expected is the gain that the
+	// plan promised their clients, which may be a loss for the sake of others.
+	radios   []wlan.MAC
+	expected float64
+	before   tally
+	// channels holds where each neighbour should be afterwards.
+	channels map[wlan.MAC]wlan.Channel
 	// undo is set once the change has measured worse, until the lock is had.
 	undo *proposal
 }
@@ -29,10 +34,9 @@ type review struct {
 // A tally sums what some radios report of their clients.
 type tally struct {
 	clients int
-	// utility is Σ w ln(Mb/s) over the busy clients, and weight is their Σ w.
-	utility float64
-	weight  wlan.Weight
-	// unmeasured is set if a radio lacks a report or the counters for a score.
+	score
+	// missing is set if a radio lacks a report, and unmeasured if it lacks the
+	// counters for a score.
 	missing, unmeasured bool
 }
 
@@ -51,33 +55,66 @@ func (a *AP) tally(radios []wlan.MAC) tally {
 			case r.Score == nil:
 				t.unmeasured = true
 			default:
-				t.utility, t.weight = t.utility+float64(c.Weight)**r.Score, t.weight+c.Weight
+				t.add(scoreOf(c.Weight, *r.Score))
 			}
 		}
 	}
 	return t
 }
 
-// gainOver compares two tallies, if they measure about the same clients.
-func (t tally) gainOver(before tally) wlan.Maybe[float64] {
+// measuredOver compares two tallies, if they measure about the same clients.
+func (t tally) measuredOver(before tally) wlan.Maybe[float64] {
 	if t.missing || t.unmeasured || before.missing || before.unmeasured || !within(t.weight/before.weight, 0.9, 1.1) {
 		return wlan.Maybe[float64]{}
 	}
-	return wlan.Known(min(math.Expm1(t.utility/float64(t.weight)-before.utility/float64(before.weight)), maxGain))
+	return wlan.Known(t.gainOver(before.score))
 }
 
 // expectReview notes how the neighbours that a plan touches are doing. Radios
 // further off do not report here, so they cannot be measured again.
 func (a *AP) expectReview(p *proposal) {
+	reviews := a.planner.reviews
 	if p.undo {
-		a.planner.reviews = slices.DeleteFunc(a.planner.reviews, func(r *review) bool { return r.undo == p })
+		a.planner.reviews = slices.DeleteFunc(reviews, func(r *review) bool { return r.undo == p })
 		return
 	}
-	radios := slices.DeleteFunc(slices.Clone(p.touched), func(id wlan.MAC) bool {
-		return id != a.id && !slices.Contains(a.neighbours(), id)
-	})
-	reviews := a.planner.reviews
-	a.planner.reviews = append(reviews[max(0, len(reviews)+1-maxReviews):], &review{plan: p, made: a.now, radios: radios, before: a.tally(radios)})
+	r := &review{plan: p, made: a.now, channels: map[wlan.MAC]wlan.Channel{}}
+	for _, id := range append([]wlan.MAC{a.id}, a.neighbours()...) {
+		r.channels[id] = a.channelOfRadio(id)
+	}
+	for _, s := range p.switches {
+		r.channels[s.radio] = s.to
+	}
+	var before, after score
+	for _, t := range p.touched {
+		if _, near := r.channels[t.radio]; near {
+			r.radios = append(r.radios, t.radio)
+			before.add(t.before)
+			after.add(t.after)
+		}
+	}
+	r.before, r.expected = a.tally(r.radios), after.gainOver(before)
+	a.planner.reviews = append(reviews[max(0, len(reviews)+1-maxReviews):], r)
+}
+
+func (a *AP) channelOfRadio(id wlan.MAC) wlan.Channel {
+	if p := a.peers.byID[id]; p != nil {
+		return p.summary.Channel
+	} else if id == a.id {
+		return a.radio.Channel
+	}
+	return wlan.Channel{}
+}
+
+// disturbed reports whether the channels nearby are no longer as a plan left them,
+// so that what is measured now is not its doing.
+func (a *AP) disturbed(r *review) bool {
+	for id, c := range r.channels {
+		if a.channelOfRadio(id) != c {
+			return true
+		}
+	}
+	return false
 }
 
 func (a *AP) reviewChanges() {
@@ -96,16 +133,20 @@ func (a *AP) reviewChanges() {
 
 func (a *AP) review(r *review) {
 	after := a.tally(r.radios)
-	d := Decision{Kind: Reviewing, What: r.plan.String(), Predicted: wlan.Known(r.plan.gain()), Measured: after.gainOver(r.before)}
+	d := Decision{Kind: Reviewing, What: r.plan.String(), Predicted: wlan.Known(r.plan.gain()), Measured: after.measuredOver(r.before)}
 	gain, measured := d.Measured.Get()
-	lost := !after.missing && r.before.clients >= 2 && 2*after.clients <= r.before.clients
+	bad := false
 	switch {
-	case lost:
-		d.Why = "half of the clients or more are gone"
+	case a.disturbed(r):
+		d.Why = "channels nearby are not as the plan left them, so the measurement is not its alone"
+	case !after.missing && r.before.clients >= 2 && 2*after.clients <= r.before.clients:
+		d.Why, bad = "half of the clients or more are gone", true
 	case !measured:
 		d.Why = "no measurement: the clients have changed or are idle, or a driver lacks the counters"
+	case gain < worse+min(r.expected, 0):
+		d.Why, bad = "the clients are worse off", true
 	case gain < worse:
-		d.Why = "the clients are worse off"
+		d.Why = "the clients nearby have lost, as planned, for the sake of others"
 	default:
 		d.Why = "the clients are no worse off"
 	}
@@ -114,26 +155,17 @@ func (a *AP) review(r *review) {
 			earlier.Measured = d.Measured
 		}
 	}
-	if (lost || gain < worse) && a.policy.reviewed {
+	if bad && a.policy.reviewed && len(r.plan.switches) > 0 {
 		r.undo = a.reverse(r.plan, d.Why+" since the last switch")
-	}
-	if r.undo != nil {
 		r.undo.utility = -math.Log1p(min(gain, 0)) * float64(r.undo.weight)
 	}
 	a.decide(d)
 }
 
-// reverse returns the way back from a plan with switches, unless one of its
-// radios has moved on since.
+// reverse returns the way back from a plan.
 func (a *AP) reverse(p *proposal, why string) *proposal {
-	if len(p.switches) == 0 {
-		return nil
-	}
 	back := &proposal{undo: true, weight: p.weight}
 	for _, s := range p.switches {
-		if r := a.reportOf(s.radio); r == nil || r.Summary.Channel != s.to {
-			return nil
-		}
 		back.switches = append(back.switches, channelChange{s.radio, s.to, s.from, why})
 	}
 	for _, m := range p.moves {

@@ -38,7 +38,12 @@ type viewRadio struct {
 }
 
 // A scope says which radios a plan may switch, and whose clients it may move.
-type scope struct{ switchers, steerers []wlan.MAC }
+type scope struct {
+	switchers, steerers []wlan.MAC
+	// brief leaves out of the view what is the same under every plan: of the other
+	// radios' clients, all but their weight and the signals of radios that can change.
+	brief bool
+}
 
 // reportOf returns a peer's report if it can be planned on.
 func (a *AP) reportOf(id wlan.MAC) *report {
@@ -59,7 +64,7 @@ func (a *AP) view(s scope) *view {
 		for _, id := range ids {
 			if _, ok := v.index[id]; !ok {
 				if r := a.reportOf(id); r != nil {
-					v.addReported(r, slices.Contains(s.switchers, id))
+					v.addReported(r, slices.Contains(s.switchers, id) && (r.Auto || a.cfg.Mode != Auto))
 				}
 			}
 		}
@@ -153,37 +158,62 @@ func (v *view) addClients(reported int, s scope) {
 	// A client that has just moved can be in two reports.
 	listed := make(map[wlan.MAC]bool, count)
 	v.clients, v.net.Clients = make([]*reportedClient, 0, count), make([]gibbs.Client, 0, count)
-	for i, r := range v.radios[:reported] {
-		steerer := slices.Contains(s.steerers, r.id)
+	// changeable marks the radios that may switch, fall silent or wake.
+	changeable := make([]bool, len(v.radios))
+	var hears []gibbs.Signal
+	add := func(i int, steerer bool) {
+		r, radio := &v.radios[i], &v.net.Radios[i]
 		for k := range r.report.Clients {
 			c := &r.report.Clients[k]
 			if listed[c.MAC] {
 				continue
 			}
 			listed[c.MAC] = true
-			client := gibbs.Client{Weight: c.load(), Idle: !c.Busy, Radio: i, Hears: v.hearing(i, c, probes[c.MAC])}
+			client := gibbs.Client{Weight: c.load(), Idle: !c.Busy, Radio: i}
+			hears = v.appendHearing(hears[:0], i, c, probes)
 			if steerer && c.Steerable {
-				client.Options = v.targets(client.Hears, r.summary.Networks[c.Network].SSID)
-				client.Price = movePrice(c.load(), c.Moves)
+				client.Options, client.Price = v.targets(hears, r.summary.Networks[c.Network].SSID), movePrice(c.load(), c.Moves)
+				for _, target := range client.Options {
+					changeable[target] = changeable[target] || !v.radios[target].report.sending()
+				}
 			}
 			if c.Surveys == 0 {
-				client.Hears = guessHearing(client.Hears, v.net.Radios[i].Hears)
+				hears = guessHearing(hears, radio.Hears)
 			}
+			if s.brief && !steerer {
+				hears = slices.DeleteFunc(hears, func(h gibbs.Signal) bool {
+					other := &v.net.Radios[h.Radio]
+					return h.Radio != i && (!changeable[h.Radio] || len(other.Options) == 0 && !other.Channel.Overlaps(radio.Channel))
+				})
+				if len(hears) == 1 {
+					radio.Unlisted, radio.UnlistedBusy = radio.Unlisted+c.load(), radio.UnlistedBusy || c.Busy
+					continue
+				}
+			}
+			client.Hears = slices.Clone(hears)
 			v.clients, v.net.Clients = append(v.clients, c), append(v.net.Clients, client)
+		}
+	}
+	for _, steerers := range []bool{true, false} {
+		for i := range reported {
+			if slices.Contains(s.steerers, v.radios[i].id) == steerers {
+				changeable[i] = changeable[i] || steerers
+				add(i, steerers)
+			}
 		}
 	}
 }
 
-// hearing lists what is measured of a client's signals, its own radio first.
-func (v *view) hearing(radio int, c *reportedClient, probes []gibbs.Signal) []gibbs.Signal {
-	hears := append(make([]gibbs.Signal, 0, 1+len(c.Links)), gibbs.Signal{Radio: radio, Power: c.Signal})
+// appendHearing lists what is measured of a client's signals, its own radio first.
+func (v *view) appendHearing(hears []gibbs.Signal, radio int, c *reportedClient, probes map[wlan.MAC][]gibbs.Signal) []gibbs.Signal {
+	hears = append(hears, gibbs.Signal{Radio: radio, Power: c.Signal})
 	for _, l := range c.Links {
 		if at := v.radios[radio].sources[l.Source]; at >= 0 && at != radio {
 			hears = append(hears, gibbs.Signal{Radio: at, Power: l.Signal})
 		}
 	}
 	if c.Surveys == 0 {
-		hears = guessHearing(hears, probes)
+		hears = guessHearing(hears, probes[c.MAC])
 	}
 	return hears
 }
@@ -203,7 +233,7 @@ func (v *view) targets(hears []gibbs.Signal, ssid string) []int {
 	var buffer [maxLinks]gibbs.Signal
 	usable := buffer[:0]
 	for _, h := range hears[1:] {
-		if r := &v.radios[h.Radio]; h.Power >= weakestTarget && r.report != nil && r.summary.serves(ssid) >= 0 {
+		if r := &v.radios[h.Radio]; h.Power >= T.Weakest && r.report != nil && r.summary.serves(ssid) >= 0 {
 			usable = append(usable, h)
 		}
 	}

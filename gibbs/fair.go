@@ -2,6 +2,7 @@ package gibbs
 
 import (
 	"math"
+	"math/bits"
 
 	"airfair/wlan"
 )
@@ -46,7 +47,11 @@ type Fair struct {
 	// busy counts what makes a radio send. lnShare and wlnw follow from the plan.
 	busy          []int
 	lnShare, wlnw []float64
-	contenders    []int32 // scratch
+	// sending holds, for each channel, the set of busy radios that overlap it, and
+	// rivalSet holds rivals as sets. A set is so many words of bits.
+	sending, rivalSet []uint64
+	words             int
+	contenders        []int // scratch
 }
 
 type link struct {
@@ -69,9 +74,14 @@ func NewFair(net *Network) *Fair {
 		lnFree: make([][]float64, n), eager: make([]float64, n),
 		busy: make([]int, n), lnShare: make([]float64, n), wlnw: make([]float64, n),
 	}
+	f.words, f.contenders = (n+63)/64, make([]int, n)
+	f.sending, f.rivalSet = make([]uint64, len(f.channels)*f.words), make([]uint64, n*f.words)
 	model := modelFor(net.Error)
 	f.describeRadios(model)
 	f.couple(f.describeClients(model))
+	for a := range n {
+		f.mark(a)
+	}
 	for a := range n {
 		f.lnShare[a], f.wlnw[a] = f.computeShare(a), xlnx(f.weight[a])
 	}
@@ -131,28 +141,49 @@ func (f *Fair) lnGoodput(l *link) float64 {
 // computeShare returns ln share_n. Two contenders that do not sense each other
 // are seldom silent together, which starves the radio between them.
 func (f *Fair) computeShare(a int) float64 {
-	sense, overlaps := f.sense[a*f.n:][:f.n], f.overlapping(f.channel[a])
-	contention, middle := 0.0, float32(0)
-	f.contenders = f.contenders[:0]
-	for _, b := range f.rivals[a] {
-		if !overlaps[f.channel[b]] || f.busy[b] == 0 {
-			continue
+	contenders := f.contenders[:0]
+	for word, active := range f.sendingOn(f.channel[a]) {
+		for set := active & f.rivalSet[a*f.words+word]; set != 0; set &= set - 1 {
+			contenders = append(contenders, 64*word+bits.TrailingZeros64(set))
 		}
+	}
+	sense, contention, middle := f.sense[a*f.n:][:f.n], 0.0, float32(0)
+	for k, b := range contenders {
 		contention += float64(sense[b]) * f.eager[b]
-		for _, c := range f.contenders {
+		overlaps := f.overlapping(f.channel[b])
+		for _, c := range contenders[:k] {
 			apart := float32(1)
-			if f.clash(int(b), int(c)) {
-				apart -= f.sense[int(b)*f.n+int(c)]
+			if overlaps[f.channel[c]] {
+				apart -= (f.sense[b*f.n+c] + f.sense[c*f.n+b]) / 2
 			}
 			middle += sense[b] * sense[c] * apart
 		}
-		f.contenders = append(f.contenders, b)
 	}
-	ln := f.lnFree[a][f.tuned[a]] - backoffCost*(1/(f.eager[a]+contention)-1/(1+contention))
+	ln, eager := f.lnFree[a][f.tuned[a]], f.eager[a]
+	if eager < 1 {
+		ln -= backoffCost * (1/(eager+contention) - 1/(1+contention))
+	}
 	if contention > 0 {
-		ln -= math.Log(1 + P.Contend*contention/f.eager[a] + P.Middle*float64(middle))
+		ln -= math.Log(1 + P.Contend*contention/eager + P.Middle*float64(middle))
 	}
 	return ln
+}
+
+func (f *Fair) sendingOn(channel int) []uint64 { return f.sending[channel*f.words:][:f.words] }
+
+// mark brings a radio's bits in the sets of senders up to date.
+func (f *Fair) mark(radio int) {
+	word, bit := radio/64, uint64(1)<<(radio%64)
+	for c, overlaps := range f.overlapping(f.channel[radio]) {
+		if f.sending[c*f.words+word] &^= bit; overlaps && f.busy[radio] > 0 {
+			f.sending[c*f.words+word] |= bit
+		}
+	}
+}
+
+func (f *Fair) retune(radio, choice int) {
+	f.tune(radio, choice)
+	f.mark(radio)
 }
 
 // backoffCost is the part of the air that the standard window leaves unused:
@@ -176,14 +207,14 @@ func (f *Fair) SwitchDelta(radio, choice int) float64 {
 			gain -= f.mutualHarm(radio, int(b))
 		}
 	}
-	f.tune(radio, choice)
+	f.retune(radio, choice)
 	gain += f.shareGain(radio)
 	for _, b := range f.rivals[radio] {
-		if c := f.channel[b]; (from[c] || to[c]) && f.busy[radio] > 0 {
+		if c := f.channel[b]; (from[c] || to[c]) && f.busy[radio] > 0 && f.weight[b] > 0 {
 			gain += f.shareGain(int(b))
 		}
 	}
-	f.tune(radio, was)
+	f.retune(radio, was)
 	return -gain
 }
 
@@ -209,7 +240,7 @@ func (f *Fair) shareGain(a int) float64 { return f.weight[a] * (f.computeShare(a
 // Switch implements [Energy].
 func (f *Fair) Switch(radio, choice int) {
 	from := f.overlapping(f.channel[radio])
-	f.tune(radio, choice)
+	f.retune(radio, choice)
 	f.refreshShares(radio, from)
 }
 
@@ -276,11 +307,17 @@ func (f *Fair) Move(client, choice int) {
 	f.account(client, to, +1)
 	f.wlnw[from.radio], f.wlnw[to.radio] = xlnx(f.weight[from.radio]), xlnx(f.weight[to.radio])
 	if f.busy[from.radio] == 0 {
-		f.refreshShares(from.radio, f.overlapping(f.channel[from.radio]))
+		f.toggled(from.radio)
 	}
 	if f.busy[to.radio] == 1 {
-		f.refreshShares(to.radio, f.overlapping(f.channel[to.radio]))
+		f.toggled(to.radio)
 	}
+}
+
+// toggled follows a radio that has fallen silent or started to send.
+func (f *Fair) toggled(radio int) {
+	f.mark(radio)
+	f.refreshShares(radio, f.overlapping(f.channel[radio]))
 }
 
 // account adds a client's link to its radio's sums, or with sign −1 takes it out.

@@ -15,7 +15,7 @@ func (f *Fair) describeRadios(model *linkModel) {
 		}
 		f.eager[a] = eagerness(r.CWMin)
 		for _, h := range r.Hears {
-			if chance := model.senses(h.Power); chance > negligible && h.Radio != a {
+			if chance := model.senses(h.Power); chance > 0.02 && h.Radio != a {
 				f.sense[a*f.n+h.Radio] = float32(chance)
 			}
 		}
@@ -95,6 +95,7 @@ func (f *Fair) couple(coupled []bool) {
 			switch {
 			case f.areRivals(a, b) && f.canClash(a, b):
 				all = append(all, int32(b))
+				f.rivalSet[a*f.words+b/64] |= 1 << (b % 64)
 			case coupled[a*f.n+b] || coupled[b*f.n+a]:
 				others = append(others, int32(b))
 			}

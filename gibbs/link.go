@@ -18,8 +18,8 @@ const (
 
 // P holds the constants while they are fitted.
 var P = struct {
-	Starved, Capture, Collide, Contend, Middle, Exposure, Foreign, Shift, Soft, SenseSoft, Sense, Hidden, FCapture, HearAt float64
-}{0.3, 0.55, 0.1, 1, 0.7, 1.5, 1, 0, 0.7, 0.5, -82, 1, 0.55, -82}
+	Starved, Capture, Collide, Contend, Middle, Exposure, Foreign, Shift, Soft, SenseSoft, Sense, Hidden, FCapture, HearAt, CollideCap, Duty, Rev, Floor float64
+}{0.1, 0.75, 0.35, 0.78, 1, 1.35, 0.72, 2, 1.2, 0.9, -86, 0.77, 0.4, -83.2, 0.45, 0, 0, 0.02}
 
 // ladder is the goodput of one stream in 20 MHz, from the SNR at which each of
 // 802.11n's rates starts to work, as measured in ns-3.
@@ -152,7 +152,7 @@ func (m *linkModel) harm(signal, interferer, noise wlan.DBm, deferred float64, s
 	// A client that has locked on to the interferer misses its own AP's frame.
 	captured := m.above.at(interferer.Over(wlan.DBm(P.HearAt)))
 	// Radios that defer to each other still collide when their counters tie.
-	collided := P.Collide * max(lnKept, -1)
+	collided := P.Collide * max(lnKept, -P.CollideCap)
 	if !source.Foreign {
 		return deferred*collided + (1-deferred)*(P.Hidden*lnKept+captured*math.Log(P.Capture))
 	}

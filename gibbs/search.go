@@ -10,7 +10,7 @@ import (
 var S = struct {
 	Hot, Cold, Client float64
 	Sweeps, Share     int
-}{0.5, 0.02, 0.3, 100, 4}
+}{0.5, 0.03, 0.5, 30, 1}
 
 // Search anneals channels and associations together, and leaves e at the plan
 // with the least energy plus prices that it met, never a worse one than it began
@@ -121,6 +121,9 @@ func (s *search) anneal(sweeps int) {
 		}
 		for _, i := range s.clients {
 			k := s.other(1+len(s.net.Clients[i].Options), s.joined[i])
+			if s.toggles(i, k) && s.rng.IntN(toggleOdds) > 0 {
+				continue
+			}
 			if cost := s.moveCost(i, k); s.accepts(cost, heat*S.Client*s.unit) {
 				s.e.Move(i, k)
 				s.cost += cost
@@ -128,6 +131,14 @@ func (s *search) anneal(sweeps int) {
 		}
 		heat *= factor
 	}
+}
+
+// toggleOdds thins out the moves that wake a radio or silence one, in both
+// directions alike. They cost as much as twenty others, and are seldom taken.
+const toggleOdds = 8
+
+func (s *search) toggles(client, choice int) bool {
+	return s.weight[s.radioOf(client, choice)] < tie || s.weight[s.Radio(client)] < float64(s.net.Clients[client].Weight)+tie
 }
 
 // maxPasses bounds a descent, which as a rule ends after three or four.

@@ -1,19 +1,37 @@
 package sim
 
 import (
+	"context"
 	"math"
 	"slices"
+	"time"
 
+	"airfair/agent"
 	"airfair/internal/site"
 	"airfair/wlan"
 )
 
 // A Snapshot is a site at one moment.
 type Snapshot struct {
+	At     time.Duration
 	Layout site.Layout
 	// Throughput is by client, and unknown for one that is idle or away.
 	Throughput []wlan.Maybe[wlan.Mbps]
 	Score
+	// AssociationGap bounds how much more the mean client could get from another
+	// association, with every link's rate and every radio's share as they are. Only
+	// the last snapshot of a run or a plan has it.
+	AssociationGap wlan.Maybe[float64]
+}
+
+// Start returns a site as a run begins.
+func Start(s *site.Site) Snapshot { return newWorld(s, Options{}).snapshot() }
+
+// Untouched returns a site at a time, under the [Stock] baseline.
+func Untouched(s *site.Site, at time.Duration) Snapshot {
+	w := newWorld(s, Options{Agent: agent.Config{Policy: Stock}})
+	_ = w.runUntil(context.Background(), at) // without agents, nothing can fail
+	return w.snapshot()
 }
 
 // A Score sums up the throughput of the busy clients.
@@ -26,8 +44,8 @@ type Score struct {
 	Jain    float64   `json:"jain"`
 }
 
-// starved is the least that a client counts with in a geometric mean.
-const starved wlan.Mbps = 0.05
+// Starved is the least that a client counts with in a geometric mean.
+const Starved wlan.Mbps = 0.05
 
 // ScoreOf sums up some clients' throughputs.
 func ScoreOf(rates []wlan.Mbps, weights []wlan.Weight) Score {
@@ -37,7 +55,7 @@ func ScoreOf(rates []wlan.Mbps, weights []wlan.Weight) Score {
 	var s Score
 	var utility, weight, squares float64
 	for i, r := range rates {
-		utility += float64(weights[i]) * math.Log(float64(max(r, starved)))
+		utility += float64(weights[i]) * math.Log(float64(max(r, Starved)))
 		weight += float64(weights[i])
 		squares += float64(r * r)
 		s.Total += r
@@ -51,7 +69,7 @@ func ScoreOf(rates []wlan.Mbps, weights []wlan.Weight) Score {
 
 func (w *world) snapshot() Snapshot {
 	truth := w.truth()
-	s := Snapshot{Throughput: make([]wlan.Maybe[wlan.Mbps], len(w.clients))}
+	s := Snapshot{At: w.now, Throughput: make([]wlan.Maybe[wlan.Mbps], len(w.clients))}
 	for _, r := range w.radios[:w.site.Managed] {
 		s.Layout.Channels, s.Layout.CWMin = append(s.Layout.Channels, r.channel), append(s.Layout.CWMin, r.cwMin)
 	}

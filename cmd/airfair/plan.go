@@ -1,0 +1,51 @@
+package main
+
+import (
+	"fmt"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"airfair/internal/sim"
+	"airfair/internal/site"
+)
+
+func init() { register(newPlanCommand) }
+
+func newPlanCommand() *cobra.Command {
+	var (
+		asJSON bool
+		seed   uint64
+		method string
+	)
+	cmd := &cobra.Command{
+		Use:   "plan SITE.json",
+		Short: "Find the best channels and associations, knowing the whole site",
+		Long: "Run the agents' search with the site's true signals, and no price on changes.\n" +
+			"Use it to plan a site, or as the yardstick for what the agents reach by measuring.",
+		Args: cobra.ExactArgs(1),
+		RunE: func(cmd *cobra.Command, args []string) error {
+			s, err := loadSite(args)
+			if err != nil {
+				return err
+			}
+			planned, err := sim.PlanBy(method, s, seed)
+			if err != nil {
+				return err
+			}
+			warnUnserved(cmd.ErrOrStderr(), s, planned)
+			if asJSON {
+				return writeJSON(cmd.OutOrStdout(), struct {
+					site.Plan
+					Model modelJSON `json:"model"`
+				}{s.Plan(planned.Layout), modelOf(planned)})
+			}
+			fmt.Fprintf(cmd.OutOrStdout(), "%s; method %s\n\n", describeSite(s), method)
+			return printChange(cmd.OutOrStdout(), s, sim.Start(s), planned)
+		},
+	}
+	cmd.Flags().StringVar(&method, "method", sim.PlanMethods()[0], "one of "+strings.Join(sim.PlanMethods(), ", "))
+	cmd.Flags().Uint64Var(&seed, "seed", 1, "seed of the search")
+	cmd.Flags().BoolVar(&asJSON, "json", false, "print the plan as JSON")
+	return cmd
+}

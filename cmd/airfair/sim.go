@@ -1,0 +1,145 @@
+package main
+
+import (
+	_ "embed"
+	"fmt"
+	"io"
+	"time"
+
+	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
+
+	"airfair/agent"
+	"airfair/internal/printable"
+	"airfair/internal/sim"
+	"airfair/internal/site"
+)
+
+func init() {
+	register(newSimCommand)
+	register(newDemoCommand)
+}
+
+//go:embed demo.json
+var demoSite string
+
+// loadSite reads the site that a command names, or else the embedded one.
+func loadSite(args []string) (*site.Site, error) {
+	if len(args) == 0 {
+		return site.Parse("demo.json", demoSite)
+	}
+	return site.Load(args[0])
+}
+
+// addRunFlags adds the flags that shape a simulated run, and returns their check.
+func addRunFlags(flags *pflag.FlagSet, opt *sim.Options) (check func() error) {
+	cfg := &opt.Agent
+	flags.DurationVar(&opt.Duration, "duration", opt.Duration, "simulated time")
+	flags.DurationVar(&cfg.ChannelInterval, "channel-interval", cfg.ChannelInterval, "mean of the channel timer")
+	flags.DurationVar(&cfg.SteerInterval, "steer-interval", cfg.SteerInterval, "mean of the steering timer")
+	flags.Float64Var(&cfg.Temperature, "temperature", 0, "temperature of the papers' Gibbs policies (default: the policy's own)")
+	flags.IntVar(&cfg.CoolingSteps, "cooling-steps", 0, "cool geometrically over so many transitions (default: logarithmically)")
+	return func() error {
+		switch {
+		case opt.Duration < 0 || opt.Duration > 366*24*time.Hour:
+			return fmt.Errorf("--duration %v: give a time from 0s to a year", opt.Duration)
+		case cfg.ChannelInterval < time.Second || cfg.ChannelInterval > 24*time.Hour:
+			return fmt.Errorf("--channel-interval %v: give a time from 1s to 24h", cfg.ChannelInterval)
+		case cfg.SteerInterval < time.Second || cfg.SteerInterval > 24*time.Hour:
+			return fmt.Errorf("--steer-interval %v: give a time from 1s to 24h", cfg.SteerInterval)
+		case !(cfg.Temperature >= 0 && cfg.Temperature < 1e9) || cfg.CoolingSteps < 0:
+			return fmt.Errorf("--temperature %v, --cooling-steps %d: give numbers from 0 up", cfg.Temperature, cfg.CoolingSteps)
+		}
+		return nil
+	}
+}
+
+func newSimCommand() *cobra.Command {
+	opt := sim.DefaultOptions()
+	var asJSON, verbose bool
+	cmd := &cobra.Command{
+		Use:   "sim [SITE.json]",
+		Short: "Run the agents on a simulated site",
+		Long: "Run the product's own agents on a site, over simulated radios, and print where they end.\n" +
+			"Without a file it uses the site of the demo. The same seed gives the same output.",
+		Args: cobra.MaximumNArgs(1),
+	}
+	flags := cmd.Flags()
+	check := addRunFlags(flags, &opt)
+	flags.StringVar((*string)(&opt.Agent.Policy), "policy", string(agent.Fair), "the policy or baseline (see airfair policies)")
+	flags.Uint64Var(&opt.Seed, "seed", opt.Seed, "seed of all randomness")
+	flags.BoolVar(&asJSON, "json", false, "print the final plan and the run's counts as JSON")
+	flags.BoolVarP(&verbose, "verbose", "v", false, "log every decision to standard error")
+	cmd.RunE = func(cmd *cobra.Command, args []string) error {
+		if err := check(); err != nil {
+			return err
+		}
+		s, err := loadSite(args)
+		if err != nil {
+			return err
+		}
+		stop := func() {}
+		if verbose {
+			opt.Log = func(radio string, d agent.Decision) { logDecision(cmd.ErrOrStderr(), radio, d) }
+		} else {
+			var set func(float64)
+			set, stop = showProgress(cmd.ErrOrStderr(), "simulating")
+			opt.Progress = func(done time.Duration) { set(float64(done) / float64(max(opt.Duration, 1))) }
+		}
+		result, err := sim.Run(cmd.Context(), s, opt)
+		if stop(); err != nil {
+			return err
+		}
+		warnUnserved(cmd.ErrOrStderr(), s, result.After)
+		if asJSON {
+			return writeJSON(cmd.OutOrStdout(), struct {
+				site.Plan
+				Stats sim.Stats `json:"stats"`
+				Model modelJSON `json:"model"`
+			}{s.Plan(result.After.Layout), result.Stats, modelOf(result.After)})
+		}
+		fmt.Fprintf(cmd.OutOrStdout(), "%s; policy %s, seed %d, %s simulated\n\n", describeSite(s), opt.Agent.Policy, opt.Seed, brief(opt.Duration))
+		return printRun(cmd.OutOrStdout(), s, result)
+	}
+	return cmd
+}
+
+func newDemoCommand() *cobra.Command {
+	return &cobra.Command{
+		Use:   "demo",
+		Short: "Watch the agents sort out a small simulated site",
+		Args:  cobra.NoArgs,
+		RunE: func(cmd *cobra.Command, _ []string) error {
+			s, err := loadSite(nil)
+			if err != nil {
+				return err
+			}
+			out, opt := cmd.OutOrStdout(), sim.DefaultOptions()
+			opt.Duration = time.Hour
+			fmt.Fprintf(out, "%s. Most clients sit in one room, and every AP starts on one channel.\n", describeSite(s))
+			fmt.Fprint(out, "Each AP runs the real agent, over a simulated radio, for an hour. Their decisions, less those on single clients:\n\n")
+			opt.Log = func(radio string, d agent.Decision) {
+				if d.Kind == agent.Switching || d.Kind == agent.Reviewing || d.Kind == agent.Accessing {
+					logDecision(out, radio, d)
+				}
+			}
+			result, err := sim.Run(cmd.Context(), s, opt)
+			if err != nil {
+				return err
+			}
+			fmt.Fprintln(out)
+			return printRun(out, s, result)
+		},
+	}
+}
+
+func logDecision(w io.Writer, radio string, d agent.Decision) {
+	line := fmt.Sprintf("%7s  %s  %s: %s: %s", brief(d.At), radio, d.Kind, d.What, d.Why)
+	if gain, ok := d.Predicted.Get(); ok {
+		line += fmt.Sprintf("; predicted %+.0f%%", 100*gain)
+	}
+	if gain, ok := d.Measured.Get(); ok {
+		line += fmt.Sprintf(", measured %+.0f%%", 100*gain)
+	}
+	fmt.Fprintln(w, printable.String(line))
+}
