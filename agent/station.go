@@ -96,7 +96,7 @@ type roaming struct {
 	// target is the BSS that the station has been asked to reach by deadline.
 	target   wlan.MAC
 	deadline time.Duration
-	// moves raises the price of the next, and failures the rest after one more.
+	// moves raises the price of the next, and failures in a row the rest after one more.
 	moves, failures int
 	moved           time.Duration
 	restUntil       time.Duration
@@ -158,7 +158,7 @@ func (s *Station) tick() {
 		s.nextSample = s.now + s.pace.sample
 		s.do(Sample{})
 		if r := &s.roaming; s.now > r.moved+s.pace.memory {
-			r.moves, r.failures, r.moved = max(r.moves-1, 0), max(r.failures-1, 0), s.now
+			r.moves, r.moved = max(r.moves-1, 0), s.now
 		}
 	}
 	if s.now >= s.nextTimer {

@@ -1,0 +1,156 @@
+package agent
+
+import (
+	"math"
+	"math/rand/v2"
+	"slices"
+	"testing"
+	"time"
+
+	"airfair/beacon"
+	"airfair/gibbs"
+	"airfair/wlan"
+)
+
+// A laptop is a busy station among beacons that stand still, but for its own load.
+type laptop struct {
+	*Station
+	now     time.Duration
+	air     []Beacon // without the station
+	on      int
+	stuck   bool // its roams come to nothing
+	roams   []time.Duration
+	listens []Listen
+}
+
+func cellOf(n byte, channel int, signal wlan.DBm, busy int) Beacon {
+	c, _ := wlan.NewChannel(wlan.Band2GHz, channel, 20)
+	w := wlan.Weight(busy)
+	return Beacon{
+		Sighting: Sighting{BSSID: wlan.MAC{2, n}, Channel: c, Signal: signal}, Network: "home",
+		Summary: &beacon.Summary{W: w, Z: w, Clients: busy, Busy: busy, Delay: float64(busy) / 59, Share: 1, Neighbours: []wlan.MHz{2412, 2437, 2462}},
+	}
+}
+
+func newLaptop(policy PolicyName, air ...Beacon) *laptop {
+	return &laptop{Station: NewStation(wlan.MAC{6}, Config{Mode: Auto, Policy: policy}, rand.New(rand.NewPCG(1, 2))), air: air}
+}
+
+func (l *laptop) feed(ev Event) {
+	for _, act := range l.Step(l.now, ev) {
+		switch act := act.(type) {
+		case Sample:
+			b := l.air[l.on]
+			l.feed(Associated{BSSID: b.BSSID, Channel: b.Channel, Network: b.Network, Traffic: wlan.Known[wlan.Mbps](1)})
+		case Listen:
+			l.listens = append(l.listens, act)
+			air := slices.Clone(l.air)
+			if own := &air[l.on]; own.Summary != nil {
+				s := *own.Summary
+				s.W, s.Z, s.Clients, s.Busy = s.W+1, s.Z+1, s.Clients+1, s.Busy+1
+				s.Delay += 1 / float64(gibbs.Goodput(own.Signal, gibbs.DefaultNoise, 20))
+				own.Summary = &s
+			}
+			l.feed(Listened{slices.DeleteFunc(air, func(b Beacon) bool { return !slices.Contains(act.Frequencies, b.Channel.Primary()) })})
+		case Roam:
+			if l.roams = append(l.roams, l.now); !l.stuck {
+				l.on = slices.IndexFunc(l.air, func(b Beacon) bool { return b.BSSID == act.BSSID })
+			}
+		}
+	}
+}
+
+func (l *laptop) runFor(d time.Duration) *laptop {
+	for end := l.now + d; l.Wake() < end; l.feed(Tick{}) {
+		l.now = l.Wake()
+	}
+	return l
+}
+
+func TestStationChoosesAndStays(t *testing.T) {
+	other := func(b Beacon) Beacon { b.Network = "other"; return b }
+	plain := func(b Beacon) Beacon { b.Summary = nil; return b }
+	jammer := other(cellOf(9, 6, -60, 3))
+	for _, c := range []struct {
+		name  string
+		air   []Beacon
+		moves int
+	}{
+		{"weaker but emptier", []Beacon{cellOf(1, 1, -45, 3), cellOf(2, 6, -76, 0)}, 1},
+		{"four and two", []Beacon{cellOf(1, 1, -50, 3), cellOf(2, 6, -50, 2)}, 1},
+		{"three and two", []Beacon{cellOf(1, 1, -50, 2), cellOf(2, 6, -50, 2)}, 0},
+		{"out of range", []Beacon{cellOf(1, 1, -45, 9), cellOf(2, 6, -84, 0)}, 0},
+		{"another network", []Beacon{cellOf(1, 1, -45, 9), other(cellOf(2, 6, -45, 0))}, 0},
+		{"no summary there", []Beacon{cellOf(1, 1, -45, 9), plain(cellOf(2, 6, -45, 0))}, 0},
+	} {
+		for _, policy := range []PolicyName{Fair, "hou-gupta-greedy", "kauffmann-greedy"} {
+			if l := newLaptop(policy, c.air...).runFor(3 * time.Hour); len(l.roams) != c.moves {
+				t.Errorf("%s under %s: roams at %v, want %d", c.name, policy, l.roams, c.moves)
+			}
+		}
+	}
+	there := cellOf(2, 6, -62, 1)
+	if l := newLaptop(Fair, cellOf(1, 1, -45, 3), there, jammer).runFor(time.Hour); len(l.roams) != 0 {
+		t.Error("it moved to an AP that does not defer to a loud neighbour")
+	}
+	there.Summary.Defers = []beacon.Tag{beacon.TagOf(jammer.BSSID)}
+	there.Summary.Share = 0.8
+	if l := newLaptop(Fair, cellOf(1, 1, -45, 3), there, jammer).runFor(time.Hour); len(l.roams) != 1 {
+		t.Error("it shunned an AP that defers to its neighbour")
+	}
+}
+
+// The station sees only beacons, and the energies see everything. They must agree.
+func TestStationEnergiesAreTheAPs(t *testing.T) {
+	a, b := cellOf(1, 1, -50, 4), cellOf(2, 6, -78, 2)
+	net := gibbs.Network{Error: signalError(), Radios: []gibbs.Radio{
+		{Channel: a.Channel, Noise: gibbs.DefaultNoise, Unlisted: 4, UnlistedBusy: true},
+		{Channel: b.Channel, Noise: gibbs.DefaultNoise, Unlisted: 2, UnlistedBusy: true},
+	}, Clients: []gibbs.Client{{Weight: 1, Options: []int{1}, Hears: []gibbs.Signal{{Radio: 0, Power: a.Signal}, {Radio: 1, Power: b.Signal}}}}}
+	for policy, e := range map[PolicyName]gibbs.Energy{
+		Fair: gibbs.NewFair(&net), "hou-gupta": gibbs.NewHouGupta(&net, gibbs.HouGuptaModel{}),
+		"hou-gupta-approx": gibbs.NewHouGupta(&net, gibbs.HouGuptaModel{}).Approximate(),
+	} {
+		l := newLaptop(policy, a, b)
+		l.cfg.Mode = Observe
+		c := l.runFor(time.Hour).choices()
+		if got, want := c[1].energy-c[0].energy, e.MoveDelta(0, 1); math.Abs(got-want) > 1e-6 || len(l.roams) > 0 {
+			t.Errorf("%s: the station's difference is %v, the APs' %v; roams at %v", policy, got, want, l.roams)
+		}
+	}
+}
+
+func TestStationIsQuietWithoutAirfair(t *testing.T) {
+	own := cellOf(1, 1, -70, 9)
+	own.Summary = nil
+	l := newLaptop(Fair, own, cellOf(2, 6, -40, 0)).runFor(10 * time.Hour)
+	if len(l.roams) > 0 || len(l.listens) > 30 || slices.ContainsFunc(l.listens, func(x Listen) bool { return !x.Passive || len(x.Frequencies) > 1 }) {
+		t.Errorf("roams at %v, scans %v", l.roams, l.listens)
+	}
+}
+
+func TestStationScansSeldomOnceSettled(t *testing.T) {
+	if l := newLaptop(Fair, cellOf(1, 1, -50, 2), cellOf(2, 6, -50, 2)).runFor(10 * time.Hour); len(l.listens) > 80 {
+		t.Errorf("%d scans in 10 hours", len(l.listens))
+	}
+}
+
+func TestStationBacksOffFromFailedRoams(t *testing.T) {
+	l := newLaptop(Fair, cellOf(1, 1, -50, 9), cellOf(2, 6, -50, 0))
+	l.stuck = true
+	if l.runFor(24 * time.Hour); len(l.roams) < 2 || len(l.roams) > 8 || l.roams[1]-l.roams[0] < time.Hour {
+		t.Errorf("roams at %v", l.roams)
+	}
+}
+
+func TestStationBoundsWhatItHears(t *testing.T) {
+	air := []Beacon{cellOf(1, 1, -70, 9), cellOf(2, 6, -70, 0)}
+	for n := range 400 {
+		b := cellOf(3, 11, -30, 0)
+		b.BSSID[2], b.BSSID[3], b.Network = byte(n), byte(n>>8), "flood"
+		air = append(air, b)
+	}
+	if l := newLaptop(Fair, air...).runFor(20 * time.Minute); len(l.heard) > maxHeardBSS || l.on != 1 {
+		t.Errorf("it keeps %d BSSes, and is on number %d", len(l.heard), l.on)
+	}
+}
