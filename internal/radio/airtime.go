@@ -93,11 +93,16 @@ func (r *Radio) shape(v *view, weights []agent.ClientWeight) (failed error) {
 			}
 		}
 	}
+	// A failure stands while its interface has no clients, so that it is said once.
+	earlier := s.unshapeable
+	s.unshapeable = map[int]error{}
 	for _, ifi := range interfaces {
+		err := earlier[ifi.Index]
 		if plan, ok := plans[ifi.Index]; ok {
-			if err := r.box.kernel.Shape(ifi.Index, plan); err != nil {
-				failed = fmt.Errorf("%s: %w", ifi.Name, err)
-			}
+			err = r.box.kernel.Shape(ifi.Index, plan)
+		}
+		if err != nil {
+			s.unshapeable[ifi.Index], failed = err, fmt.Errorf("%s: %w", ifi.Name, err)
 		}
 	}
 	return failed

@@ -165,7 +165,7 @@ func newRig(t *testing.T) *rig {
 		k.interfaces = append(k.interfaces, nl80211.Interface{Index: i + 1, Name: b.Interface, Role: nl80211.RoleAP, Address: b.BSSID, Channel: wide(36)})
 	}
 	return &rig{T: t, fakeKernel: k, options: Options{HostapdDir: hostapdtest.Dir(t)}, found: make(chan *Radio, 8),
-		pace: pace{retry: 10 * time.Millisecond, poll: 20 * time.Millisecond, settle: time.Millisecond, answer: 10 * time.Second, renew: time.Hour}}
+		pace: pace{retry: 10 * time.Millisecond, poll: 20 * time.Millisecond, settle: time.Millisecond, answer: 10 * time.Second, renew: time.Hour, undo: 10 * time.Second}}
 }
 
 func (g *rig) startHostapd() {

@@ -8,7 +8,6 @@ import (
 	"io/fs"
 	"slices"
 	"syscall"
-	"time"
 
 	"airfair/agent"
 	"airfair/beacon"
@@ -16,9 +15,6 @@ import (
 	"airfair/internal/health"
 	"airfair/internal/hostapd"
 )
-
-// undoLimit bounds the undoing at exit.
-const undoLimit = 2500 * time.Millisecond
 
 // wishes is what the agent last asked to have set. The zero value is the radio
 // as its operator configured it, so undoing is no more than applying that.
@@ -42,8 +38,9 @@ type settings struct {
 	candidates []agent.Candidate
 	cwMin      int
 	// shaped lists the interfaces that may have our qdisc, once swept is true.
-	shaped []int
-	swept  bool
+	shaped      []int
+	swept       bool
+	unshapeable map[int]error
 }
 
 // doubt makes the next apply set again what is wished for.
@@ -98,7 +95,7 @@ func (r *Radio) reconcile(ctx context.Context) {
 
 // undo leaves the radio as it was configured, after ctx has ended.
 func (r *Radio) undo(ctx context.Context) {
-	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), undoLimit)
+	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), r.pace.undo)
 	defer cancel()
 	if r.apply(ctx, wishes{}); r.settings.dirty == (changes{}) {
 		r.settings.record.clear()

@@ -186,6 +186,7 @@ func TestUnwritableStateDirectoryStopsNothing(t *testing.T) {
 
 func TestStuckHostapdLeavesTheRecordAndNotTheKernel(t *testing.T) {
 	g, _ := equipped(t)
+	g.pace.undo = 10 * time.Millisecond
 	g.start()
 	g.wishForEverything()
 	g.hostapd.Handle("SET", func(string) string { return hostapdtest.Silence })

@@ -48,10 +48,12 @@ type pace struct {
 	settle time.Duration // letting a burst of events pass
 	answer time.Duration // waiting for a client
 	renew  time.Duration // setting again what hostapd may have forgotten
+	undo   time.Duration // waiting for hostapd at exit
 }
 
 var usualPace = pace{
-	retry: 2 * time.Second, poll: 5 * time.Second, settle: 250 * time.Millisecond, answer: 1500 * time.Millisecond, renew: time.Minute,
+	retry: 2 * time.Second, poll: 5 * time.Second, settle: 250 * time.Millisecond,
+	answer: 1500 * time.Millisecond, renew: time.Minute, undo: 2500 * time.Millisecond,
 }
 
 // Watch drives the box's radios until ctx ends, and returns nil when all have

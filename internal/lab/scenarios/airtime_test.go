@@ -4,14 +4,17 @@ package scenarios
 
 import (
 	"encoding/json"
+	"errors"
 	"fmt"
 	"math"
+	"net"
 	"strings"
 	"sync"
 	"testing"
 	"time"
 
 	"airfair/internal/lab"
+	"airfair/nl80211"
 )
 
 // With HTB, two stations of weights 1 and 3 download at 1:3.
@@ -56,6 +59,8 @@ func TestAirtimeFollowsWeightsWithHTB(t *testing.T) {
 		}
 		report("%.2f and %.2f Mb/s: 1:%.2f", mbps[0], mbps[1], ratio)
 
+		kernelReadsOurSettings(s, ap, stations[0])
+
 		_, err := stations[0].Request("DISCONNECT")
 		s.Must(err)
 		s.Eventually(20*time.Second, "only the other has a class", func() error {
@@ -66,6 +71,24 @@ func TestAirtimeFollowsWeightsWithHTB(t *testing.T) {
 			return nil
 		})
 	})
+}
+
+// kernelReadsOurSettings sends the two messages that virtual radios give an agent
+// no cause for. The kernel takes the queue, and lacks only the feature for the weight.
+func kernelReadsOurSettings(s *lab.Site, ap *lab.AP, sta *lab.Station) {
+	s.Helper()
+	s.Must(ap.Do(func() error {
+		var c nl80211.Client
+		defer c.Close()
+		ifi, err := net.InterfaceByName(ap.Interface)
+		if err != nil {
+			return err
+		}
+		if err := c.SetAirtimeWeight(ifi.Index, sta.MAC, 768); !errors.Is(err, errors.ErrUnsupported) {
+			return errors.Join(errors.New("a weight was not refused as unsupported"), err)
+		}
+		return c.SetBestEffortQueue(ifi.Index, nl80211.Queue{AIFS: 3, CWMin: 31, CWMax: 63})
+	}))
 }
 
 // What the agent sets goes with it, comes back after hostapd's restart, and after
