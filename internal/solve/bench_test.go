@@ -108,8 +108,8 @@ func BenchmarkSolve(b *testing.B) {
 	}
 }
 
-// BenchmarkAgainstProportionalResponse times both methods in one run. The whole
-// of Fractional, to its own tolerance, is set against the bare bidding to 1e-6.
+// BenchmarkAgainstProportionalResponse times both methods in one run. Bound, with
+// its setup and to its own tolerance, is set against the bare bidding to 1e-6.
 func BenchmarkAgainstProportionalResponse(b *testing.B) {
 	b.Run("office", func(b *testing.B) { race(b, grid(2000, 10, 10, office, oneOf(1))) })
 	b.Run("short", func(b *testing.B) { race(b, grid(2000, 10, 10, short, oneOf(1))) })
@@ -136,7 +136,7 @@ func race(b *testing.B, p Problem) {
 			b.Fatalf("proportional response stopped at a gap of %g", gap)
 		}
 	}
-	b.ReportMetric(ours.Seconds()*1000/float64(b.N), "fractional-cpu-ms")
+	b.ReportMetric(ours.Seconds()*1000/float64(b.N), "bound-cpu-ms")
 	b.ReportMetric(theirs.Seconds()*1000/float64(b.N), "response-cpu-ms")
 	b.ReportMetric(float64(m.links())/float64(m.clients()), "links/client")
 	b.ReportMetric(float64(theirs)/float64(ours), "times-faster")

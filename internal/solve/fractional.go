@@ -21,27 +21,32 @@ const (
 	linksPerPass = 12   // the most that a client adds to it at once
 )
 
-// fractional guesses the prices by a few cheap rounds of bidding, and solves
+func fractional(ctx context.Context, m *market) (outcome, error) {
+	airtime, prices, err := m.equilibrium(ctx)
+	if err != nil {
+		return outcome{}, err
+	}
+	return m.conclude(airtime, prices, Tolerance), nil
+}
+
+// equilibrium guesses the prices by a few cheap rounds of bidding, and solves
 // exactly for the few links that look good at those prices. If the true prices
 // make another link attractive, it adds that and solves again. The certificate
 // is always taken over all links.
-func fractional(ctx context.Context, m *market) (outcome, error) {
+func (m *market) equilibrium(ctx context.Context) (airtime, prices []float64, err error) {
 	guess := newBidding(m)
 	for range warmUpRounds {
 		if err := ctx.Err(); err != nil {
-			return outcome{}, err
+			return nil, nil, err
 		}
 		guess.round()
 	}
 	working := make([]bool, m.links())
 	m.admit(working, guess.prices)
 	for {
-		airtime, prices, err := m.optimiseOn(ctx, working)
-		if err != nil {
-			return outcome{}, err
-		}
-		if m.gap(airtime, prices) <= Tolerance || !m.admit(working, prices) {
-			return m.conclude(airtime, prices, Tolerance), nil
+		airtime, prices, err = m.optimiseOn(ctx, working)
+		if err != nil || m.gap(airtime, prices) <= Tolerance || !m.admit(working, prices) {
+			return airtime, prices, err
 		}
 	}
 }

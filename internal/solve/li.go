@@ -1,8 +1,10 @@
 package solve
 
 import (
+	"cmp"
 	"context"
 	"math"
+	"slices"
 )
 
 // liTolerance is the duality gap, per unit weight, for Li's programs.
@@ -91,9 +93,9 @@ func (m *market) bandwidthShares(airtime []float64) []float64 {
 }
 
 // round turns a fractional association into a whole one, after Shmoys and Tardos
-// (Li, Section 3.3). The fractions on an AP fill places of size 1 in turn, and
-// each client is matched to a place that it touches, for the greatest sum of
-// w·ln(airtime·rate).
+// (Li, Section 3.3). The fractions on an AP fill places of size 1 in turn, the
+// heaviest client first, and each client is matched to a place that it touches,
+// for the greatest sum of w·ln(airtime·rate).
 func (m *market) round(ctx context.Context, fractions, airtime []float64) (association, error) {
 	const overlap = 1e-6 // less of a place than this is the solver's noise
 	var (
@@ -103,6 +105,7 @@ func (m *market) round(ctx context.Context, fractions, airtime []float64) (assoc
 		stakes  = 1.0 // more than any two matchings differ by
 	)
 	for _, links := range m.linksByAP() {
+		slices.SortStableFunc(links, func(e, f int) int { return cmp.Compare(m.weight[owner[f]], m.weight[owner[e]]) })
 		filled, end := 0.0, places
 		for _, e := range links {
 			if fractions[e] == 0 {

@@ -167,6 +167,9 @@ func TestFractionalIsCertifiedAndLoopFree(t *testing.T) {
 		p := sh.draw(rng, 1+rng.IntN(30), 1+rng.IntN(12))
 		s := mustSolve(t, Fractional, p)
 		checkCertificate(t, p, s, Tolerance)
+		if bound, err := Bound(t.Context(), p); err != nil || bound-s.Utility > Tolerance*totalWeight(p) || bound-s.Utility < -1e-12*totalWeight(p) {
+			t.Errorf("bound %v, %v; utility %v", bound, err, s.Utility)
+		}
 		several, shared, users := 0, 0, make([]int, p.APs)
 		for _, grants := range s.Airtime {
 			if len(grants) > 1 {

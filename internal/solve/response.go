@@ -17,7 +17,7 @@ const (
 // slowRounds returns how many rounds a first-order method may take.
 func (m *market) slowRounds() int { return min(1e6, slowWork/m.links()) }
 
-// A bidding is proportional response (Wu and Zhang, 2007): each AP shares its time
+// A bidding is proportional response: each AP shares its time
 // in proportion to the bids, and each client then splits its weight into new bids
 // in proportion to the throughput that the APs gave it.
 type bidding struct {

@@ -98,11 +98,15 @@ func Solve(ctx context.Context, method Method, p Problem) (*Solution, error) {
 // several APs at once. It is certified by duality, and lies within [Tolerance]
 // per unit weight of the fractional optimum.
 func Bound(ctx context.Context, p Problem) (float64, error) {
-	s, err := Solve(ctx, Fractional, p)
+	m, err := newMarket(p)
+	if err != nil || m.clients() == 0 {
+		return 0, err
+	}
+	_, prices, err := m.equilibrium(ctx)
 	if err != nil {
 		return 0, err
 	}
-	return s.Bound.Or(0), nil // unknown only for the empty sum
+	return m.unit * program{market: m}.bound(prices, nil), nil
 }
 
 // An outcome is a method's result in the terms of its market.

@@ -1,4 +1,6 @@
 // Package render draws the plots of package reproduce.
+//
+//nolint:misspell // The names in gonum and image/color are American.
 package render
 
 import (
@@ -23,7 +25,7 @@ const (
 	dotsPerInch   = 144
 )
 
-// The colours are Okabe and Ito's, which colour-blind readers can tell apart.
+// The first seven colours are Okabe and Ito's, which colour-blind readers can tell apart.
 var (
 	colours = []color.RGBA{
 		{0, 114, 178, 255}, {213, 94, 0, 255}, {0, 158, 115, 255}, {204, 121, 167, 255},
@@ -94,9 +96,9 @@ func paint(data reproduce.Plot) (*vgimg.Canvas, error) {
 }
 
 func setAxis(axis *plot.Axis, data reproduce.Axis) {
-	axis.Label.Text = data.Label
+	axis.Label.Text, axis.Tick.Marker = data.Label, plot.TickerFunc(linearTicks)
 	if data.Log && 0 < axis.Min && axis.Min < axis.Max { // gonum panics on any other range
-		axis.Scale, axis.Tick.Marker = plot.LogScale{}, plot.LogTicks{Prec: -1}
+		axis.Scale, axis.Tick.Marker = plot.LogScale{}, plot.TickerFunc(logTicks)
 	}
 }
 

@@ -1,3 +1,4 @@
+//nolint:misspell // The names in gonum and image/color are American.
 package render
 
 import (

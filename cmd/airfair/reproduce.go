@@ -1,0 +1,149 @@
+package main
+
+import (
+	"fmt"
+	"io"
+	"os"
+	"slices"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"airfair/internal/reproduce"
+	"airfair/internal/reproduce/chen"
+	"airfair/internal/reproduce/hougupta"
+	"airfair/internal/reproduce/kauffmann"
+	"airfair/internal/reproduce/li"
+	"airfair/internal/reproduce/liewzhang"
+	"airfair/internal/reproduce/render"
+)
+
+func init() { register(newReproduceCommand) }
+
+func allExperiments() []reproduce.Experiment {
+	return slices.Concat(hougupta.Experiments(), liewzhang.Experiments(), chen.Experiments(), kauffmann.Experiments(), li.Experiments())
+}
+
+func paperNames() []string {
+	var names []string
+	for _, e := range allExperiments() {
+		names = append(names, e.Paper)
+	}
+	return slices.Compact(names)
+}
+
+func newReproduceCommand() *cobra.Command {
+	var (
+		seed          uint64
+		plotDir       string
+		quick, asJSON bool
+	)
+	cmd := &cobra.Command{
+		Use:   "reproduce [PAPER...]",
+		Short: "Run the papers' experiments, and print each published figure beside ours",
+		Long: "Run the papers' experiments, and print each published figure beside ours. A figure that\n" +
+			"does not reproduce is marked, with the likely reason, and is not an error.\n\n" +
+			"Papers: " + strings.Join(paperNames(), ", ") + ". The default is all of them.",
+		ValidArgs: paperNames(),
+		Args:      cobra.ArbitraryArgs,
+		RunE: func(cmd *cobra.Command, papers []string) error {
+			experiments, err := chooseExperiments(papers)
+			if err != nil {
+				return err
+			}
+			if quick {
+				experiments = reproduce.Quick(experiments)
+			}
+			set, stop := showProgress(cmd.ErrOrStderr(), "reproducing")
+			report, err := reproduce.Run(cmd.Context(), experiments, seed, set)
+			stop()
+			if err != nil {
+				return err
+			}
+			// The results go out first, so that a bad directory does not lose them.
+			if asJSON {
+				err = writeJSON(cmd.OutOrStdout(), map[string]any{"seed": seed, "results": append([]reproduce.Result{}, report.Results...)})
+			} else {
+				err = printResults(cmd.OutOrStdout(), report.Results)
+			}
+			if err != nil {
+				return err
+			}
+			return savePlots(cmd.ErrOrStderr(), plotDir, report.Plots)
+		},
+	}
+	cmd.Flags().Uint64Var(&seed, "seed", 1, "the seed of all random draws")
+	cmd.Flags().StringVar(&plotDir, "plots", "plots", "write the plots into `DIR`; empty for none")
+	cmd.Flags().BoolVar(&quick, "quick", false, "run only the quick experiments")
+	cmd.Flags().BoolVar(&asJSON, "json", false, "print JSON")
+	return cmd
+}
+
+func chooseExperiments(papers []string) ([]reproduce.Experiment, error) {
+	wanted := map[string]bool{}
+	for _, paper := range papers {
+		if !slices.Contains(paperNames(), strings.ToLower(paper)) {
+			return nil, fmt.Errorf("unknown paper %q; the papers are %s", paper, strings.Join(paperNames(), ", "))
+		}
+		wanted[strings.ToLower(paper)] = true
+	}
+	return slices.DeleteFunc(allExperiments(), func(e reproduce.Experiment) bool { return len(wanted) > 0 && !wanted[e.Paper] }), nil
+}
+
+// printResults prints a table for each paper, and then a tally.
+func printResults(w io.Writer, results []reproduce.Result) error {
+	tally := map[string]int{}
+	for _, paper := range paperNames() {
+		own := slices.DeleteFunc(slices.Clone(results), func(r reproduce.Result) bool { return r.Paper != paper })
+		if len(own) == 0 {
+			continue
+		}
+		var notes []string
+		t := newTable(w)
+		fmt.Fprintf(t, "%s\tPUBLISHED\tOURS\tHOLDS\tTEST\n", strings.ToUpper(paper))
+		for _, r := range own {
+			published, verdict := "-", "-"
+			if v, ok := r.Published.Get(); ok {
+				published = fmt.Sprintf("%.7g", v)
+			}
+			if holds, ok := r.Holds.Get(); ok && holds {
+				verdict = "yes"
+			} else if ok {
+				verdict = "NO"
+			}
+			tally[verdict]++
+			if r.Note != "" {
+				if !slices.Contains(notes, r.Note) {
+					notes = append(notes, r.Note)
+				}
+				verdict += fmt.Sprintf(" [%d]", slices.Index(notes, r.Note)+1)
+			}
+			fmt.Fprintf(t, "%s\t%s\t%.4g\t%s\t%s\n", r.Item, published, r.Ours, verdict, r.Tolerance)
+		}
+		if err := t.Flush(); err != nil {
+			return err
+		}
+		for i, note := range notes {
+			fmt.Fprintf(w, "[%d] %s\n", i+1, note)
+		}
+		fmt.Fprintln(w)
+	}
+	_, err := fmt.Fprintf(w, "Hold: %d. Do not hold: %d. Nothing to compare with: %d.\n", tally["yes"], tally["NO"], tally["-"])
+	return err
+}
+
+func savePlots(log io.Writer, dir string, plots []reproduce.Plot) error {
+	if dir == "" || len(plots) == 0 {
+		return nil
+	}
+	if err := os.MkdirAll(dir, 0o777); err != nil {
+		return fmt.Errorf("saving the plots (choose another place with --plots): %w", err)
+	}
+	for _, plot := range plots {
+		if _, err := render.Save(dir, plot); err != nil {
+			return fmt.Errorf("saving the plots: %w", err)
+		}
+	}
+	fmt.Fprintf(log, "Wrote %d plots to %s\n", len(plots), dir)
+	return nil
+}
