@@ -8,12 +8,15 @@ import (
 
 // A DelayModel says what links carry and who contends. Its zero value is 802.11.
 type DelayModel struct {
-	// Rate is f(SINR) in 20 MHz. It must be above 0.
-	Rate func(sinr wlan.DB) wlan.Mbps
+	// Rate is f(SINR) in 20 MHz. loudest says that the client hears no radio better.
+	Rate func(sinr wlan.DB, loudest bool) wlan.Mbps
 	// Sense is the least signal of a radio that another takes turns with. Weaker
 	// ones on its channel interfere instead.
 	Sense wlan.DBm
 }
+
+// deadDelay stands for the endless delay of a link with no rate, in seconds a megabit.
+const deadDelay = 1e4
 
 // Delay is the energy of Kauffmann et al.'s association: the summed potential delay
 // Σ 1/r_u of the busy clients, in seconds a megabit (equation 5). All K_a clients of
@@ -39,7 +42,7 @@ type Delay struct {
 // NewDelay returns the energy of a network, at the plan that it has.
 func NewDelay(net *Network, model DelayModel) *Delay {
 	if model.Rate == nil {
-		model.Rate = func(sinr wlan.DB) wlan.Mbps { return max(leastRate, goodputAt(sinr)) }
+		model.Rate = func(sinr wlan.DB, _ bool) wlan.Mbps { return max(leastRate, goodputAt(sinr)) }
 	}
 	if model.Sense == 0 {
 		model.Sense = SenseThreshold
@@ -72,7 +75,11 @@ func (e *Delay) refresh() {
 	for i := range e.net.Clients {
 		clear(byRadio)
 		clear(byChannel)
+		loudest := 0.0
 		for k, h := range e.net.Clients[i].Hears {
+			if e.powers[i][k] > loudest {
+				loudest = e.powers[i][k]
+			}
 			byRadio[h.Radio] = e.powers[i][k]
 			byChannel[e.channel[h.Radio]] += e.powers[i][k]
 		}
@@ -89,7 +96,7 @@ func (e *Delay) refresh() {
 			}
 			blocks := float64(e.Channel(a).Width) / 20
 			sinr := 10 * math.Log10(byRadio[a]/(blocks*picowatts(e.net.Radios[a].Noise)+max(0, hidden)))
-			e.delay[i][k] = 1 / (blocks * float64(e.model.Rate(wlan.DB(sinr))))
+			e.delay[i][k] = min(deadDelay, 1/(blocks*float64(e.model.Rate(wlan.DB(sinr), byRadio[a] == loudest))))
 		}
 		e.account(i, +1)
 	}
@@ -137,6 +144,12 @@ func (e *Delay) Value() float64 {
 func (e *Delay) Share(radio int) wlan.Share {
 	e.refresh()
 	return wlan.Share(1 / e.turns[radio])
+}
+
+// Linked reports whether a client's present link has any rate.
+func (e *Delay) Linked(client int) bool {
+	e.refresh()
+	return e.delay[client][e.joined[client]] < deadDelay
 }
 
 // Throughput returns r_u (equation 1), or 0 for an idle client.

@@ -6,6 +6,7 @@ package chen
 import (
 	"context"
 	"fmt"
+	"maps"
 	"math/rand/v2"
 	"slices"
 
@@ -125,12 +126,15 @@ func slowest(curves map[string]curve) (results []reproduce.Result) {
 		}
 	}
 	for _, p := range []int{5, 3} {
-		ours, best := curves[ssR.name].percentile(p), true
-		for name, c := range curves {
-			best = best && (name == ssR.name || c.percentile(p) < ours)
+		ours, rival := curves[ssR.name].percentile(p), lc.name
+		for _, name := range slices.Sorted(maps.Keys(curves)) {
+			if name != ssR.name && curves[name].percentile(p) > curves[rival].percentile(p) {
+				rival = name
+			}
 		}
-		results = append(results, reproduce.Claim(fmt.Sprintf("Fig. 3: SS-R, percentile %d (Mb/s)", p), ours, best, "the highest of all").
-			Otherwise("with our constants for equation 15, these users are near the cut-off under every algorithm"))
+		theirs := curves[rival].percentile(p)
+		results = append(results, reproduce.Claim(fmt.Sprintf("Fig. 3: SS-R, percentile %d (Mb/s)", p), ours, ours > theirs, "the highest of all").
+			Otherwise(fmt.Sprintf("%s has %.2f; the order depends on the constants of equation 15, which the paper does not give", rival, theirs)))
 	}
 	return results
 }

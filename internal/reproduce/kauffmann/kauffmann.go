@@ -1,5 +1,5 @@
-// Package kauffmann reproduces the experiments of Kauffmann et al., "Measurement-Based
-// Self Organization of Interfering 802.11 Wireless Access Networks" (2007).
+// Package kauffmann reproduces the experiments of Kauffmann, Baccelli, Chaintreau,
+// Mhatre, Papagiannaki and Diot on channel selection and association (INFOCOM 2007).
 package kauffmann
 
 import (
@@ -101,7 +101,7 @@ func twentyAPs(ctx context.Context, seed uint64, progress reproduce.Progress) (r
 		reproduce.Measured("Fig. 3: mean throughput on random channels (Mb/s)", mean[0]).Against(17.69).Noting(flows),
 		reproduce.Claim("Fig. 3: gain of Alg. 3 in mean throughput (%)", gain, gain > 0, "above 0").Against(12.3),
 		reproduce.Measured("Fig. 3: Jain's index on random channels", jain[0]).Against(0.957),
-		reproduce.Between("Fig. 3: Jain's index after Alg. 3", 0.999, jain[1], 0.99, 1),
+		reproduce.Claim("Fig. 3: Jain's index after Alg. 3", jain[1], jain[1] >= 0.99, "at least 0.99").Against(0.999),
 	)
 	report.Plots = []reproduce.Plot{plot}
 	return report, nil

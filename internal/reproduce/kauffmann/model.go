@@ -23,9 +23,13 @@ var ladder = []struct {
 	rate wlan.Mbps
 }{{6, 6}, {7.8, 9}, {9, 12}, {10.8, 18}, {17, 24}, {18.8, 36}, {24, 48}, {24.6, 54}}
 
-// model scales the ladder to that peak, and leaves every link its lowest rung.
-var model = gibbs.DelayModel{Sense: -90, Rate: func(sinr wlan.DB) wlan.Mbps {
-	rate := ladder[0].rate
+// model scales the ladder to that peak, and always leaves a user the lowest rung from
+// its strongest AP.
+var model = gibbs.DelayModel{Sense: -90, Rate: func(sinr wlan.DB, loudest bool) wlan.Mbps {
+	var rate wlan.Mbps
+	if loudest {
+		rate = ladder[0].rate
+	}
 	for _, rung := range ladder {
 		if sinr >= rung.sinr {
 			rate = rung.rate

@@ -64,6 +64,11 @@ func timeline(net *gibbs.Network, e *gibbs.Delay, aps, users bool, rng *rand.Ran
 		for k := 0; users && k < len(net.Clients); k++ {
 			gibbs.MoveStep(e, rng.IntN(len(net.Clients)), gibbs.Logarithmic(userHeat)(float64(step)), rng)
 		}
+		for i := range net.Clients {
+			if !e.Linked(i) { // a switch has drowned its link
+				gibbs.MoveStep(e, i, 0, rng)
+			}
+		}
 		delays = append(delays, e.Value()/float64(len(net.Clients)))
 	}
 	return delays

@@ -37,18 +37,20 @@ func shadowed(ctx context.Context, seed uint64, progress reproduce.Progress) (re
 		return report, err
 	}
 	series := []reproduce.Series{{Name: "random channels, strongest signal"}, {Name: "Alg. 3 and 6"}}
-	var gains []float64
+	var gains, cuts []float64
 	for k, sigma := range sigmas {
 		before := meanOf(outcomes, func(o []delays) float64 { return o[k].before })
 		after := meanOf(outcomes, func(o []delays) float64 { return o[k].after })
 		series[0].Add(float64(sigma), before)
 		series[1].Add(float64(sigma), after)
-		gains = append(gains, 100*(1-after/before))
+		gains, cuts = append(gains, 100*(1-after/before)), append(cuts, before-after)
 	}
 	first, last := gains[0], gains[len(gains)-1]
 	report.Add(
 		reproduce.Claim("Fig. 1: least cut in delay under 0 to 12 dB of shadowing (%)", slices.Min(gains), slices.Min(gains) > 0, "above 0"),
-		reproduce.Claim("Fig. 1: cut in delay at 12 dB less that at 0 dB (points)", last-first, last < first, "below 0"),
+		reproduce.Claim("Fig. 1: cut in delay at 12 dB less that at 0 dB (s/Mb)", cuts[len(cuts)-1]-cuts[0], cuts[len(cuts)-1] < cuts[0], "below 0"),
+		reproduce.Claim("Fig. 1: cut in delay at 12 dB less that at 0 dB (points)", last-first, last < first, "below 0").
+			Otherwise("our shadowing is independent on each link, which gives users more good APs to choose from; the paper does not describe its own"),
 	)
 	report.Plots = []reproduce.Plot{{
 		Name: "fig1-right", Title: "Shadowing", Series: series,
