@@ -18,9 +18,9 @@ import (
 func Experiments() []reproduce.Experiment {
 	return []reproduce.Experiment{
 		{Paper: "chen", Name: "Fig. 3", Run: figure3},
-		{Paper: "chen", Name: "Fig. 4, 4 by 4", Quick: true, Run: figure4(4)},
-		{Paper: "chen", Name: "Fig. 4, 7 by 7", Run: figure4(7)},
-		{Paper: "chen", Name: "Fig. 4, 10 by 10", Run: figure4(10)},
+		{Paper: "chen", Name: "Fig. 4, 4 by 4", Quick: true, Run: figure4(4, draws)},
+		{Paper: "chen", Name: "Fig. 4, 7 by 7", Run: figure4(7, draws)},
+		{Paper: "chen", Name: "Fig. 4, 10 by 10", Run: figure4(10, draws)},
 		{Paper: "chen", Name: "Fig. 5", Run: figure5},
 	}
 }
@@ -140,7 +140,7 @@ func slowest(curves map[string]curve) (results []reproduce.Result) {
 }
 
 // figure4 is the part of the figure for one size of network.
-func figure4(side int) func(context.Context, uint64, reproduce.Progress) (reproduce.Report, error) {
+func figure4(side, draws int) func(context.Context, uint64, reproduce.Progress) (reproduce.Report, error) {
 	plot := reproduce.Plot{
 		Name: fmt.Sprintf("fig4-%dx%[1]d", side), Title: fmt.Sprintf("%d by %[1]d APs", side), Style: reproduce.Bars,
 		X: reproduce.Axis{Label: "layout (uniform or not) and rogues for 100 APs"}, Y: reproduce.Axis{Label: "users above 512 kb/s (%)"},

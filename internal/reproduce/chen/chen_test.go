@@ -2,12 +2,11 @@ package chen
 
 import (
 	"testing"
-
-	"airfair/internal/reproduce"
 )
 
-func TestQuickExperimentsHold(t *testing.T) {
-	report, err := reproduce.Run(t.Context(), reproduce.Quick(Experiments()), 1, nil)
+// Four of the ten draws keep it quick under the race detector.
+func TestFigure4HoldsForSixteenAPs(t *testing.T) {
+	report, err := figure4(4, 4)(t.Context(), 1, nil)
 	if err != nil || len(report.Results) == 0 {
 		t.Fatalf("%d results, error %v", len(report.Results), err)
 	}
