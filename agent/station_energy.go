@@ -48,12 +48,16 @@ func (b *heardBSS) defers(o *heardBSS) bool {
 // load estimates what the station adds to its AP's w^n. Too low a guess would make
 // every other AP look better, wherever it is, so it errs on the high side.
 func (s *Station) load(own *beacon.Summary) float64 {
-	w, known := s.cfg.ClientWeights[s.mac]
-	if !known {
-		idle := idleWeight * wlan.Weight(own.Clients-own.Busy)
-		w = max(1, own.W/max(wlan.Weight(own.Busy)+idle, idleWeight))
+	heads := max(wlan.Weight(own.Busy)+idleWeight*wlan.Weight(own.Clients-own.Busy), idleWeight)
+	usual := max(1, own.W/heads)
+	w, asked := s.cfg.ClientWeights[s.mac]
+	if !asked {
+		w = usual
 	}
-	if !s.busy() {
+	if s.busy() {
+		// The AP may have granted less: no more than the others leave of w^n.
+		w = min(w, max(usual, own.W-(heads-1)))
+	} else {
 		w *= idleWeight
 	}
 	return float64(min(w, MaxWeight))

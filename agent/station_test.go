@@ -120,6 +120,14 @@ func TestStationEnergiesAreTheAPs(t *testing.T) {
 	}
 }
 
+func TestStationAllowsForARefusedWeight(t *testing.T) {
+	l := newLaptop(Fair, cellOf(1, 1, -45, 3), cellOf(2, 6, -76, 0))
+	l.cfg.ClientWeights = map[wlan.MAC]wlan.Weight{l.mac: 5}
+	if l.runFor(time.Hour); len(l.roams) != 1 {
+		t.Errorf("roams at %v", l.roams)
+	}
+}
+
 func TestStationIsQuietWithoutAirfair(t *testing.T) {
 	own := cellOf(1, 1, -70, 9)
 	own.Summary = nil

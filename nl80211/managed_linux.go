@@ -19,3 +19,25 @@ func (c *Client) Associated(ifindex int) (BSS, bool, error) {
 	}
 	return joined[0], true, nil
 }
+
+// PreferBeacons gives each BSS of a scan the elements of its last beacon, if that
+// came after its last probe response. The kernel's cache prefers a probe response
+// of any age, so without this a passive scan shows no change.
+func (c *Client) PreferBeacons(ifindex int, found []BSS) error {
+	newer, err := dump(c, "the beacons", unix.NL80211_CMD_GET_SCAN, ifindex, func(b []byte) (BSS, bool) {
+		a := parseAttributes(b).nested(unix.NL80211_ATTR_BSS)
+		bss, _, ok := parseBSS(b)
+		bss.Elements = a[unix.NL80211_BSS_BEACON_IES]
+		answered, _ := a.unsigned(unix.NL80211_BSS_TSF)
+		beaconed, _ := a.unsigned(unix.NL80211_BSS_BEACON_TSF)
+		return bss, ok && len(bss.Elements) > 0 && beaconed > answered
+	})
+	for _, bss := range newer {
+		for i := range found {
+			if found[i].BSSID == bss.BSSID && found[i].Frequency == bss.Frequency {
+				found[i].Elements = bss.Elements
+			}
+		}
+	}
+	return err
+}

@@ -111,6 +111,9 @@ func (l *loop) listen(ctx context.Context, r agent.Listen) agent.Listened {
 		})
 	}
 	found, err := l.daemon.kernel.Scan(ctx, l.ifi, nl80211.ScanRequest{Frequencies: r.Frequencies, Passive: r.Passive})
+	if err == nil {
+		err = l.daemon.kernel.PreferBeacons(l.ifi.Index, found)
+	}
 	if errors.Is(err, os.ErrPermission) {
 		l.note(&l.scanFault, mayNotScan)
 	} else if err != nil {
