@@ -7,6 +7,8 @@ import (
 	"path/filepath"
 	"strings"
 
+	"github.com/vishvananda/netlink"
+
 	"airfair/internal/status"
 )
 
@@ -68,7 +70,11 @@ func (sta *Station) SetFlightMode(on bool) {
 		if len(switches) != 1 {
 			return fmt.Errorf("its radio has %d rfkill switches", len(switches))
 		}
-		return os.WriteFile(switches[0], []byte(value), 0)
+		if err := os.WriteFile(switches[0], []byte(value), 0); err != nil || on {
+			return err
+		}
+		// The kernel leaves the interface down, for a network manager to bring up.
+		return setLink(sta.Interface, netlink.LinkSetUp)
 	}))
 }
 
