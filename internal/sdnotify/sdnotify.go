@@ -1,0 +1,62 @@
+// Package sdnotify tells systemd how a daemon is doing, by the protocol of
+// sd_notify(3). Without systemd every call does nothing.
+package sdnotify
+
+import (
+	"errors"
+	"fmt"
+	"net"
+	"os"
+	"strconv"
+	"time"
+)
+
+// sendLimit bounds the wait for a service manager that does not read.
+const sendLimit = time.Second
+
+// Ready says that the daemon has started, or that a reload has ended, well or badly.
+func Ready() error { return send("READY=1") }
+
+// Reloading says that a reload has begun. [Ready] must follow.
+func Reloading() error { return send("RELOADING=1") }
+
+// Stopping says that the daemon has begun to shut down.
+func Stopping() error { return send("STOPPING=1") }
+
+// Ping tells the watchdog that the daemon is alive. It belongs in the loop
+// whose hanging should end in a restart.
+func Ping() error { return send("WATCHDOG=1") }
+
+// PingInterval returns how often to call [Ping], which is a third of the
+// watchdog's limit, or 0 if no watchdog watches this process.
+func PingInterval() time.Duration {
+	if pid := os.Getenv("WATCHDOG_PID"); pid != "" && pid != strconv.Itoa(os.Getpid()) {
+		return 0
+	}
+	// 53 bits of microseconds fit in a Duration.
+	limit, err := strconv.ParseUint(os.Getenv("WATCHDOG_USEC"), 10, 53)
+	if err != nil {
+		return 0
+	}
+	return time.Duration(limit) * time.Microsecond / 3
+}
+
+// send opens a socket for each message, so it outlives a restart of the manager.
+func send(state string) error {
+	// Package net reads a leading @ as systemd means it: an abstract address.
+	path := os.Getenv("NOTIFY_SOCKET")
+	if path == "" {
+		return nil
+	}
+	c, err := net.DialUnix("unixgram", nil, &net.UnixAddr{Net: "unixgram", Name: path})
+	if err == nil {
+		if err = c.SetWriteDeadline(time.Now().Add(sendLimit)); err == nil {
+			_, err = c.Write([]byte(state))
+		}
+		err = errors.Join(err, c.Close())
+	}
+	if err != nil {
+		return fmt.Errorf("tell systemd %s: %w", state, err)
+	}
+	return nil
+}
