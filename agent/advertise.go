@@ -37,7 +37,7 @@ func (a *AP) beaconSummary(r *report) *beacon.Summary {
 		}
 	}
 	// The share needs only the radio and those that it hears on its channel.
-	net := gibbs.Network{Error: signalError(), Radios: []gibbs.Radio{{Channel: own.Channel, Background: r.Background}}}
+	net := gibbs.Network{Error: signalError, Radios: []gibbs.Radio{{Channel: own.Channel, Background: r.Background}}}
 	for _, src := range r.Sources {
 		other, networks := gibbs.Radio{}, []Network{{BSSID: src.ID}}
 		if p := a.peers.byID[src.ID]; p != nil && p.summary.Up {

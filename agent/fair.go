@@ -2,29 +2,33 @@ package agent
 
 import (
 	"math"
+	"slices"
 
 	"airfair/gibbs"
 	"airfair/wlan"
 )
 
-// T holds constants while they are tuned.
-var T = struct {
-	Error                                                wlan.DB
-	SwitchPrice, SwitchBase, MovePrice, MoveBase, Margin float64
-	Budget, Deep, Reach                                  int
-	Weakest                                              wlan.DBm
-}{2.2, 0.03, 0.1, 0.04, 0.02, 0.01, 5000, 40000, 12, -79}
+const (
+	// signalError is the standard deviation of a smoothed reading from the truth.
+	signalError wlan.DB = 2
 
-func signalError() wlan.DB { return T.Error }
+	// reach is how many radios one plan may change.
+	reach = 12
+	// shortSearch and longSearch are work budgets, in differences of the energy.
+	shortSearch, longSearch = 5_000, 40_000
 
-// switchPrice is what a switch costs: every client of the radio loses some frames,
-// and a few reconnect.
-func switchPrice(s *Summary) float64 { return T.SwitchBase + T.SwitchPrice*float64(s.W) }
+	// margin is the gain in mean ln Mb/s that a plan must show beyond its prices.
+	// settledMargin replaces it where nothing has happened for a while, so that the
+	// luck of a later search does not disturb the site.
+	margin, settledMargin = 0.01, 0.05
+)
+
+// switchPrice is what a switch costs, in Σ w ln Mb/s: every client of the radio loses
+// some frames, and a few reconnect.
+func switchPrice(s *Summary) float64 { return 0.1 + 0.03*float64(s.W) }
 
 // movePrice is what a move costs a client that has made some lately.
-func movePrice(w wlan.Weight, moves int) float64 {
-	return (T.MoveBase + T.MovePrice*float64(w)) * float64(1+moves)
-}
+func movePrice(w wlan.Weight, moves int) float64 { return (0.02 + 0.03*float64(w)) * float64(1+moves) }
 
 // fairScope takes in the radio and its loudest neighbours. An observing radio
 // plans as if every neighbour would act, to show what turning them all on does.
@@ -34,33 +38,31 @@ func fairScope(a *AP, t timer) scope {
 		return scope{steerers: members, brief: true}
 	}
 	for _, id := range a.neighbours() {
-		if r := a.reportOf(id); r != nil && (r.Auto || a.cfg.Mode != Auto) && len(members) < T.Reach {
+		if r := a.reportOf(id); r != nil && (r.Auto || a.cfg.Mode != Auto) && len(members) < reach {
 			members = append(members, id)
 		}
 	}
 	return scope{switchers: members, steerers: members, brief: true}
 }
 
-// settledMargin replaces the margin on a site where nothing has happened for a
-// while, so that the luck of a later search does not disturb it.
-const settledMargin = 0.05
-
 // fairPlan searches in memory. Most searches find nothing, so the first is short;
 // the long one is spent only when some radio is going to switch anyway.
 func fairPlan(a *AP, t timer, v *view, draft *proposal) *proposal {
 	switch {
 	case draft != nil:
-		p := a.search(v, draft, 0)
+		p := a.search(v, draft, min(len(draft.switches), 1)*shortSearch)
 		if p == nil || !subset(p.toggled, draft.scope().switchers) {
 			return nil // or it would touch radios that are neither locked nor in the view
 		}
 		return p
+	case a.now < 2*a.pace.warmUp && slices.ContainsFunc(v.radios, func(r viewRadio) bool { return r.report != nil && r.report.Warming }):
+		return nil // after a power cut, one plan for all beats one for each as it gets ready
 	case t == steerTimer:
 		return a.search(v, nil, 0)
 	}
-	p := a.search(v, nil, T.Budget)
+	p := a.search(v, nil, shortSearch)
 	if p != nil && len(p.switches) > 0 {
-		return a.search(v, p, T.Deep)
+		return a.search(v, p, longSearch)
 	}
 	return p
 }
@@ -76,11 +78,11 @@ func (a *AP) search(v *view, draft *proposal, budget int) *proposal {
 		return nil
 	}
 	p := v.propose(e.Plan(), v.forecast(gibbs.NewFair(&v.net)), v.forecast(e))
-	margin := T.Margin
+	least := margin
 	if a.now > a.planner.stirred+a.pace.calm {
-		margin = settledMargin
+		least = settledMargin
 	}
-	if p.utility-e.Price() <= margin*float64(p.weight) {
+	if p.utility-e.Price() <= least*float64(p.weight) {
 		return nil
 	}
 	return p

@@ -20,7 +20,8 @@ const (
 	// unexplained is the least busy time that is believed with no network in
 	// sight. A short survey is too coarse for less.
 	unexplained wlan.Share = 0.2
-	loadBand               = 0.1
+
+	loadBand = 0.1
 	// maybeSensed is the faintest signal that could be in a survey's busy time.
 	maybeSensed = gibbs.SenseThreshold - 5
 )
@@ -34,7 +35,7 @@ func (a *AP) noteLoad(src *source, h Sighting) {
 	}
 	before := src.guess()
 	src.ceiling.add(float64(u), loadBand)
-	if !a.oursSendOn(h.Channel, faintest) && !(a.clients.sending() && h.Channel.Overlaps(a.radio.Channel)) {
+	if ours := a.oursSendOn(h.Channel, faintest) || a.clients.sending() && h.Channel.Overlaps(a.radio.Channel); !ours {
 		src.load.add(float64(u), loadBand)
 	}
 	a.loadChanged(before, src.guess())

@@ -72,6 +72,8 @@ type report struct {
 	Overheard  []overheard      `cbor:"13,keyasint,omitempty"`
 	// Score is the measured mean of ln Mb/s over the busy clients, by weight.
 	Score *float64 `cbor:"14,keyasint,omitempty"`
+	// Warming says that the radio has just started, and will soon have options.
+	Warming bool `cbor:"15,keyasint,omitempty"`
 }
 
 type reportedSource struct {

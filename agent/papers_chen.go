@@ -90,20 +90,14 @@ func (a *AP) unreachable(id wlan.MAC) bool {
 
 // meshView is the view of every radio that has reported, however far away.
 func (a *AP) meshView() *view {
-	v := &view{net: gibbs.Network{Error: signalError()}, index: map[wlan.MAC]int{}}
+	v := &view{net: gibbs.Network{Error: signalError}, index: map[wlan.MAC]int{}}
 	v.addReported(a.ownReport(), true)
 	for _, id := range a.wholeMesh() {
 		if r := a.reportOf(id); r != nil {
 			v.addReported(r, false)
 		}
 	}
-	reported := len(v.radios)
-	for i := range reported {
-		v.addSources(i, &a.peers)
-	}
-	v.mirrorHearing()
-	v.addClients(reported, scope{})
-	return v
+	return v.complete(&a.peers, scope{})
 }
 
 // judge returns the rule's measure of a view, and the view that it needs.

@@ -96,7 +96,7 @@ func (a *AP) send(to []wlan.MAC, b body) { a.do(Send{To: to, Message: a.message(
 func (a *AP) buildReport() *report {
 	r := &report{
 		Version: a.voice.version, Stirs: a.voice.stirs,
-		Auto: a.cfg.Mode == Auto, Options: a.options(), Unsettled: a.unsettled(),
+		Auto: a.cfg.Mode == Auto, Options: a.options(), Unsettled: a.unsettled(), Warming: !a.mover.warm,
 		Noise: a.noise(), CWMin: a.applied.cwMin,
 	}
 	index := a.listSources(r)
@@ -151,7 +151,8 @@ func (a *AP) listSources(r *report) map[wlan.MAC]int {
 	index, foreign := make(map[wlan.MAC]int, len(entries)), 0
 	r.Sources = make([]reportedSource, 0, len(entries))
 	for _, e := range entries {
-		s, at := reportedSource{ID: e.bssid}, 0
+		var at int
+		s := reportedSource{ID: e.bssid}
 		if p := a.peers.byBSSID[e.bssid]; p != nil {
 			s.ID = p.summary.Radio
 			at = slices.IndexFunc(r.Sources, func(o reportedSource) bool { return o.ID == s.ID })

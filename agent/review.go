@@ -94,7 +94,8 @@ func (a *AP) expectReview(p *proposal) {
 		}
 	}
 	r.before, r.expected = a.tally(r.radios), after.gainOver(before)
-	a.planner.reviews = append(reviews[max(0, len(reviews)+1-maxReviews):], r)
+	reviews = append(reviews, r)
+	a.planner.reviews = reviews[max(0, len(reviews)-maxReviews):]
 }
 
 func (a *AP) channelOfRadio(id wlan.MAC) wlan.Channel {

@@ -157,7 +157,7 @@ func goodputAmong(cells []stationCell, serving int) wlan.Mbps {
 			Channel: o.Channel, UnlistedBusy: o.busy > 0, Foreign: o.Summary == nil, Load: o.Utilisation.Or(assumedLoad),
 		})
 	}
-	net := gibbs.Network{Error: signalError(), Radios: radios, Clients: []gibbs.Client{{Weight: 1, Hears: hears}}}
+	net := gibbs.Network{Error: signalError, Radios: radios, Clients: []gibbs.Client{{Weight: 1, Hears: hears}}}
 	return gibbs.NewFair(&net).Goodput(0)
 }
 

@@ -103,7 +103,7 @@ func TestStationChoosesAndStays(t *testing.T) {
 // The station sees only beacons, and the energies see everything. They must agree.
 func TestStationEnergiesAreTheAPs(t *testing.T) {
 	a, b := cellOf(1, 1, -50, 4), cellOf(2, 6, -78, 2)
-	net := gibbs.Network{Error: signalError(), Radios: []gibbs.Radio{
+	net := gibbs.Network{Error: signalError, Radios: []gibbs.Radio{
 		{Channel: a.Channel, Noise: gibbs.DefaultNoise, Unlisted: 4, UnlistedBusy: true},
 		{Channel: b.Channel, Noise: gibbs.DefaultNoise, Unlisted: 2, UnlistedBusy: true},
 	}, Clients: []gibbs.Client{{Weight: 1, Options: []int{1}, Hears: []gibbs.Signal{{Radio: 0, Power: a.Signal}, {Radio: 1, Power: b.Signal}}}}}

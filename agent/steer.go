@@ -14,6 +14,8 @@ type history struct {
 	restUntil time.Duration
 	// waitUntil is the end of an open request, or 0.
 	waitUntil time.Duration
+	// repeat is the open request, until it has been sent a second time.
+	repeat *Steer
 	// sent says that it last left on request.
 	sent       bool
 	came, left time.Duration
@@ -53,6 +55,13 @@ func (a *AP) refused(c *client, why string) {
 }
 
 func (a *AP) ageSteering(c *client) {
+	// A request is one frame, and a plan may hang on it, so it gets a second chance.
+	if c.repeat != nil && c.waitUntil > 0 && a.now >= c.waitUntil-a.pace.arrive*3/4 {
+		if a.cfg.Mode == Auto && !c.excluded {
+			a.do(*c.repeat)
+		}
+		c.repeat, c.waitUntil = nil, max(c.waitUntil, a.now+a.pace.arrive/2)
+	}
 	if c.waitUntil > 0 && a.now >= c.waitUntil {
 		a.refused(c, "it did not follow the request")
 	}
@@ -114,7 +123,11 @@ func (a *AP) steer() {
 			continue
 		}
 		c.waitUntil = a.now + a.pace.arrive
-		a.do(Steer{Client: c.mac, BSSID: c.network.BSSID, Target: Candidate{target.summary.Networks[network], s.Channel}})
+		request := Steer{Client: c.mac, BSSID: c.network.BSSID, Target: Candidate{target.summary.Networks[network], s.Channel}}
+		if c.repeat = nil; c.refusals == 0 {
+			c.repeat = &request
+		}
+		a.do(request)
 		a.decide(m.order.decision(Steering, fmt.Sprintf("client %v to %s", c.mac, target.summary.Name), s.Why))
 	}
 	if len(waiting) < len(m.steers) {

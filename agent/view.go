@@ -13,7 +13,7 @@ const (
 	maxTargets = 5
 	// weakestTarget is the least signal of a radio that a client is sent to. The
 	// margin covers the error in the reading: no plan may strand a client.
-	weakestTarget = gibbs.SenseThreshold + 2
+	weakestTarget = gibbs.SenseThreshold + 3
 )
 
 // A view is the neighbourhood as a network to plan on. Radio 0 is the agent's own.
@@ -59,7 +59,7 @@ func (a *AP) reportOf(id wlan.MAC) *report {
 // view gathers the reports of the radio, of its neighbours and of the neighbours
 // of all that may switch. Radios that only those reports mention stand as they are.
 func (a *AP) view(s scope) *view {
-	v := &view{net: gibbs.Network{Error: signalError()}, index: make(map[wlan.MAC]int, 64)}
+	v := &view{net: gibbs.Network{Error: signalError}, index: make(map[wlan.MAC]int, 64)}
 	include := func(ids ...wlan.MAC) {
 		for _, id := range ids {
 			if _, ok := v.index[id]; !ok {
@@ -76,9 +76,14 @@ func (a *AP) view(s scope) *view {
 			include(v.radios[i].report.Neighbours...)
 		}
 	}
+	return v.complete(&a.peers, s)
+}
+
+// complete adds what the reports that are in the view tell of.
+func (v *view) complete(peers *peerTable, s scope) *view {
 	reported := len(v.radios)
 	for i := range reported {
-		v.addSources(i, &a.peers)
+		v.addSources(i, peers)
 	}
 	v.mirrorHearing()
 	v.addClients(reported, s)
@@ -233,7 +238,7 @@ func (v *view) targets(hears []gibbs.Signal, ssid string) []int {
 	var buffer [maxLinks]gibbs.Signal
 	usable := buffer[:0]
 	for _, h := range hears[1:] {
-		if r := &v.radios[h.Radio]; h.Power >= T.Weakest && r.report != nil && r.summary.serves(ssid) >= 0 {
+		if r := &v.radios[h.Radio]; h.Power >= weakestTarget && r.report != nil && r.summary.serves(ssid) >= 0 {
 			usable = append(usable, h)
 		}
 	}

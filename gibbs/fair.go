@@ -14,8 +14,13 @@ const (
 	// standby is the weight of the clients that a radio has yet to get. It makes
 	// empty radios keep apart too.
 	standby = 0.1
-	// negligible is the size below which a chance or a harm is left out.
-	negligible = 0.004
+	// A contender costs less than a whole turn, since frames that start together
+	// often both arrive. middleCost is what a pair of contenders adds if they do not
+	// sense each other, and foreignCost is the part of a foreign load that is lost.
+	// All three are fitted, like the constants of the link model.
+	contenderCost, middleCost, foreignCost = 0.78, 1.2, 0.72
+	// A harm or a chance of sensing that is smaller than these is left out.
+	leastHarm, leastChance = 0.004, 0.02
 )
 
 // Fair is the energy of the default policy: −Σ w_i ln(throughput_i), where
@@ -111,6 +116,13 @@ func (f *Fair) Goodput(client int) wlan.Mbps {
 	return wlan.Mbps(math.Exp(f.lnGoodput(&f.links[client][f.joined[client]])))
 }
 
+// Reach returns what a client's link to one of its choices would carry if it had
+// that radio's present share of the air to itself.
+func (f *Fair) Reach(client, choice int) wlan.Mbps {
+	l := &f.links[client][choice]
+	return wlan.Mbps(math.Exp(f.lnGoodput(l) + f.lnShare[l.radio]))
+}
+
 // Share returns the part of the air that a radio gets when it asks for all.
 func (f *Fair) Share(radio int) wlan.Share { return wlan.Share(math.Exp(f.lnShare[radio])) }
 
@@ -164,7 +176,7 @@ func (f *Fair) computeShare(a int) float64 {
 		ln -= backoffCost * (1/(eager+contention) - 1/(1+contention))
 	}
 	if contention > 0 {
-		ln -= math.Log(1 + P.Contend*contention/eager + P.Middle*float64(middle))
+		ln -= math.Log(1 + contenderCost*contention/eager + middleCost*float64(middle))
 	}
 	return ln
 }

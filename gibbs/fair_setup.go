@@ -15,7 +15,7 @@ func (f *Fair) describeRadios(model *linkModel) {
 		}
 		f.eager[a] = eagerness(r.CWMin)
 		for _, h := range r.Hears {
-			if chance := model.senses(h.Power); chance > 0.02 && h.Radio != a {
+			if chance := model.senses(h.Power); chance > leastChance && h.Radio != a {
 				f.sense[a*f.n+h.Radio] = float32(chance)
 			}
 		}
@@ -31,7 +31,7 @@ func (f *Fair) foreignLoad(a, channel int) float64 {
 	sum := 0.0
 	for _, h := range r.Hears {
 		if other := &f.net.Radios[h.Radio]; other.Foreign && overlaps[f.channel[h.Radio]] {
-			sum += P.Foreign * float64(f.sense[a*f.n+h.Radio]) * float64(other.Load)
+			sum += foreignCost * float64(f.sense[a*f.n+h.Radio]) * float64(other.Load)
 		}
 	}
 	var background wlan.Share
@@ -66,7 +66,7 @@ func (f *Fair) describeClients(model *linkModel) []bool {
 					continue
 				}
 				ln := model.harm(signal, h.Power, noise, float64(f.sense[a*f.n+h.Radio]), &f.net.Radios[h.Radio])
-				if ln < -negligible {
+				if ln < -leastHarm {
 					harms = append(harms, harm{int32(h.Radio), float32(ln)})
 					coupled[a*f.n+h.Radio] = true
 				}

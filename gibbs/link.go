@@ -2,7 +2,7 @@ package gibbs
 
 import (
 	"math"
-	"sync"
+	"sync" //nolint:depguard // it guards a cache of constants, and no decision depends on it
 
 	"airfair/wlan"
 )
@@ -16,10 +16,27 @@ const (
 	DefaultNoise wlan.DBm = -94
 )
 
-// P holds the constants while they are fitted.
-var P = struct {
-	Starved, Capture, Collide, Contend, Middle, Exposure, Foreign, Shift, Soft, SenseSoft, Sense, Hidden, FCapture, HearAt, CollideCap, Duty, Rev, Floor float64
-}{0.1, 0.75, 0.35, 0.78, 1, 1.35, 0.72, 2, 1.2, 0.9, -86, 0.77, 0.4, -83.2, 0.45, 0, 0, 0.02}
+// Constants of the link model, fitted to ns-3's 802.11n. docs/fair.md has the method.
+const (
+	// jammedGoodput and deadGoodput are what a link is taken to carry, in Mb/s, when
+	// its SINR is too low for any rate and when its signal is too weak to be detected.
+	jammedGoodput, deadGoodput = 0.2, 0.02
+	// hiddenExposure is the part of the loss in rate that a busy hidden radio causes;
+	// it pauses now and then. A foreign one overlaps foreignExposure times its load of
+	// a link's frames.
+	hiddenExposure, foreignExposure = 0.95, 1.35
+	// A client that has locked on to an interferer's preamble misses its own AP's
+	// frame, whatever the SINR. captureKept and foreignCaptureKept are what is left,
+	// counting the retries that the rest of its cell waits for.
+	captureKept, foreignCaptureKept = 0.65, 0.4
+	// Radios that defer to each other still collide when their counters tie. That
+	// costs collisionOdds of the loss in ln Mb/s, up to collisionLoss.
+	collisionOdds, collisionLoss = 0.35, 0.16
+	// interferenceExcess is how much worse an interferer is than noise of its power.
+	interferenceExcess wlan.DB = 0.5
+	// Even with exact signals, thresholds and rates have edges this wide, in dB.
+	edge, jammedEdge = 0.5, 1.2
+)
 
 // ladder is the goodput of one stream in 20 MHz, from the SNR at which each of
 // 802.11n's rates starts to work, as measured in ns-3.
@@ -109,23 +126,21 @@ type linkModel struct {
 	swell *curve
 }
 
-var linkModels sync.Map // wlan.DB → *linkModel
-
-// ResetP forgets the curves.
-func ResetP() { linkModels.Clear() }
+// linkModels caches a model for each error. Simulations run side by side.
+var linkModels sync.Map
 
 func modelFor(sigma wlan.DB) *linkModel {
 	if m, ok := linkModels.Load(sigma); ok {
 		return m.(*linkModel)
 	}
 	s := float64(sigma)
-	lnGoodput := func(snr wlan.DB) float64 { return math.Log(max(float64(goodputAt(snr)), P.Starved)) }
+	lnGoodput := func(snr wlan.DB) float64 { return math.Log(max(float64(goodputAt(snr)), jammedGoodput)) }
 	m := &linkModel{
 		above: newCurve(func(x wlan.DB) float64 {
-			return math.Erfc(-float64(x)/math.Hypot(s, P.SenseSoft)/math.Sqrt2) / 2
+			return math.Erfc(-float64(x)/math.Hypot(s, edge)/math.Sqrt2) / 2
 		}),
-		clean:  blurred(lnGoodput, math.Hypot(s, 0.5)),
-		jammed: blurred(lnGoodput, math.Hypot(s*math.Sqrt2, P.Soft)),
+		clean:  blurred(lnGoodput, math.Hypot(s, edge)),
+		jammed: blurred(lnGoodput, math.Hypot(s*math.Sqrt2, jammedEdge)),
 		swell:  newCurve(func(x wlan.DB) float64 { return 10 * math.Log10(1+math.Pow(10, float64(x)/10)) }),
 	}
 	linkModels.Store(sigma, m)
@@ -139,24 +154,22 @@ func (m *linkModel) senses(signal wlan.DBm) float64 { return m.above.at(signal.O
 func (m *linkModel) lnRate(signal, noise wlan.DBm, width wlan.MHz) float64 {
 	alive := m.senses(signal)
 	rate := m.clean.at(signal.Over(noise)-widening(width)) + math.Log(float64(width)/20)
-	return alive*rate + (1-alive)*math.Log(0.02)
+	return alive*rate + (1-alive)*math.Log(deadGoodput)
 }
 
 // harm returns the expected change in a link's ln Mb/s from one interferer on its
 // channel. deferred is the chance that the link's AP senses the interferer.
 func (m *linkModel) harm(signal, interferer, noise wlan.DBm, deferred float64, source *Radio) float64 {
-	snr := signal.Over(noise)
-	inr := interferer.Over(noise) + wlan.DB(P.Shift)
+	snr, inr := signal.Over(noise), interferer.Over(noise)+interferenceExcess
 	sinr := snr - max(inr, wlan.DB(m.swell.at(inr)))
-	lnKept := min(0, m.jammed.at(sinr)-m.jammed.at(snr))
-	// A client that has locked on to the interferer misses its own AP's frame.
-	captured := m.above.at(interferer.Over(wlan.DBm(P.HearAt)))
-	// Radios that defer to each other still collide when their counters tie.
-	collided := P.Collide * max(lnKept, -P.CollideCap)
+	lnKept, captured := min(0, m.jammed.at(sinr)-m.jammed.at(snr)), m.senses(interferer)
+	collided := max(collisionOdds*lnKept, -collisionLoss)
 	if !source.Foreign {
-		return deferred*collided + (1-deferred)*(P.Hidden*lnKept+captured*math.Log(P.Capture))
+		return deferred*collided + (1-deferred)*(hiddenExposure*lnKept+captured*lnCaptureKept)
 	}
-	exposed := min(0.95, P.Exposure*float64(source.Load))
-	kept := math.Exp(lnKept) * (1 - captured*(1-P.FCapture))
+	exposed := min(hiddenExposure, foreignExposure*float64(source.Load))
+	kept := math.Exp(lnKept) * (1 - captured*(1-foreignCaptureKept))
 	return deferred*collided*exposed + (1-deferred)*math.Log(1-exposed+exposed*kept)
 }
+
+var lnCaptureKept = math.Log(captureKept)

@@ -6,11 +6,13 @@ import (
 	"slices"
 )
 
-// S holds the schedule while it is tuned.
-var S = struct {
-	Hot, Cold, Client float64
-	Sweeps, Share     int
-}{0.5, 0.03, 0.5, 30, 1}
+// The schedule of one anneal. Temperatures are in units of a radio's mean weight for
+// switches, and of a client's for moves. Many short anneals beat a few long ones.
+const (
+	hot, cold    = 0.5, 0.03
+	clientHeat   = 0.5
+	annealSweeps = 30
+)
 
 // Search anneals channels and associations together, and leaves e at the plan
 // with the least energy plus prices that it met, never a worse one than it began
@@ -20,9 +22,13 @@ func Search(e Energy, budget int, rng *rand.Rand) {
 	s := newSearch(e, rng)
 	s.descend(s.radios, s.clients)
 	best := s.save()
-	sweep := S.Share*len(s.radios) + len(s.clients)
-	for limit := s.work + budget; sweep > 0 && s.work < limit; {
-		s.anneal(min(S.Sweeps, (limit-s.work)/sweep+1))
+	sweep := len(s.radios) + len(s.clients)
+	for round, limit := 1, s.work+budget; sweep > 0 && s.work < limit; round++ {
+		clients := clientHeat
+		if round%4 == 0 {
+			clients *= 6 // enough to get a whole cell over to another radio
+		}
+		s.anneal(min(annealSweeps, (limit-s.work)/sweep+1), clients)
 		s.descend(s.radios, s.clients)
 		s.relabel()
 		if s.cost < best.cost-tie {
@@ -105,18 +111,16 @@ func (s *search) accepts(cost, temperature float64) bool {
 	return cost < 0 || cost < 12*temperature && cost < temperature*s.rng.ExpFloat64()
 }
 
-// anneal cools the plan once. Clients are kept cooler than radios, so that they
+// anneal cools the plan once. Clients are as a rule kept cooler than radios, so that they
 // follow the channels and do not blur what a channel is worth.
-func (s *search) anneal(sweeps int) {
-	heat, factor := S.Hot, math.Pow(S.Cold/S.Hot, 1/float64(sweeps))
+func (s *search) anneal(sweeps int, clients float64) {
+	heat, factor := hot, math.Pow(cold/hot, 1/float64(sweeps))
 	for range sweeps {
-		for range S.Share {
-			for _, n := range s.radios {
-				k := s.other(len(s.tunable[n]), s.tuned[n])
-				if cost := s.switchCost(n, k); s.accepts(cost, heat*s.cell) {
-					s.e.Switch(n, k)
-					s.cost += cost
-				}
+		for _, n := range s.radios {
+			k := s.other(len(s.tunable[n]), s.tuned[n])
+			if cost := s.switchCost(n, k); s.accepts(cost, heat*s.cell) {
+				s.e.Switch(n, k)
+				s.cost += cost
 			}
 		}
 		for _, i := range s.clients {
@@ -124,7 +128,7 @@ func (s *search) anneal(sweeps int) {
 			if s.toggles(i, k) && s.rng.IntN(toggleOdds) > 0 {
 				continue
 			}
-			if cost := s.moveCost(i, k); s.accepts(cost, heat*S.Client*s.unit) {
+			if cost := s.moveCost(i, k); s.accepts(cost, heat*clients*s.unit) {
 				s.e.Move(i, k)
 				s.cost += cost
 			}

@@ -101,7 +101,7 @@ func printChange(w io.Writer, s *site.Site, before, after sim.Snapshot) error {
 	row("all clients together", func(s sim.Score) wlan.Mbps { return s.Total })
 	fmt.Fprintln(t, "\nStock is an untouched network: each AP picks a channel at boot, and clients take the strongest.")
 	if gap, ok := after.AssociationGap.Get(); ok {
-		fmt.Fprintf(t, "On these channels, no association gives the mean client over %.1f%% more.\n", 100*gap)
+		fmt.Fprintf(t, "On these channels, the best association could give the mean client at most %.1f%% more.\n", 100*gap)
 	}
 	return t.Flush()
 }

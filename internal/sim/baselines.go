@@ -2,15 +2,11 @@ package sim
 
 import (
 	"context"
-	"fmt"
-	"math/rand/v2"
 	"slices"
-	"strings"
 
 	"airfair/agent"
 	"airfair/gibbs"
 	"airfair/internal/sim/baseline"
-	"airfair/internal/site"
 	"airfair/wlan"
 )
 
@@ -101,63 +97,4 @@ func (w *world) startOffline(p offlinePolicy) {
 			}
 		}
 	})
-}
-
-// replan puts the site on a plan at once. Only managed radios and those of their
-// clients that can be steered have a choice in it.
-func (w *world) replan(managed func(radio int) bool, method func(*gibbs.Network) gibbs.Plan) {
-	w.air.model = nil
-	w.truth()
-	net, slot := w.air.net, w.air.slot
-	w.air.model = nil
-	for n := range w.radios {
-		if !managed(n) {
-			net.Radios[n].Options = nil
-		}
-	}
-	for i, c := range w.clients {
-		if c.radio != nil && (c.spec.Kind == site.Legacy || !managed(c.radio.index)) {
-			net.Clients[slot[i]].Options = nil
-		}
-	}
-	plan := method(net)
-	for n, r := range w.radios {
-		if plan.Channels[n] != r.channel {
-			r.tune(plan.Channels[n])
-			w.noteChange(&w.stats.ChannelSwitches)
-		}
-	}
-	for i, c := range w.clients {
-		if c.radio != nil {
-			w.associate(c, w.radios[plan.Radios[slot[i]]])
-		}
-	}
-}
-
-// PlanMethods lists the methods of [PlanBy], the default first.
-func PlanMethods() []string { return []string{string(agent.Fair), "ss-s", "ss-r"} }
-
-// PlanBy plans a site with full knowledge of it. The method fair is [Plan]. ss-s and
-// ss-r are Chen et al.'s site-specific searches, which choose only channels and
-// start from random ones.
-func PlanBy(method string, s *site.Site, seed uint64) (Snapshot, error) {
-	var search func(*gibbs.Network) gibbs.Plan
-	switch method {
-	case string(agent.Fair):
-		return Plan(s, seed), nil
-	case "ss-s":
-		search = gibbs.PlanBySINR
-	case "ss-r":
-		search = gibbs.PlanByRate
-	default:
-		return Snapshot{}, fmt.Errorf("unknown method %q: choose one of %s", method, strings.Join(PlanMethods(), ", "))
-	}
-	w, rng := newWorld(s, Options{Seed: seed}), rand.New(rand.NewPCG(seed, 2))
-	for _, r := range w.radios {
-		if r.spec.Agent {
-			r.tune(r.spec.Channels[rng.IntN(len(r.spec.Channels))])
-		}
-	}
-	w.replan(func(n int) bool { return w.radios[n].spec.Agent }, search)
-	return w.snapshot(), nil
 }

@@ -1,51 +1,94 @@
 package sim
 
 import (
+	"fmt"
 	"math/rand/v2"
+	"strings"
 
+	"airfair/agent"
 	"airfair/gibbs"
 	"airfair/internal/site"
-	"airfair/wlan"
 )
 
-// Effort is the work that [Plan] spends on each radio and client, in differences
-// of the energy.
-var Effort = 40_000
-
-// PE is tuned.
-var PE = 0.0
+// effort is the work that [Plan] spends on each radio and client, in differences of
+// the energy, and mostEffort the limit for a large site.
+const effort, mostEffort = 20_000, 20_000_000
 
 // Plan runs the agents' search with full knowledge of a site as it is at the start,
 // and no price on changes. Clients of kind legacy stay on their strongest radio, and
 // radios without an agent on the channel that they pick at boot.
 func Plan(s *site.Site, seed uint64) Snapshot {
 	w := newWorld(s, Options{Seed: seed})
-	w.truth()
-	net := w.air.net
-	for i, c := range w.clients {
-		if c.radio != nil && (c.spec.Kind == site.Legacy || !c.radio.spec.Agent) {
-			net.Clients[w.air.slot[i]].Options = nil
+	w.replan(w.hasAgent, func(net *gibbs.Network) gibbs.Plan {
+		e := gibbs.NewFair(net)
+		gibbs.Search(e, min(effort*(len(net.Radios)+len(net.Clients)), mostEffort), rand.New(rand.NewPCG(seed, 2)))
+		return e.Plan()
+	})
+	for n, r := range w.radios {
+		if w.hasAgent(n) {
+			r.cwMin, _ = w.truth().BestCWMin(n, r.cwMin)
 		}
 	}
-	for n, r := range w.radios {
-		if !r.spec.Agent {
+	return w.finalSnapshot()
+}
+
+func (w *world) hasAgent(radio int) bool { return w.radios[radio].spec.Agent }
+
+// replan puts the site on a plan at once. Only managed radios and those of their
+// clients that can be steered have a choice in it.
+func (w *world) replan(managed func(radio int) bool, method func(*gibbs.Network) gibbs.Plan) {
+	w.air.model = nil
+	w.truth()
+	net, slot := w.air.net, w.air.slot
+	w.air.model = nil
+	for n := range w.radios {
+		if !managed(n) {
 			net.Radios[n].Options = nil
 		}
 	}
-	net.Error = wlan.DB(PE)
-	e := gibbs.NewFair(net)
-	gibbs.Search(e, Effort*min(len(net.Radios)+len(net.Clients), 500), rand.New(rand.NewPCG(seed, 2)))
-	plan := e.Plan()
-	for n, r := range w.radios[:s.Managed] {
-		if r.tune(plan.Channels[n]); r.spec.Agent {
-			r.cwMin, _ = e.BestCWMin(n, r.cwMin)
+	for i, c := range w.clients {
+		if c.radio != nil && (c.spec.Kind == site.Legacy || !managed(c.radio.index)) {
+			net.Clients[slot[i]].Options = nil
+		}
+	}
+	plan := method(net)
+	for n, r := range w.radios {
+		if plan.Channels[n] != r.channel {
+			r.tune(plan.Channels[n])
+			w.noteChange(&w.stats.ChannelSwitches)
 		}
 	}
 	for i, c := range w.clients {
 		if c.radio != nil {
-			c.radio = w.radios[plan.Radios[w.air.slot[i]]]
+			w.associate(c, w.radios[plan.Radios[slot[i]]])
 		}
 	}
-	w.air.model = nil
-	return w.snapshot()
+}
+
+// PlanMethods lists the methods of [PlanBy], the default first.
+func PlanMethods() []string { return []string{string(agent.Fair), "ss-s", "ss-r"} }
+
+// PlanBy plans a site with full knowledge of it. The method fair is [Plan]. ss-s and
+// ss-r are Chen et al.'s site-specific searches, which choose only channels and
+// start from random ones.
+func PlanBy(method string, s *site.Site, seed uint64) (Snapshot, error) {
+	var search func(*gibbs.Network) gibbs.Plan
+	switch method {
+	case string(agent.Fair):
+		return Plan(s, seed), nil
+	case "ss-s":
+		search = gibbs.PlanBySINR
+	case "ss-r":
+		search = gibbs.PlanByRate
+	default:
+		return Snapshot{}, fmt.Errorf("unknown method %q: choose one of %s", method, strings.Join(PlanMethods(), ", "))
+	}
+	w, rng := newWorld(s, Options{Seed: seed}), rand.New(rand.NewPCG(seed, 2))
+	for _, r := range w.radios {
+		if r.spec.Agent {
+			r.tune(r.spec.Channels[rng.IntN(len(r.spec.Channels))])
+		}
+	}
+	w.replan(w.hasAgent, search)
+	return w.finalSnapshot(), nil
 }

@@ -104,7 +104,7 @@ func Run(ctx context.Context, s *site.Site, opt Options) (*Result, error) {
 			opt.Progress(until)
 		}
 	}
-	result.After, result.Stats = w.snapshot(), w.stats
+	result.After, result.Stats = w.finalSnapshot(), w.stats
 	return result, nil
 }
 

@@ -8,6 +8,7 @@ import (
 
 	"airfair/agent"
 	"airfair/internal/site"
+	"airfair/internal/solve"
 	"airfair/wlan"
 )
 
@@ -86,5 +87,28 @@ func (w *world) snapshot() Snapshot {
 		}
 	}
 	s.Score = ScoreOf(rates, weights)
+	return s
+}
+
+// finalSnapshot adds the distance from the bound of fractional association, in
+// which a client may use several radios at once.
+func (w *world) finalSnapshot() Snapshot {
+	s, truth := w.snapshot(), w.truth()
+	problem := solve.Problem{APs: w.site.Managed}
+	var utility, weight float64
+	for i, c := range w.air.net.Clients {
+		if c.Idle {
+			continue
+		}
+		client := solve.Client{Weight: c.Weight}
+		for choice, radio := range append([]int{c.Radio}, c.Options...) {
+			client.Links = append(client.Links, solve.Link{AP: radio, Rate: truth.Reach(i, choice)})
+		}
+		problem.Clients = append(problem.Clients, client)
+		utility, weight = utility+float64(c.Weight)*math.Log(float64(truth.Throughput(i))), weight+float64(c.Weight)
+	}
+	if bound, err := solve.Bound(context.Background(), problem); err == nil && weight > 0 {
+		s.AssociationGap = wlan.Known(max(0, math.Expm1((bound-utility)/weight)))
+	}
 	return s
 }

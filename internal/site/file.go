@@ -8,6 +8,7 @@ import (
 	"path/filepath"
 	"reflect"
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -143,12 +144,43 @@ func Parse(path, text string) (*Site, error) {
 	if rest := strings.TrimLeft(text[dec.InputOffset():], " \t\n"); rest != "" {
 		return nil, at(path, text, len(text)-len(rest), "there is more text after the site's closing brace")
 	}
+	if key, offset := repeatedKey(text); offset > 0 {
+		return nil, at(path, text, offset, fmt.Sprintf("the key %s is given twice", key))
+	}
 	s, err := f.Site()
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", path, err)
 	}
 	s.Name = strings.TrimSuffix(filepath.Base(path), filepath.Ext(path))
 	return s, nil
+}
+
+// repeatedKey finds a key that one object of a valid JSON text has twice. The
+// decoder would keep the last, and silently drop a whole list of clients.
+func repeatedKey(text string) (key string, offset int) {
+	var open [][]string
+	for i, from := 0, 0; i < len(text); i++ {
+		switch text[i] {
+		case '{':
+			open = append(open, nil)
+		case '}':
+			open = open[:len(open)-1]
+		case '"':
+			for from, i = i, i+1; text[i] != '"'; i++ {
+				if text[i] == '\\' {
+					i++
+				}
+			}
+			key = text[from : i+1]
+		case ':':
+			keys := &open[len(open)-1]
+			if slices.ContainsFunc(*keys, func(k string) bool { return strings.EqualFold(k, key) }) {
+				return key, from
+			}
+			*keys = append(*keys, key)
+		}
+	}
+	return "", 0
 }
 
 func at(path, text string, offset int, cause string) error {

@@ -1,0 +1,128 @@
+package agent
+
+import (
+	"reflect"
+	"strings"
+	"testing"
+	"time"
+
+	"airfair/wlan"
+)
+
+// crowded returns two radios on their own channels, with all six clients on one.
+func crowded(t *testing.T, adjust func(*Config)) *rig {
+	r := newRig(t, adjust, 6, 0)
+	for n := range r.boxes {
+		r.set(n, func(radio *Radio) {
+			radio.Channel, radio.Can = twoGHz(1+5*n), Abilities{Steer: true, Measure: true, Airtime: true}
+		})
+	}
+	return r
+}
+
+func TestStillClientsSpreadOutAndSettle(t *testing.T) {
+	r := crowded(t, nil).run(6 * time.Hour)
+	a, b := r.boxes[0], r.boxes[1]
+	if requests := len(actionsOf[Steer](a)) + len(actionsOf[Steer](b)); len(a.clients) != 3 || requests != 3 {
+		t.Errorf("%d and %d clients after %d requests", len(a.clients), len(b.clients), requests)
+	}
+	if why := b.Status(r.now).Clients[0].Why; !strings.Contains(why, "ap0, would cost") {
+		t.Errorf("why is the client here? %q", why)
+	}
+}
+
+func TestAClientThatStaysIsAskedLessAndThenNever(t *testing.T) {
+	r := crowded(t, nil)
+	b := r.boxes[0]
+	b.stubborn = true
+	r.run(6 * time.Hour)
+	asked := map[wlan.MAC]int{}
+	for _, s := range actionsOf[Steer](b) {
+		if asked[s.Client]++; asked[s.Client] > maxRefusals+1 {
+			t.Fatalf("%v was asked %d times", s.Client, asked[s.Client])
+		}
+	}
+	if s := b.Status(r.now); len(asked) != 6 || len(s.Clients) != 6 || !strings.Contains(s.Clients[0].Why, "ignored every request") {
+		t.Errorf("%d were asked; status %+v", len(asked), s.Clients)
+	}
+}
+
+func TestAnEmptyReportIsUnknownAndEndsTheAsking(t *testing.T) {
+	r := crowded(t, nil)
+	b := r.boxes[0]
+	b.silent = true
+	r.run(3 * time.Hour)
+	if n := len(actionsOf[Measure](b)); n != 6*maxSilences || b.said("no longer asked") != 6 || len(actionsOf[Steer](b)) > 0 {
+		t.Errorf("%d beacon requests, %d notes, %d moves", n, b.said("no longer asked"), len(actionsOf[Steer](b)))
+	}
+	if why := b.Status(r.now).Clients[0].Why; !strings.Contains(why, "does not report") {
+		t.Errorf("why is the client here? %q", why)
+	}
+	for range 4 {
+		r.feed(r.boxes[1], Probed{Client: b.clients[0], Signal: -56})
+	}
+	if r.run(30 * time.Minute); len(r.boxes[1].clients) != 1 {
+		t.Error("the client that the neighbour overheard was not moved")
+	}
+}
+
+func TestNobodyIsSteeredToARadioThatIsDown(t *testing.T) {
+	r := crowded(t, nil).run(3 * time.Minute)
+	r.set(1, func(radio *Radio) { radio.Up = false })
+	if r.run(time.Hour); len(actionsOf[Steer](r.boxes[0])) > 0 || r.boxes[1].Status(r.now).Why != "the radio is down" {
+		t.Errorf("steered %v; status %q", actionsOf[Steer](r.boxes[0]), r.boxes[1].Status(r.now).Why)
+	}
+}
+
+func TestExcludedClientsGetNoRequestsButCount(t *testing.T) {
+	heavy := wlan.MAC{6}
+	r := crowded(t, func(c *Config) {
+		c.ExcludedSSIDs, c.ClientWeights = []string{"home"}, map[wlan.MAC]wlan.Weight{heavy: 5}
+	}).run(time.Hour)
+	b := r.boxes[0]
+	if n := len(actionsOf[Steer](b)) + len(actionsOf[Measure](b)); n > 0 {
+		t.Errorf("%d requests", n)
+	}
+	set := actionsOf[SetAirtime](b)
+	if s := b.Status(r.now); s.W != 10 || s.Clients[0].Airtime != 0.5 || len(set) != 1 || set[0].Clients[0].Weight != 5 {
+		t.Errorf("w %v, φ %v, airtime %+v", s.W, s.Clients[0].Airtime, set)
+	}
+}
+
+func TestAnIdleClientCountsATenth(t *testing.T) {
+	b := newRig(t, nil, 0).boxes[0]
+	for now := time.Duration(0); now < time.Minute; now += time.Second {
+		b.Step(now, Tick{})
+		b.Step(now, Sampled{Clients: []ClientSample{
+			{MAC: wlan.MAC{1}, BSSID: b.id, Traffic: wlan.Known[wlan.Mbps](0.04)},
+			{MAC: wlan.MAC{2}, BSSID: b.id, Traffic: wlan.Known[wlan.Mbps](0.06)},
+			{MAC: wlan.MAC{3}, BSSID: b.id}, // no counter is not no traffic
+		}})
+	}
+	if w := b.Status(time.Minute).W; w != 2.1 {
+		t.Errorf("w = %v, want 2.1", w)
+	}
+}
+
+func TestTablesStayBoundedWhileAddressesComeAndGo(t *testing.T) {
+	b := newRig(t, nil, 0).boxes[0]
+	for i := range 3000 {
+		now, mac := time.Duration(i)*time.Millisecond, wlan.MAC{6, byte(i >> 8), byte(i)}
+		b.Step(now, Sampled{Clients: []ClientSample{{MAC: mac, BSSID: b.id}}})
+		b.Step(now, Probed{Client: mac, Signal: -60})
+		b.Step(now, Measured{Client: mac, Heard: []Sighting{{BSSID: mac, Channel: twoGHz(6), Signal: -70}}})
+	}
+	if c := &b.AP.clients; len(c.present) != 1 || len(c.departed) > maxDeparted || len(c.overheard) > 0 || len(b.air.sources) > maxSources {
+		t.Errorf("%d present, %d departed, %d overheard, %d sources", len(c.present), len(c.departed), len(c.overheard), len(b.air.sources))
+	}
+}
+
+func TestAskingForStatusChangesNoDecision(t *testing.T) {
+	quiet, watched := crowded(t, nil).run(20*time.Minute), crowded(t, nil)
+	for range 120 {
+		watched.run(10 * time.Second).boxes[0].Status(watched.now)
+	}
+	if !reflect.DeepEqual(quiet.boxes[0].actions, watched.boxes[0].actions) {
+		t.Error("the two runs differ")
+	}
+}

@@ -1,0 +1,198 @@
+package agent
+
+import (
+	"fmt"
+	"math/rand/v2"
+	"slices"
+	"strings"
+	"testing"
+	"time"
+
+	"airfair/wlan"
+)
+
+// A rig is a room in which every radio and client hears all others at −55 dBm,
+// and messages are never lost. Tests bend it through its fields.
+type rig struct {
+	t       *testing.T
+	now     time.Duration
+	boxes   []*box
+	foreign []Sighting
+	pending []func()
+}
+
+type box struct {
+	*AP
+	radio   Radio
+	clients []wlan.MAC
+	// mute cuts its wire, and switchErr and scanErr make its driver fail.
+	mute               bool
+	switchErr, scanErr string
+	// goodput gives its clients' measured rate on a channel.
+	goodput func(wlan.Channel) wlan.Mbps
+	// stubborn clients ignore requests to move, and silent ones those to report.
+	stubborn, silent bool
+
+	actions []Action
+}
+
+func twoGHz(number int) wlan.Channel { return must(wlan.NewChannel(wlan.Band2GHz, number, 20)) }
+
+// newRig starts a radio on channel 1 for each count of busy clients.
+func newRig(t *testing.T, adjust func(*Config), clients ...int) *rig {
+	r := &rig{t: t}
+	for n, count := range clients {
+		cfg := DefaultConfig()
+		cfg.Name, cfg.Mode = fmt.Sprint("ap", n), Auto
+		if adjust != nil {
+			adjust(&cfg)
+		}
+		id := wlan.MAC{2, 0, 0, 0, byte(n), 0}
+		b := &box{AP: NewAP(id, cfg, rand.New(rand.NewPCG(uint64(n), 1))), goodput: func(wlan.Channel) wlan.Mbps { return 59 }}
+		b.radio = Radio{Up: true, Channel: twoGHz(1), Networks: []Network{{id, "home"}}, Can: Abilities{Measure: true}}
+		for number := 1; number <= 13; number++ {
+			b.radio.Usable = append(b.radio.Usable, twoGHz(number))
+		}
+		for k := range count {
+			b.clients = append(b.clients, wlan.MAC{6, 0, 0, 0, byte(n), byte(k)})
+		}
+		r.boxes = append(r.boxes, b)
+		r.feed(b, b.radio)
+	}
+	return r
+}
+
+// set changes a radio behind its agent's back, and tells it.
+func (r *rig) set(n int, change func(*Radio)) {
+	change(&r.boxes[n].radio)
+	r.feed(r.boxes[n], r.boxes[n].radio)
+}
+
+func (r *rig) feed(b *box, ev Event) {
+	for _, act := range b.Step(r.now, ev) {
+		b.actions = append(b.actions, act)
+		r.pending = append(r.pending, func() { r.perform(b, act) })
+	}
+}
+
+func (r *rig) run(d time.Duration) *rig {
+	for end := r.now + d; ; {
+		for len(r.pending) > 0 {
+			next := r.pending[0]
+			r.pending = r.pending[1:]
+			next()
+		}
+		b := slices.MinFunc(r.boxes, func(x, y *box) int { return int(min(max(x.Wake()-y.Wake(), -1), 1)) })
+		if b.Wake() > end {
+			r.now = end
+			return r
+		}
+		r.now = max(r.now, b.Wake())
+		r.feed(b, Tick{})
+	}
+}
+
+func (r *rig) perform(b *box, act Action) {
+	switch act := act.(type) {
+	case Sample:
+		r.feed(b, r.sample(b))
+	case Scan:
+		r.feed(b, Scanned{Frequency: act.Frequency, Heard: r.hear(act.Frequency), Err: b.scanErr})
+	case Measure:
+		answer := Measured{Client: act.Client}
+		if !b.silent {
+			answer.Heard = r.hear(act.Frequencies...)
+		}
+		r.feed(b, answer)
+	case Switch:
+		if b.switchErr == "" {
+			b.radio.Channel = act.Channel
+		}
+		r.feed(b, Switched{Channel: b.radio.Channel, Err: b.switchErr})
+	case Steer:
+		if to := r.boxes[act.Target.BSSID[4]]; !b.stubborn && slices.Contains(b.clients, act.Client) {
+			b.clients, to.clients = slices.DeleteFunc(b.clients, func(c wlan.MAC) bool { return c == act.Client }), append(to.clients, act.Client)
+			r.feed(to, r.sample(to))
+			r.feed(b, r.sample(b))
+		}
+	case Send:
+		r.deliver(b, act.Message, act.To)
+	case Gossip:
+		r.deliver(b, act.Message, nil)
+	}
+}
+
+func (r *rig) deliver(from *box, m *Message, to []wlan.MAC) {
+	decoded, err := Decode(m.Encode())
+	if err != nil {
+		r.t.Fatalf("%s sent what no peer reads: %v", from.cfg.Name, err)
+	}
+	for _, b := range r.boxes {
+		if !from.mute && !b.mute && (to == nil || slices.Contains(to, b.id)) {
+			r.feed(b, Received{decoded})
+		}
+	}
+}
+
+func (r *rig) hear(on ...wlan.MHz) []Sighting {
+	all := slices.Clone(r.foreign)
+	for _, b := range r.boxes {
+		if b.radio.Up {
+			all = append(all, Sighting{BSSID: b.id, Channel: b.radio.Channel, Signal: -55})
+		}
+	}
+	return slices.DeleteFunc(all, func(s Sighting) bool { return !slices.Contains(on, s.Channel.Primary()) })
+}
+
+func (r *rig) sample(b *box) Sampled {
+	sharing := 0
+	for _, o := range r.boxes {
+		if o == b || o.radio.Channel == b.radio.Channel && len(o.clients) > 0 {
+			sharing++
+		}
+	}
+	s := Sampled{Survey: Survey{Busy: wlan.Known[wlan.Share](1), Own: wlan.Known(1 / wlan.Share(sharing))}}
+	if len(r.foreign) > 0 || len(b.clients) == 0 {
+		s.Survey = Survey{}
+	}
+	for _, c := range b.clients {
+		s.Clients = append(s.Clients, ClientSample{
+			MAC: c, BSSID: b.id, Signal: wlan.Known[wlan.DBm](-55), Traffic: wlan.Known[wlan.Mbps](5),
+			Goodput: wlan.Known(b.goodput(b.radio.Channel)), Transitions: true, Reports: true,
+		})
+	}
+	return s
+}
+
+func (r *rig) wantChannels(want ...int) {
+	r.t.Helper()
+	var got []int
+	for _, b := range r.boxes {
+		got = append(got, b.radio.Channel.Number)
+	}
+	if slices.Sort(got); !slices.Equal(got, want) {
+		r.t.Fatalf("at %v the channels are %v, want %v", r.now, got, want)
+	}
+}
+
+// actionsOf returns a box's actions of one type.
+func actionsOf[T Action](b *box) []T {
+	var list []T
+	for _, act := range b.actions {
+		if act, ok := act.(T); ok {
+			list = append(list, act)
+		}
+	}
+	return list
+}
+
+// said counts a box's decisions that contain a text.
+func (b *box) said(text string) int {
+	n := 0
+	for _, d := range actionsOf[Decision](b) {
+		if strings.Contains(string(d.Kind)+": "+d.What+": "+d.Why, text) {
+			n++
+		}
+	}
+	return n
+}

@@ -1,0 +1,94 @@
+package main
+
+import (
+	"encoding/json"
+	"math"
+	"os"
+	"path/filepath"
+	"strings"
+	"testing"
+)
+
+func airfair(t *testing.T, args ...string) (stdout, stderr string, status int) {
+	t.Helper()
+	var out, errs strings.Builder
+	status = run(t.Context(), args, &out, &errs)
+	return out.String(), errs.String(), status
+}
+
+func TestDemoShowsBeforeAndAfter(t *testing.T) {
+	t.Parallel()
+	out, errs, status := airfair(t, "demo")
+	for _, want := range []string{"switch: channel 36 to", "predicted +", "measured +", "BEFORE", "AFTER"} {
+		if status != 0 || !strings.Contains(out, want) {
+			t.Fatalf("status %d, and no %q in:\n%s%s", status, want, out, errs)
+		}
+	}
+}
+
+func TestSimAndPlanPrintAPlan(t *testing.T) {
+	t.Parallel()
+	for _, args := range [][]string{{"sim", "--json", "--duration", "15m"}, {"sim", "demo.json", "--policy", "stock", "--json"}, {"plan", "--json", "demo.json"}} {
+		out, errs, _ := airfair(t, args...)
+		var plan struct {
+			APs map[string]struct {
+				Channel int
+				CWMin   int `json:"cw_min"`
+			}
+			Clients map[string]struct {
+				AP      string
+				Airtime float64
+			}
+			Stats map[string]float64
+		}
+		if err := json.Unmarshal([]byte(out), &plan); err != nil || len(plan.APs) != 6 || len(plan.Clients) != 30 {
+			t.Fatalf("%v: %v\n%s%s", args, err, out, errs)
+		}
+		airtime := map[string]float64{}
+		for _, c := range plan.Clients {
+			airtime[c.AP] += c.Airtime
+		}
+		for name, sum := range airtime {
+			if ap := plan.APs[name]; math.Abs(sum-1) > 1e-6 || ap.CWMin < 15 || ap.Channel < 36 {
+				t.Errorf("%v: %s is %+v and shares out %v of its airtime", args, name, ap, sum)
+			}
+		}
+		for _, key := range []string{"channel_switches", "client_moves", "last_change_s"} {
+			if _, ok := plan.Stats[key]; ok != (args[0] == "sim") {
+				t.Errorf("%v: stats %v", args, plan.Stats)
+			}
+		}
+	}
+}
+
+func TestCompareWritesItsFiles(t *testing.T) {
+	t.Parallel()
+	page, table := filepath.Join(t.TempDir(), "r.html"), filepath.Join(t.TempDir(), "r.csv")
+	out, errs, status := airfair(t, "compare", "demo.json", "--seeds", "1", "--duration", "10m", "--json", "--html", page, "--csv", table)
+	if status != 0 || !json.Valid([]byte(out)) {
+		t.Fatalf("status %d:\n%s%s", status, out, errs)
+	}
+	for _, path := range []string{page, table} {
+		if text, err := os.ReadFile(path); err != nil || !strings.Contains(string(text), "fair") {
+			t.Errorf("%s: %v", path, err)
+		}
+	}
+}
+
+func TestBadInputIsNamed(t *testing.T) {
+	for want, args := range map[string][]string{
+		"nothing.json":       {"plan", "nothing.json"},
+		"main.go:1:1":        {"sim", "main.go"},
+		`policy "best"`:      {"sim", "--policy", "best"},
+		"--duration":         {"sim", "--duration", "-1h"},
+		"--steer-interval":   {"sim", "--steer-interval", "0s"},
+		"--seeds":            {"compare", "demo.json", "--seeds", "0"},
+		"no directory":       {"compare", "demo.json", "--html", "nowhere/r.html"},
+		"over its input":     {"compare", "demo.json", "--csv", "./demo.json"},
+		"airfair sim --help": {"sim", "--sed", "1"},
+	} {
+		if out, errs, status := airfair(t, args...); status == 0 || out != "" || !strings.Contains(errs, want) {
+			t.Errorf("%v: status %d, output %q, errors %q; want %q", args, status, out, errs, want)
+		}
+	}
+}
