@@ -3,7 +3,6 @@
 package config
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
 	"log/slog"
@@ -17,6 +16,7 @@ import (
 	"airfair/internal/mesh"
 	"airfair/internal/setting"
 	"airfair/internal/sitekey"
+	"airfair/internal/uci"
 	"airfair/wlan"
 )
 
@@ -114,15 +114,15 @@ func (c *Config) Mesh(keys []sitekey.Key) mesh.Options {
 // Flags declares --config and the flag of every key. Once fs is parsed, the
 // function that it returns loads the configuration, afresh at each call.
 func Flags(fs *pflag.FlagSet) func() (*Config, error) {
-	file := fs.String("config", "", "read settings from `FILE`; flags win (default "+DefaultFile+", if it exists)")
+	file := fs.String("config", "", "read settings from `FILE`, in TOML or UCI; flags win (default "+DefaultFile+" or "+uci.DefaultFile+", if one exists)")
 	flags := setting.Flags(fs, boxSettings())
 	return func() (*Config, error) { return Load(*file, flags()) }
 }
 
 // Load reads a file, and then the flags. With no name it reads [DefaultFile],
-// which need not exist.
+// or else OpenWrt's file; neither need exist.
 func Load(file string, flags []setting.Entry) (*Config, error) {
-	path, entries, err := read(file, DefaultFile)
+	path, entries, err := read(file, DefaultFile, uci.DefaultFile)
 	if err != nil {
 		return nil, err
 	}
@@ -134,16 +134,21 @@ func Load(file string, flags []setting.Entry) (*Config, error) {
 	return c, nil
 }
 
-// read reads a file, or with no name the usual one if that exists.
-func read(file, usual string) (path string, entries []setting.Entry, err error) {
-	path = cmp.Or(file, usual)
-	entries, err = setting.ReadFile(path)
-	if file == "" && errors.Is(err, os.ErrNotExist) {
-		return "", nil, nil
-	} else if err != nil {
-		return "", nil, fmt.Errorf("config: %w", err)
+// read reads a file, or with no name the first of the usual ones that exists.
+func read(file string, usual ...string) (string, []setting.Entry, error) {
+	if file != "" {
+		usual = []string{file}
 	}
-	return path, entries, nil
+	for _, path := range usual {
+		entries, err := uci.ReadFile(path)
+		if err == nil {
+			return path, entries, nil
+		}
+		if file != "" || !errors.Is(err, os.ErrNotExist) {
+			return "", nil, fmt.Errorf("config: %w", err)
+		}
+	}
+	return "", nil, nil
 }
 
 // build applies the file's general keys, its radio sections, and the flags, each

@@ -3,6 +3,7 @@
 package daemon
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -17,6 +18,7 @@ import (
 	"airfair/internal/control"
 	"airfair/internal/health"
 	"airfair/internal/mesh"
+	"airfair/internal/service"
 	"airfair/internal/sitekey"
 	"airfair/internal/version"
 	"airfair/wlan"
@@ -87,6 +89,7 @@ func Run(ctx context.Context, settings Settings, opts Options) error {
 	var wg sync.WaitGroup
 	wg.Go(func() { server.Serve(ctx, d.answer) })
 	wg.Go(func() { d.mesh.Run(ctx) })
+	wg.Go(func() { service.Run(ctx, d.Log, d.alive) })
 	wg.Go(func() {
 		err := d.Watch(ctx, func(r Radio) {
 			wg.Go(func() {
@@ -104,7 +107,7 @@ func Run(ctx context.Context, settings Settings, opts Options) error {
 	for ctx.Err() == nil {
 		select {
 		case <-d.Hangup:
-			d.reload()
+			service.Reload(d.Log, d.reload)
 		case <-ctx.Done():
 		}
 	}
@@ -144,6 +147,21 @@ func (d *daemon) serve(ctx context.Context, r Radio) error {
 
 	d.Log.Info("serving radio", "radio", r.Interface(), "id", r.ID(), "mode", cfg.Mode, "policy", cfg.Policy)
 	return l.run(ctx)
+}
+
+// running returns the loops, in the order of their interfaces.
+func (d *daemon) running() []*loop {
+	d.mu.Lock()
+	defer d.mu.Unlock()
+	return slices.SortedFunc(slices.Values(d.loops), func(a, b *loop) int { return cmp.Compare(a.radio.Interface(), b.radio.Interface()) })
+}
+
+// alive reports whether every loop still takes work.
+func (d *daemon) alive(ctx context.Context) bool {
+	return !slices.ContainsFunc(d.running(), func(l *loop) bool {
+		_, ok := ask(ctx, l, l.now)
+		return !ok
+	})
 }
 
 // reload puts new settings in force, or changes nothing if any of them is bad.

@@ -37,7 +37,7 @@ type loop struct {
 	born time.Time
 
 	configs chan agent.Config
-	asks    chan chan<- status.Radio
+	asks    chan func()
 	reports chan stationReport
 	// networks is what the radio serves.
 	networks atomic.Pointer[[]agent.Network]
@@ -53,7 +53,7 @@ func newLoop(r Radio, port *mesh.Port, cfg agent.Config, log *slog.Logger) *loop
 		ap:      agent.NewAP(r.ID(), cfg, rand.New(rand.NewChaCha8(seed))),
 		configs: make(chan agent.Config, 1),
 		reports: make(chan stationReport, maxStationReports),
-		asks:    make(chan chan<- status.Radio),
+		asks:    make(chan func()),
 	}
 }
 
@@ -96,9 +96,8 @@ func (l *loop) run(ctx context.Context) (err error) {
 				l.cfg = cfg
 				l.step(agent.Configure{Config: cfg})
 			}
-		case reply := <-l.asks:
-			now := l.now()
-			reply <- status.NewRadio(l.radio.Interface(), now, l.ap.Status(now))
+		case f := <-l.asks:
+			f()
 		case <-timer.C:
 		}
 		// Checked after every event, so that a stream of them cannot hold it off.
@@ -147,18 +146,25 @@ func (l *loop) configure(cfg agent.Config) {
 	l.configs <- cfg
 }
 
-// status asks the loop, and reports whether it answered before ctx ended.
+// ask runs f on the loop's goroutine, and reports whether it ended before ctx.
+func ask[T any](ctx context.Context, l *loop, f func() T) (answer T, ok bool) {
+	reply := make(chan T, 1)
+	select {
+	case l.asks <- func() { reply <- f() }:
+	case <-ctx.Done():
+		return answer, false
+	}
+	select {
+	case answer = <-reply:
+		return answer, true
+	case <-ctx.Done():
+		return answer, false
+	}
+}
+
 func (l *loop) status(ctx context.Context) (status.Radio, bool) {
-	reply := make(chan status.Radio, 1)
-	select {
-	case l.asks <- reply:
-	case <-ctx.Done():
-		return status.Radio{}, false
-	}
-	select {
-	case r := <-reply:
-		return r, true
-	case <-ctx.Done():
-		return status.Radio{}, false
-	}
+	return ask(ctx, l, func() status.Radio {
+		now := l.now()
+		return status.NewRadio(l.radio.Interface(), now, l.ap.Status(now))
+	})
 }

@@ -1,7 +1,6 @@
 package daemon
 
 import (
-	"cmp"
 	"context"
 	"fmt"
 	"slices"
@@ -28,13 +27,13 @@ func (d *daemon) answer(ctx context.Context, req control.Request) (any, error) {
 func (d *daemon) report(ctx context.Context) status.Report {
 	ctx, cancel := context.WithTimeout(ctx, reportTime)
 	defer cancel()
+	loops := d.running()
 	d.mu.Lock()
-	settings, loops := d.settings, slices.Clone(d.loops)
+	settings := d.settings
 	faults := append([]health.Finding{}, d.faults...)
 	d.mu.Unlock()
 	faults = append(faults, d.mesh.Health()...)
 
-	slices.SortFunc(loops, func(a, b *loop) int { return cmp.Compare(a.radio.Interface(), b.radio.Interface()) })
 	radios := []status.Radio{}
 	for _, l := range loops {
 		if r, ok := l.status(ctx); ok {

@@ -31,7 +31,9 @@ type loop struct {
 	// born is the agent's time 0, on the monotonic clock.
 	born    time.Time
 	changed chan struct{}
-	stop    func()
+	// poke is taken whenever the loop is idle.
+	poke chan struct{}
+	stop func()
 
 	link link
 	// leave takes the station out of its pool.
@@ -49,7 +51,7 @@ func newLoop(d *daemon, ifi nl80211.Interface, stop func()) *loop {
 	_, _ = crand.Read(seed[:]) // never fails
 	l := &loop{
 		daemon: d, settings: d.settings.Load(), ifi: ifi, log: d.Log.With("interface", ifi.Name),
-		born: time.Now(), changed: make(chan struct{}, 1), stop: stop,
+		born: time.Now(), changed: make(chan struct{}, 1), poke: make(chan struct{}), stop: stop,
 	}
 	l.agent = agent.NewStation(ifi.Address, l.settings.Agent(ifi.Address), rand.New(rand.NewChaCha8(seed)))
 	l.show()
@@ -65,6 +67,7 @@ func (l *loop) run(ctx context.Context) {
 		select {
 		case <-ctx.Done():
 			return
+		case <-l.poke:
 		case <-l.changed:
 			changed = true
 		case <-time.After(max(l.agent.Wake()-l.now(), time.Millisecond)):

@@ -14,6 +14,7 @@ import (
 	"airfair/internal/config"
 	"airfair/internal/control"
 	"airfair/internal/health"
+	"airfair/internal/service"
 	"airfair/internal/sitekey"
 	"airfair/internal/status"
 	"airfair/internal/version"
@@ -81,6 +82,7 @@ func Run(ctx context.Context, settings Settings, opts Options) error {
 
 	changed := make(chan struct{}, 1)
 	d.wg.Go(func() { server.Serve(ctx, d.answer) })
+	d.wg.Go(func() { service.Run(ctx, d.Log, d.alive) })
 	d.wg.Go(func() {
 		for ctx.Err() == nil {
 			_ = d.kernel.Listen(ctx, func(nl80211.Event) { raise(changed) }) // The listing shows the same fault.
@@ -94,7 +96,7 @@ func Run(ctx context.Context, settings Settings, opts Options) error {
 		case <-ctx.Done():
 			return nil
 		case <-d.Hangup:
-			d.reload()
+			service.Reload(d.Log, d.reload)
 		case <-changed:
 			sleep(ctx, settle)
 		}
@@ -137,6 +139,21 @@ func (d *daemon) survey(ctx context.Context) {
 		}
 		raise(d.loops[name].changed)
 	}
+}
+
+// alive reports whether every loop comes back from its work.
+func (d *daemon) alive(ctx context.Context) bool {
+	d.mu.Lock()
+	loops := slices.Collect(maps.Values(d.loops))
+	d.mu.Unlock()
+	for _, l := range loops {
+		select {
+		case l.poke <- struct{}{}:
+		case <-ctx.Done():
+			return false
+		}
+	}
+	return true
 }
 
 func (d *daemon) reload() {
