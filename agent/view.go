@@ -45,6 +45,10 @@ type scope struct {
 	brief bool
 }
 
+// glance reports whether a view is for moving clients alone. That is tried often, so
+// it takes in only the loudest neighbours, and none of their clients.
+func (s scope) glance() bool { return s.brief && len(s.switchers) == 0 }
+
 // reportOf returns a peer's report if it can be planned on.
 func (a *AP) reportOf(id wlan.MAC) *report {
 	if id == a.id {
@@ -70,7 +74,11 @@ func (a *AP) view(s scope) *view {
 		}
 	}
 	include(a.id)
-	include(a.neighbours()...)
+	if s.glance() {
+		include(a.neighbours()[:min(len(a.neighbours()), reach)]...)
+	} else {
+		include(a.neighbours()...)
+	}
 	for _, id := range s.switchers {
 		if i, ok := v.index[id]; ok {
 			include(v.radios[i].report.Neighbours...)
@@ -83,7 +91,7 @@ func (a *AP) view(s scope) *view {
 func (v *view) complete(peers *peerTable, s scope) *view {
 	reported := len(v.radios)
 	for i := range reported {
-		v.addSources(i, peers)
+		v.addSources(i, peers, s.brief && !slices.Contains(s.steerers, v.radios[i].id))
 	}
 	v.mirrorHearing()
 	v.addClients(reported, s)
@@ -104,12 +112,14 @@ func (v *view) addReported(r *report, switcher bool) {
 	v.add(viewRadio{id: r.Summary.Radio, summary: &r.Summary, report: r}, radio)
 }
 
-// addSources adds what radio i hears, and those radios that are still missing.
-func (v *view) addSources(i int, peers *peerTable) {
+// addSources adds what radio i hears, and those radios that are still missing. A
+// bystander keeps its channel and its clients, so it needs only its own channel's.
+func (v *view) addSources(i int, peers *peerTable, bystander bool) {
 	r := v.radios[i].report
+	wanted := func(c wlan.Channel) bool { return !bystander || c.Overlaps(r.Summary.Channel) }
 	sources, hears := make([]int, len(r.Sources)), make([]gibbs.Signal, 0, len(r.Sources))
 	for k := range r.Sources {
-		sources[k] = v.source(&r.Sources[k], peers)
+		sources[k] = v.source(&r.Sources[k], peers, wanted)
 		if signal, ok := r.Sources[k].signal().Get(); ok && sources[k] >= 0 {
 			hears = append(hears, gibbs.Signal{Radio: sources[k], Power: signal})
 		}
@@ -117,7 +127,7 @@ func (v *view) addSources(i int, peers *peerTable) {
 	v.radios[i].sources, v.net.Radios[i].Hears = sources, hears
 }
 
-func (v *view) source(s *reportedSource, peers *peerTable) int {
+func (v *view) source(s *reportedSource, peers *peerTable, wanted func(wlan.Channel) bool) int {
 	id, signal := s.ID, s.signal().Or(faintest)
 	if s.Foreign != nil && peers.byBSSID[id] != nil {
 		id = peers.byBSSID[id].summary.Radio // the reporter has yet to meet this peer
@@ -129,10 +139,10 @@ func (v *view) source(s *reportedSource, peers *peerTable) int {
 		return i
 	}
 	switch p := peers.byID[id]; {
-	case p != nil && p.summary.Up:
+	case p != nil && p.summary.Up && wanted(p.summary.Channel):
 		return v.add(viewRadio{id: id, summary: p.summary},
 			gibbs.Radio{Channel: p.summary.Channel, Noise: gibbs.DefaultNoise, Unlisted: p.summary.W, UnlistedBusy: p.sending()})
-	case p == nil && s.Foreign != nil:
+	case p == nil && s.Foreign != nil && wanted(*s.Foreign):
 		return v.add(viewRadio{id: id, loudest: signal}, gibbs.Radio{Channel: *s.Foreign, Foreign: true, Load: s.Load})
 	}
 	return -1
@@ -153,9 +163,11 @@ func (v *view) mirrorHearing() {
 }
 
 func (v *view) addClients(reported int, s scope) {
-	probes, count := map[wlan.MAC][]gibbs.Signal{}, 0
+	glance, probes, count := s.glance(), map[wlan.MAC][]gibbs.Signal{}, 0
 	for i, r := range v.radios[:reported] {
-		count += len(r.report.Clients)
+		if !glance || i == 0 {
+			count += len(r.report.Clients)
+		}
 		for _, o := range r.report.Overheard {
 			probes[o.Client] = append(probes[o.Client], gibbs.Signal{Radio: i, Power: o.Signal})
 		}
@@ -168,6 +180,10 @@ func (v *view) addClients(reported int, s scope) {
 	var hears []gibbs.Signal
 	add := func(i int, steerer bool) {
 		r, radio := &v.radios[i], &v.net.Radios[i]
+		if glance && !steerer {
+			radio.Unlisted, radio.UnlistedBusy = r.summary.W, r.report.sending()
+			return
+		}
 		for k := range r.report.Clients {
 			c := &r.report.Clients[k]
 			if listed[c.MAC] {
@@ -178,6 +194,9 @@ func (v *view) addClients(reported int, s scope) {
 			hears = v.appendHearing(hears[:0], i, c, probes)
 			if steerer && c.Steerable {
 				client.Options, client.Price = v.targets(hears, r.summary.Networks[c.Network].SSID), movePrice(c.load(), c.Moves)
+				if glance {
+					client.Options = slices.DeleteFunc(client.Options, v.wakesOthers)
+				}
 				for _, target := range client.Options {
 					changeable[target] = changeable[target] || !v.radios[target].report.sending()
 				}
@@ -207,6 +226,16 @@ func (v *view) addClients(reported int, s scope) {
 			}
 		}
 	}
+}
+
+// wakesOthers reports whether a radio is silent on a channel where others nearby
+// send. Only a view with their clients in it can tell what waking it would cost.
+func (v *view) wakesOthers(n int) bool {
+	r := &v.radios[n]
+	return !r.report.sending() && slices.ContainsFunc(r.sources, func(m int) bool {
+		return m > 0 && v.net.Radios[m].Channel.Overlaps(r.summary.Channel) &&
+			(v.net.Radios[m].UnlistedBusy || v.radios[m].report != nil && v.radios[m].report.sending())
+	})
 }
 
 // appendHearing lists what is measured of a client's signals, its own radio first.

@@ -171,14 +171,14 @@ func (f *Fair) computeShare(a int) float64 {
 			middle += sense[b] * sense[c] * apart
 		}
 	}
-	ln, eager := f.lnFree[a][f.tuned[a]], f.eager[a]
+	share, eager := f.lnFree[a][f.tuned[a]], f.eager[a]
 	if eager < 1 {
-		ln -= backoffCost * (1/(eager+contention) - 1/(1+contention))
+		share -= backoffCost * (1/(eager+contention) - 1/(1+contention))
 	}
 	if contention > 0 {
-		ln -= math.Log(1 + contenderCost*contention/eager + middleCost*float64(middle))
+		share -= ln(1 + contenderCost*contention/eager + middleCost*float64(middle))
 	}
-	return ln
+	return share
 }
 
 func (f *Fair) sendingOn(channel int) []uint64 { return f.sending[channel*f.words:][:f.words] }

@@ -220,3 +220,11 @@ func TestSharesMaximiseTheUtility(t *testing.T) {
 		t.Error("an empty neighbourhood has no p")
 	}
 }
+
+func TestLnMatchesTheLibrary(t *testing.T) {
+	for x := 1e-9; x < 1e9; x *= 1.0007 {
+		if got, want := ln(x), math.Log(x); math.Abs(got-want) > 1e-12 {
+			t.Fatalf("ln %v = %v, want %v", x, got, want)
+		}
+	}
+}

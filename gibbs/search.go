@@ -20,7 +20,7 @@ const (
 // size; with a budget of 0 it only descends to the nearest local minimum.
 func Search(e Energy, budget int, rng *rand.Rand) {
 	s := newSearch(e, rng)
-	s.descend(s.radios, s.clients)
+	s.descend()
 	best := s.save()
 	sweep := len(s.radios) + len(s.clients)
 	for round, limit := 1, s.work+budget; sweep > 0 && s.work < limit; round++ {
@@ -29,7 +29,7 @@ func Search(e Energy, budget int, rng *rand.Rand) {
 			clients *= 6 // enough to get a whole cell over to another radio
 		}
 		s.anneal(min(annealSweeps, (limit-s.work)/sweep+1), clients)
-		s.descend(s.radios, s.clients)
+		s.descend()
 		s.relabel()
 		if s.cost < best.cost-tie {
 			best = s.save()
@@ -37,8 +37,9 @@ func Search(e Energy, budget int, rng *rand.Rand) {
 		s.restore(best)
 	}
 	if budget > 0 {
-		s.evacuate()
-		s.descend(s.radios, s.clients)
+		if s.evacuate(); s.cost < best.cost {
+			s.descend()
+		}
 	}
 }
 
@@ -149,13 +150,13 @@ func (s *search) toggles(client, choice int) bool {
 const maxPasses = 20
 
 // descend makes improving changes until there is none.
-func (s *search) descend(radios, clients []int) {
+func (s *search) descend() {
 	for range maxPasses {
 		before := s.cost
-		for _, n := range radios {
+		for _, n := range s.radios {
 			s.improve(n, len(s.tunable[n]), s.switchCost, s.e.Switch)
 		}
-		for _, i := range clients {
+		for _, i := range s.clients {
 			s.improve(i, 1+len(s.net.Clients[i].Options), s.moveCost, s.e.Move)
 		}
 		if s.cost == before {

@@ -45,5 +45,5 @@ func xlnx(x float64) float64 {
 	if x <= 0 {
 		return 0
 	}
-	return x * math.Log(x)
+	return x * ln(x)
 }
