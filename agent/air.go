@@ -135,6 +135,21 @@ func (a *AP) scannedEnough() bool {
 	return a.air.scans > 0 && !slices.ContainsFunc(a.air.dials, func(d *dial) bool { return d.scans < a.scansWanted(d) })
 }
 
+// longAbsence is how long a radio may be down, or its agent stopped, before what
+// it has heard is too old to say who its neighbours are.
+const longAbsence = 5 * time.Minute
+
+// measureAfresh keeps the radio out of plans until it has repeated the first sweeps.
+func (a *AP) measureAfresh() {
+	for _, d := range a.air.dials {
+		d.scans = 0
+	}
+	if a.mover.warm {
+		a.mover.warm = false
+		a.changed(urgent)
+	}
+}
+
 func (a *AP) scanned(s Scanned) {
 	wasBlind := a.air.blind()
 	d := a.air.dial(s.Frequency)
@@ -150,6 +165,7 @@ func (a *AP) scanned(s Scanned) {
 		return
 	}
 	if a.air.scans, a.air.failures = a.air.scans+1, 0; wasBlind {
+		a.measureAfresh()
 		a.changed(stir)
 	}
 	for _, h := range s.Heard {

@@ -34,7 +34,10 @@ type AP struct {
 	now time.Duration
 	out []Action
 
-	radio   Radio
+	radio Radio
+	// lastUp is when a radio that is down went down.
+	lastUp time.Duration
+
 	clients clientTable
 	air     airTable
 	peers   peerTable
@@ -66,7 +69,11 @@ func NewAP(id wlan.MAC, cfg Config, rng *rand.Rand) *AP {
 // Step applies one event and returns the work that it causes, in order. now is
 // the time since [NewAP] on a monotonic clock.
 func (a *AP) Step(now time.Duration, ev Event) []Action {
+	gap := now - a.now
 	a.now, a.out = max(a.now, now), nil
+	if gap > longAbsence {
+		a.measureAfresh()
+	}
 	switch ev := ev.(type) {
 	case Received:
 		a.receive(ev.Message)
@@ -124,6 +131,7 @@ func (a *AP) tick() {
 // keepHouse does all that needs no timer of its own.
 func (a *AP) keepHouse() {
 	a.forgetPeers()
+	a.askDoubted()
 	a.ageMover()
 	a.ageClients()
 	a.reviewChanges()
@@ -141,6 +149,9 @@ func (a *AP) configure(cfg Config) {
 	if cfg.SteerInterval <= 0 {
 		cfg.SteerInterval = defaults.SteerInterval
 	}
+	if a.policy != policyNamed(cfg.Policy) {
+		a.apply(a.lock.Abandon()) // one policy cannot finish another's draft
+	}
 	a.cfg, a.pace, a.policy = cfg, paceOf(cfg), policyNamed(cfg.Policy)
 	a.planner.restart(a.now, cfg, a.rng)
 	for _, c := range a.clients.present {
@@ -152,14 +163,17 @@ func (a *AP) configure(cfg Config) {
 
 func (a *AP) radioChanged(r Radio) {
 	was := a.radio
-	r.Usable, r.Networks = slices.Clone(r.Usable), slices.Clone(r.Networks)
-	r.Up = r.Up && r.Channel.Valid()
+	r = r.checked()
 	if !r.Up && len(r.Networks) == 0 {
 		r.Networks = was.Networks // so that peers still know its beacons when it is back
 	}
 	a.radio = r
-	if !r.Up {
-		a.sampled(Sampled{})
+	a.dropOrphans()
+	if was.Up {
+		a.lastUp = a.now
+	}
+	if r.Up && (r.Channel.Band != was.Channel.Band || a.now > a.lastUp+longAbsence) {
+		a.measureAfresh()
 	}
 	if r.Up && !was.Up {
 		// hostapd has started afresh and knows nothing of what was set before.

@@ -15,9 +15,9 @@ const (
 	busyTraffic wlan.Mbps   = 0.05
 	idleWeight  wlan.Weight = 0.1
 
-	// maxClients bounds the clients of one radio; further ones are served but not
-	// planned for. maxDeparted bounds the histories of those that have left, of
-	// which the oldest go first.
+	// maxClients bounds the clients of one radio; further ones, and those of networks
+	// beyond maxNetworks, are served but not planned for. maxDeparted bounds the
+	// histories of those that have left, of which the oldest go first.
 	maxClients  = 512
 	maxDeparted = 256
 )
@@ -99,11 +99,24 @@ func (a *AP) sampled(s Sampled) {
 	}
 }
 
+// dropOrphans lets go of the clients whose network is no longer on the air.
+func (a *AP) dropOrphans() {
+	var listed []Network
+	if a.radio.Up {
+		listed = a.radio.Networks[:min(len(a.radio.Networks), maxNetworks)]
+	}
+	for i := len(a.clients.present) - 1; i >= 0; i-- {
+		if !slices.Contains(listed, a.clients.present[i].network) {
+			a.depart(i)
+		}
+	}
+}
+
 func (a *AP) arrive(sample ClientSample) {
 	t := &a.clients
 	at, twice := t.search(sample.MAC)
 	network := a.network(sample.BSSID)
-	if twice || network < 0 || len(t.present) >= maxClients {
+	if twice || !within(network, 0, maxNetworks-1) || len(t.present) >= maxClients {
 		return
 	}
 	c := &client{mac: sample.MAC, network: a.radio.Networks[network], busy: true, busyUntil: a.now + 2*a.pace.sample}
@@ -133,8 +146,9 @@ func (a *AP) depart(i int) {
 }
 
 func (a *AP) update(c *client, s ClientSample) {
+	s = s.checked()
 	c.last = s
-	if signal, ok := s.Signal.Get(); ok && plausible(signal) {
+	if signal, ok := s.Signal.Get(); ok {
 		n := c.uplink.hear(signal)
 		if n == stir {
 			a.resurvey(c) // it is on the move
@@ -199,7 +213,7 @@ func (a *AP) ageClients() {
 // goodput returns what a client's link carries: measured if the driver tells,
 // else estimated from the signal.
 func (a *AP) goodput(c *client) wlan.Mbps {
-	if g, ok := c.last.Goodput.Get(); ok && g > 0 && g < 1e5 {
+	if g, ok := c.last.Goodput.Get(); ok {
 		return g
 	}
 	return a.estimatedGoodput(c)

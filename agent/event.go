@@ -120,7 +120,8 @@ type StationReport struct {
 	Weight wlan.Weight
 }
 
-// Switched answers [Switch], always, and within [SwitchTime] if it can.
+// Switched answers [Switch], always, and within [SwitchTime] if it can. After a
+// minute without it, the agent takes the last [Radio] for the answer.
 type Switched struct {
 	// Channel is read back from the radio: where it really is.
 	Channel wlan.Channel

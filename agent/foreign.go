@@ -84,7 +84,7 @@ func (a *AP) surveyed(d *dial, s Survey) {
 	if d == nil || !ok || !isShare(busy) {
 		return
 	}
-	own, ownKnown := s.Own.Get()
+	own, ownKnown := onlyIf(s.Own, isShare).Get()
 	others := float64(max(0, busy-own))
 	ceiling, floor := d.ceiling(), d.floor()
 	d.others.add(others, loadBand)

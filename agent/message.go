@@ -27,6 +27,7 @@ const (
 	maxForeign    = 48
 	maxOptions    = 64
 	maxName       = 96
+	maxSSID       = 32
 	maxReason     = 400
 )
 
@@ -47,6 +48,9 @@ type body struct {
 	Lock   *lockproto.Message `cbor:"7,keyasint,omitempty"`
 	// Order comes with a go.
 	Order *order `cbor:"8,keyasint,omitempty"`
+	// Ask calls for a summary in return, and Answer marks that summary.
+	Ask    bool `cbor:"9,keyasint,omitempty"`
+	Answer bool `cbor:"10,keyasint,omitempty"`
 }
 
 // A report is all that a neighbour needs to plan for a radio and its clients.

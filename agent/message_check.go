@@ -26,7 +26,7 @@ func (b *body) valid() bool {
 func (s *Summary) valid() bool {
 	const heaviest = MaxWeight * maxClients
 	return len(s.Name) <= maxName && (s.Channel.Valid() || !s.Up && s.Channel == wlan.Channel{}) &&
-		all(s.Networks, maxNetworks, func(n Network) bool { return len(n.SSID) <= 32 }) &&
+		all(s.Networks, maxNetworks, func(n Network) bool { return len(n.SSID) <= maxSSID }) &&
 		within(s.W, 0, heaviest) && within(s.Z, 0, heaviest*(maxNeighbours+1)) &&
 		within(s.Clients, 0, maxClients) && within(s.Delay, 0, maxClients)
 }

@@ -17,6 +17,9 @@ type mover struct {
 
 	order     *order
 	switching bool
+	// waited is how long the agent has run since it asked for the switch. A pause
+	// does not count, since the answer may be waiting behind it.
+	waited time.Duration
 	// steers are the order's requests that wait for their targets, until steerBy.
 	steers  []steerOrder
 	steerBy time.Duration
@@ -30,6 +33,9 @@ type mover struct {
 	shunned map[wlan.Channel]time.Duration
 }
 
+// switchPatience is how long a radio stays locked for a driver that does not answer.
+const switchPatience = time.Minute
+
 // unsettled reports whether a change that involves this radio is under way.
 func (a *AP) unsettled() bool {
 	return a.mover.switching || a.planner.trials.running != nil || len(a.mover.steers) > 0 ||
@@ -41,6 +47,18 @@ func (a *AP) ageMover() {
 	if !m.warm && a.radio.Up && a.now >= a.pace.warmUp && (a.scannedEnough() || a.air.blind()) {
 		m.warm = true
 		a.changed(urgent)
+	}
+	if m.switching {
+		if m.waited > switchPatience {
+			a.switched(Switched{Channel: a.radio.Channel})
+		}
+		m.waited += a.pace.sample
+	}
+	for c, until := range m.shunned {
+		if a.now >= until {
+			delete(m.shunned, c)
+			a.changed(refinement)
+		}
 	}
 	if m.holding && a.now >= m.holdUntil {
 		m.holding = false
@@ -78,7 +96,7 @@ func (a *AP) carryOut(o *order) {
 }
 
 func (a *AP) startSwitch(o *order) {
-	a.mover.order, a.mover.switching = o, true
+	a.mover.order, a.mover.switching, a.mover.waited = o, true, 0
 	a.decide(o.decision(Switching, fmt.Sprintf("channel %v to %v", a.radio.Channel, *o.Channel), o.Why))
 	a.do(Switch{Channel: *o.Channel})
 }
@@ -93,7 +111,7 @@ func (a *AP) maySwitch(o *order) bool {
 	}
 	// The way back is open even to a channel that is no default candidate, but
 	// never to one outside the operator's list.
-	return a.radio.Up && a.radio.Fixed == "" && !a.cfg.Pinned && c == a.mover.previous && c != a.radio.Channel &&
+	return a.radio.Up && a.mover.warm && a.radio.Fixed == "" && !a.cfg.Pinned && c == a.mover.previous && c != a.radio.Channel &&
 		slices.Contains(a.radio.Usable, c) && (len(a.cfg.Channels) == 0 || slices.Contains(a.cfg.Channels, c.Number))
 }
 
@@ -102,7 +120,8 @@ func (a *AP) switched(s Switched) {
 	if !m.switching {
 		return
 	}
-	if was := a.radio.Channel; s.Channel.Valid() && s.Channel != was {
+	// Another band comes with other usable channels, so it has to wait for a [Radio].
+	if was := a.radio.Channel; s.Channel.Valid() && s.Channel != was && s.Channel.Band == was.Band {
 		a.radio.Channel = s.Channel
 		a.retuned(was)
 	}

@@ -8,9 +8,9 @@ import (
 )
 
 const (
-	// peerGrace is how long a radio that has left the mesh still has to grant its
-	// neighbours' locks. After that it is a foreign network, so that one dead agent
-	// cannot freeze a site.
+	// peerGrace is how long a radio that has left the mesh, or has fallen silent,
+	// still has to grant its neighbours' locks. After that it is a foreign network,
+	// so that one dead agent cannot freeze a site.
 	peerGrace = 5 * time.Minute
 	// maxPeers bounds the table; further radios count as foreign.
 	maxPeers = 4096
@@ -22,6 +22,10 @@ type peerTable struct {
 	primaries map[wlan.MHz]int
 	// absent lists those that have left, and reporting those with a report.
 	absent, reporting []*peer
+	// doubted lists those that are asked for a summary until they answer, next at
+	// nextAsk. They may have been dropped from the table meanwhile.
+	doubted []wlan.MAC
+	nextAsk time.Duration
 }
 
 type peer struct {
@@ -71,7 +75,11 @@ func (a *AP) receive(m *Message) {
 	}
 	if p != nil {
 		if p.boot != b.Boot {
+			// Boots have no order, so this may as well be a late word from an earlier one.
 			p.boot, p.summarySeq, p.reportSeq = b.Boot, 0, 0
+			a.peers.doubt(b.From)
+		} else if b.Answer && b.Seq > p.summarySeq {
+			a.peers.trust(b.From)
 		}
 		if p.gone {
 			p.gone = false
@@ -83,9 +91,12 @@ func (a *AP) receive(m *Message) {
 			a.takeSummary(p, summary)
 		}
 		if b.Report != nil && b.Seq > p.reportSeq {
-			p.reportSeq = b.Seq
 			a.takeReport(p, b.Report)
+			p.reportSeq = b.Seq
 		}
+	}
+	if b.Ask {
+		a.send([]wlan.MAC{b.From}, body{Summary: &a.ownReport().Summary, Answer: true})
 	}
 	if b.Lock != nil {
 		a.lockMessage(b)
@@ -99,9 +110,9 @@ func (a *AP) takeSummary(p *peer, s *Summary) {
 		a.unindex(p, was)
 		for _, n := range s.Networks {
 			a.peers.byBSSID[n.BSSID] = p
-			if a.air.sources[n.BSSID] != nil {
-				a.changed(urgent) // what seemed foreign is a neighbour
-			}
+		}
+		if slices.ContainsFunc(slices.Concat(was.Networks, s.Networks), func(n Network) bool { return a.air.sources[n.BSSID] != nil }) {
+			a.changed(urgent) // what seemed foreign is a neighbour, or the reverse
 		}
 	}
 	if was.Channel != s.Channel || was.Up != s.Up {
@@ -142,7 +153,7 @@ func (a *AP) takeReport(p *peer, r *report) {
 		a.peers.reporting = append(a.peers.reporting, p)
 	}
 	p.report, p.reported = r, a.now
-	if was != nil && was.Version == r.Version {
+	if was != nil && p.reportSeq > 0 && was.Version == r.Version {
 		return
 	}
 	p.previous = was
@@ -161,10 +172,45 @@ func (a *AP) takeReport(p *peer, r *report) {
 	}
 }
 
+// peerLeft stops the asking too: the mesh will say when the radio is back.
 func (a *AP) peerLeft(id wlan.MAC) {
-	if p := a.peers.byID[id]; p != nil && !p.gone {
-		p.gone, p.goneAt = true, a.now
-		a.peers.absent = append(a.peers.absent, p)
+	a.peers.trust(id)
+	a.startGrace(id)
+}
+
+// peerSilent handles a radio that did not answer for the lock. The mesh may never
+// report it: its agent may hang, or a late message may have outlived it.
+func (a *AP) peerSilent(id wlan.MAC) {
+	if a.startGrace(id) {
+		a.peers.doubt(id)
+	}
+}
+
+// startGrace reports whether the radio counted as present until now.
+func (a *AP) startGrace(id wlan.MAC) bool {
+	p := a.peers.byID[id]
+	if p == nil || p.gone {
+		return false
+	}
+	p.gone, p.goneAt = true, a.now
+	a.peers.absent = append(a.peers.absent, p)
+	return true
+}
+
+func (t *peerTable) doubt(id wlan.MAC) {
+	if !slices.Contains(t.doubted, id) && len(t.doubted) < maxPeers {
+		t.doubted, t.nextAsk = append(t.doubted, id), 0
+	}
+}
+
+func (t *peerTable) trust(id wlan.MAC) {
+	t.doubted = slices.DeleteFunc(t.doubted, func(d wlan.MAC) bool { return d == id })
+}
+
+func (a *AP) askDoubted() {
+	if t := &a.peers; len(t.doubted) > 0 && a.now >= t.nextAsk {
+		t.nextAsk = a.now + a.pace.report
+		a.send(slices.Clone(t.doubted), body{Summary: &a.ownReport().Summary, Ask: true})
 	}
 }
 
@@ -185,7 +231,7 @@ func (a *AP) forgetPeers() {
 			return false
 		}
 		if slices.Contains(a.neighbours(), p.summary.Radio) {
-			a.decide(Decision{Kind: Noting, What: p.summary.Name + " now counts as a foreign network", Why: "it has been out of the mesh for " + peerGrace.String()})
+			a.decide(Decision{Kind: Noting, What: p.summary.Name + " now counts as a foreign network", Why: "it has been out of reach for " + peerGrace.String()})
 			a.changed(stir)
 		}
 		a.unindex(p, p.summary)

@@ -239,7 +239,13 @@ func (a *AP) ended(at *attempt, out lockproto.Output) {
 		return
 	}
 	a.planner.searches[at.timer] = 0
-	if at.final == nil && out.Culprit != a.planner.silent {
+	if at.final != nil {
+		return // a mover may only be slow
+	}
+	for _, id := range out.Silent {
+		a.peerSilent(id)
+	}
+	if out.Culprit != a.planner.silent {
 		a.planner.silent = out.Culprit
 		name := out.Culprit.String()
 		if p := a.peers.byID[out.Culprit]; p != nil {

@@ -177,7 +177,7 @@ func (a *AP) inherit(c *client) {
 	}
 	c.survey.count = was.Surveys
 	add := func(bssid wlan.MAC, channel wlan.Channel, signal wlan.DBm) {
-		if bssid == c.network.BSSID || a.sighted(Sighting{BSSID: bssid, Channel: channel, Signal: signal}) != nil {
+		if bssid == c.network.BSSID || len(c.survey.links) < maxLinks && a.sighted(Sighting{BSSID: bssid, Channel: channel, Signal: signal}) != nil {
 			x := float64(signal)
 			c.survey.links = append(c.survey.links, clientLink{bssid, level{trend: trend{x, x, x, was.Surveys}}})
 		}

@@ -99,7 +99,12 @@ func (m *Machine) Tick(now time.Duration) Output {
 	case now >= a.deadline && a.phase == holding:
 		m.end(Abandoned, &out)
 	case now >= a.deadline:
-		out.Culprit = a.firstAwaited().id
+		for _, p := range a.parties {
+			if p.awaited {
+				out.Silent = append(out.Silent, p.id)
+			}
+		}
+		out.Culprit = out.Silent[0]
 		m.end(Unanswered, &out)
 	case now >= a.resend:
 		a.ask(now, &out)

@@ -108,6 +108,8 @@ type Output struct {
 	Ended Outcome
 	// Culprit is the radio that refused or did not answer.
 	Culprit wlan.MAC
+	// Silent lists all that did not answer, Culprit first.
+	Silent []wlan.MAC
 }
 
 func (o *Output) send(m Message, to ...wlan.MAC) {
