@@ -33,17 +33,18 @@ func write(t *testing.T, name, text string) string {
 }
 
 func TestUnitsAreValidAndSandboxed(t *testing.T) {
-	if _, err := exec.LookPath("systemd-analyze"); err != nil {
+	const analyse = "systemd-analyze" //nolint:misspell // its name
+	if _, err := exec.LookPath(analyse); err != nil {
 		t.Skip(err)
 	}
 	for _, program := range []string{"apagent", "staagent"} {
 		// verify wants the program to exist.
 		unit := write(t, program+".service", strings.Replace(read(t, "systemd/"+program+".service"), "/usr/bin/"+program, "/bin/true", 1))
-		if out, err := exec.Command("systemd-analyze", "verify", "--man=no", unit).CombinedOutput(); err != nil || strings.Contains(string(out), program) {
+		if out, err := exec.Command(analyse, "verify", "--man=no", unit).CombinedOutput(); err != nil || strings.Contains(string(out), program) {
 			t.Errorf("verify %s: %v\n%s", program, err, out)
 		}
 		// The threshold is in tenths.
-		if out, err := exec.Command("systemd-analyze", "security", "--offline=true", "--threshold=29", unit).CombinedOutput(); err != nil {
+		if out, err := exec.Command(analyse, "security", "--offline=true", "--threshold=29", unit).CombinedOutput(); err != nil {
 			t.Errorf("security %s: %v\n%s", program, err, out)
 		}
 	}
