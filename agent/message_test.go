@@ -72,6 +72,9 @@ func FuzzDecode(f *testing.F) {
 			f.Add(m.Encode())
 		}
 	}
+	for _, b := range samples() {
+		f.Add((&Message{b}).Encode())
+	}
 	f.Fuzz(func(t *testing.T, data []byte) {
 		m, err := Decode(data)
 		if err != nil {

@@ -28,10 +28,13 @@ type box struct {
 	// mute cuts its wire, and switchErr and scanErr make its driver fail.
 	mute               bool
 	switchErr, scanErr string
+	// switchLost makes its driver ignore a switch and never answer.
+	switchLost bool
 	// goodput gives its clients' measured rate on a channel.
 	goodput func(wlan.Channel) wlan.Mbps
 	// stubborn clients ignore requests to move, and silent ones those to report.
-	stubborn, silent bool
+	// legacy ones claim neither 802.11k nor 802.11v.
+	stubborn, silent, legacy bool
 
 	actions []Action
 }
@@ -105,6 +108,9 @@ func (r *rig) perform(b *box, act Action) {
 		}
 		r.feed(b, answer)
 	case Switch:
+		if b.switchLost {
+			return
+		}
 		if b.switchErr == "" {
 			b.radio.Channel = act.Channel
 		}
@@ -158,7 +164,7 @@ func (r *rig) sample(b *box) Sampled {
 	for _, c := range b.clients {
 		s.Clients = append(s.Clients, ClientSample{
 			MAC: c, BSSID: b.id, Signal: wlan.Known[wlan.DBm](-55), Traffic: wlan.Known[wlan.Mbps](5),
-			Goodput: wlan.Known(b.goodput(b.radio.Channel)), Transitions: true, Reports: true,
+			Goodput: wlan.Known(b.goodput(b.radio.Channel)), Transitions: !b.legacy, Reports: !b.legacy,
 		})
 	}
 	return s

@@ -1,0 +1,98 @@
+package agent
+
+import (
+	"encoding/json"
+	"math"
+	"strings"
+	"testing"
+	"time"
+
+	"airfair/wlan"
+)
+
+// A script turns bytes into a driver's events, of which many are absurd.
+type script []byte
+
+func draw[T any](s *script, from ...T) T {
+	if len(*s) == 0 {
+		return from[0]
+	}
+	b := (*s)[0]
+	*s = (*s)[1:]
+	return from[int(b)%len(from)]
+}
+
+func number[T ~float64](s *script, usual T) T {
+	return draw(s, usual, T(math.NaN()), T(math.Inf(1)), T(math.Inf(-1)), 0, -1, 1, 1e300, -1e300, 1e-300, T(faintest), 10)
+}
+
+func (s *script) channel() wlan.Channel {
+	return draw(s, twoGHz(1), twoGHz(6), must(wlan.NewChannel(wlan.Band5GHz, 36, 80)), wlan.Channel{},
+		wlan.Channel{Band: 9, Number: -1, Width: 1 << 30}, wlan.Channel{Band: wlan.Band2GHz, Number: 1})
+}
+
+func (s *script) survey() Survey {
+	return Survey{Busy: wlan.Known(number[wlan.Share](s, 0.9)), Own: wlan.Known(number[wlan.Share](s, 0.1)), Noise: wlan.Known(number[wlan.DBm](s, -95))}
+}
+
+func (s *script) heard(r *rig) []Sighting {
+	return []Sighting{{draw(s, wlan.MAC{4, 1}, r.boxes[0].id, r.boxes[1].id, wlan.MAC{}), s.channel(), number[wlan.DBm](s, -60), wlan.Known(number[wlan.Share](s, 0.5))}}
+}
+
+func (s *script) event(r *rig) Event {
+	b, client := r.boxes[0], draw(s, wlan.MAC{6}, wlan.MAC{6, 0, 0, 0, 0, 1}, wlan.MAC{})
+	switch draw(s, "sample", "scan", "measure", "probe", "station", "switch", "radio") {
+	case "sample":
+		c := ClientSample{
+			MAC: client, BSSID: draw(s, b.id, wlan.MAC{}), Signal: wlan.Known(number[wlan.DBm](s, -60)),
+			Traffic: wlan.Known(number[wlan.Mbps](s, 5)), Goodput: wlan.Known(number[wlan.Mbps](s, 50)), Transitions: true,
+		}
+		return Sampled{Clients: draw(s, []ClientSample{c}, []ClientSample{c, c}), Survey: s.survey()}
+	case "scan":
+		return Scanned{Frequency: draw[wlan.MHz](s, 2412, 2437, 0, -1), Heard: s.heard(r), Survey: s.survey()}
+	case "measure":
+		return Measured{Client: client, Heard: s.heard(r)}
+	case "probe":
+		return Probed{Client: client, Signal: number[wlan.DBm](s, -60)}
+	case "station":
+		return StationReport{Client: client, Heard: s.heard(r), Weight: number[wlan.Weight](s, 1)}
+	case "switch":
+		return Switched{Channel: s.channel()}
+	}
+	radio := b.radio
+	radio.Up, radio.Channel, radio.Usable = draw(s, true, false), s.channel(), []wlan.Channel{s.channel(), s.channel()}
+	radio.Can = Abilities{true, true, true, true, true}
+	radio.Networks = draw(s, radio.Networks, nil, []Network{{b.id, strings.Repeat("x", 33)}}, append(make([]Network, maxNetworks), radio.Networks...))
+	return radio
+}
+
+// FuzzDriver holds that whatever a driver says, peers can read the agent's messages
+// and people its status.
+func FuzzDriver(f *testing.F) {
+	f.Add([]byte{0, 0, 0, 0, 0, 0, 0, 0, 1, 0}) // own airtime is NaN
+	f.Add([]byte{0, 0, 0, 0, 1})                // traffic is NaN
+	f.Add([]byte{0, 0, 0, 0, 0, 9})             // goodput is next to nothing
+	f.Add([]byte{0, 6, 1, 4})                   // the radio is down on no channel
+	f.Add([]byte{0, 6, 0, 0, 4, 2})             // usable channels that are not
+	f.Add([]byte{0, 6, 0, 0, 0, 0, 1})          // the clients' network has gone
+	f.Add([]byte{0, 6, 0, 0, 0, 0, 2})          // its SSID is too long
+	f.Add([]byte{0, 6, 0, 0, 0, 0, 3})          // it is one of too many
+	f.Fuzz(func(t *testing.T, data []byte) {
+		r := crowded(t, func(c *Config) { c.ChannelInterval, c.SteerInterval = 5*time.Second, 5*time.Second }).run(21 * time.Second)
+		b := r.boxes[0]
+		for s := script(data[:min(len(data), 100)]); len(s) > 0; {
+			ev := s.event(r)
+			r.feed(b, ev)
+			r.feed(b, ev) // some readings count only from the second
+			b.changed(urgent)
+			b.publish()
+			if _, err := Decode(b.message(body{Report: b.ownReport()}).Encode()); err != nil {
+				t.Fatalf("after %+v: %v", ev, err)
+			}
+			if _, err := json.Marshal(b.Status(r.now)); err != nil {
+				t.Fatalf("after %+v: %v", ev, err)
+			}
+			r.run(time.Second)
+		}
+	})
+}

@@ -1,0 +1,105 @@
+package faults
+
+import (
+	"slices"
+	"time"
+
+	"airfair/agent"
+	"airfair/wlan"
+)
+
+// signal is how loud everything is that is heard at all.
+const signal wlan.DBm = -60
+
+func (n *node) band() []wlan.Channel {
+	if n.radio.Channel.Band == wlan.Band2GHz {
+		return bands[0]
+	}
+	return bands[1]
+}
+
+// change alters the radio behind its agent's back, and tells it.
+func (n *node) change(alter func(*agent.Radio)) {
+	alter(&n.radio)
+	n.tell(n.radio)
+}
+
+// startSwitch moves the radio, which goes on even if the agent crashes.
+func (n *node) startSwitch(to wlan.Channel, m *move) {
+	w, asker := n.w, n.life
+	if n.move != nil {
+		n.tell(agent.Switched{Channel: n.radio.Channel, Err: "busy"})
+		return
+	}
+	takes := w.upTo(pick(w, time.Second, agent.SwitchTime))
+	if w.chance(w.flaky) {
+		takes += w.upTo(40 * time.Second)
+	}
+	fails, mute := w.chance(w.flaky), w.chance(w.flaky/2)
+	n.move = m
+	w.after(takes, func() {
+		n.move = nil
+		answer := agent.Switched{Channel: to}
+		if fails || !n.radio.Up || !slices.Contains(n.radio.Usable, to) {
+			answer = agent.Switched{Channel: n.radio.Channel, Err: "the driver refuses"}
+		}
+		w.logf("%s ends its switch on channel %v", n, answer.Channel)
+		if n.life == asker && !mute {
+			n.tell(answer)
+		}
+		if answer.Err == "" {
+			// A switch from the storm that ends now undoes the herding just as well.
+			n.switched = w.calm
+			n.change(func(r *agent.Radio) { r.Channel = to })
+		}
+	})
+}
+
+// listen returns what the radio, or one of its clients, hears on some frequencies.
+func (n *node) listen(client bool, on ...wlan.MHz) []agent.Sighting {
+	heard := slices.Clone(n.w.foreign)
+	for i, o := range n.w.nodes {
+		if (n.hears[i] || client && o == n) && o.radio.Up && !n.w.chance(n.w.flaky) {
+			heard = append(heard, agent.Sighting{BSSID: o.radio.Networks[0].BSSID, Channel: o.radio.Channel, Signal: signal})
+		}
+	}
+	return slices.DeleteFunc(heard, func(s agent.Sighting) bool { return !slices.Contains(on, s.Channel.Primary()) })
+}
+
+func (n *node) scan(f wlan.MHz) agent.Scanned {
+	if n.blind || n.w.chance(n.w.flaky) {
+		return agent.Scanned{Frequency: f, Err: "the scan was aborted"}
+	}
+	return agent.Scanned{Frequency: f, Heard: n.listen(false, f)}
+}
+
+func (n *node) sample() agent.Sampled {
+	sharing, goodput := wlan.Share(1), wlan.Mbps(59)
+	for i, o := range n.w.nodes {
+		if n.hears[i] && o.radio.Channel == n.radio.Channel {
+			sharing++
+		}
+	}
+	if n.good.Valid() && n.good != n.radio.Channel {
+		goodput = 2
+	}
+	s := agent.Sampled{Survey: agent.Survey{Busy: wlan.Known[wlan.Share](1), Own: wlan.Known(1 / sharing)}}
+	for _, c := range n.clients {
+		s.Clients = append(s.Clients, agent.ClientSample{
+			MAC: c, BSSID: n.radio.Networks[0].BSSID, Signal: wlan.Known(signal), Traffic: wlan.Known[wlan.Mbps](5),
+			Goodput: wlan.Known(goodput), Transitions: true, Reports: true,
+		})
+	}
+	return s
+}
+
+// steer moves a client that is willing. A radio's last one never is, so that every
+// radio keeps a reason to leave a shared channel.
+func (n *node) steer(s agent.Steer) {
+	to := n.w.nodes[s.Target.BSSID[4]]
+	if i := slices.Index(n.clients, s.Client); i >= 0 && len(n.clients) > 1 && to.radio.Up && !n.w.chance(n.w.flaky) {
+		n.clients, to.clients = slices.Delete(n.clients, i, i+1), append(to.clients, s.Client)
+		to.tell(to.sample())
+		n.tell(n.sample())
+	}
+}

@@ -1,0 +1,147 @@
+// Package faults runs whole agents through a random schedule of faults, and checks
+// what docs/protocol.md promises. A seed fixes the site, the faults and the agents'
+// own randomness, so a failure replays.
+//
+// A schedule is a storm and then a calm. Throughout, it checks the lock's
+// invariant, that no forbidden channel is asked for, that every message decodes
+// and that nothing panics. The calm starts with every radio on one channel, and
+// ends once each agent that acts has seen itself or a neighbour switch.
+//
+// The checks see only events and actions, never an agent's state. The air is as
+// simple as will make agents act; package sim is the one that predicts throughput.
+package faults
+
+import (
+	"container/heap"
+	"fmt"
+	"io"
+	"math/rand/v2"
+	"runtime/debug"
+	"time"
+
+	"airfair/agent"
+)
+
+// Tally counts what schedules exercised, which shows that the checks had work to do.
+type Tally struct {
+	Faults, Messages, Switches int
+	// Guarded counts the switches of radios that knew a neighbour. Together and
+	// Unpromised count overlaps between neighbours: under one lease, and where the
+	// invariant promises nothing.
+	Guarded, Together, Unpromised int
+}
+
+// Add adds another tally.
+func (t *Tally) Add(o Tally) {
+	t.Faults += o.Faults
+	t.Messages += o.Messages
+	t.Switches += o.Switches
+	t.Guarded += o.Guarded
+	t.Together += o.Together
+	t.Unpromised += o.Unpromised
+}
+
+// Run plays the schedule of a seed, and returns the first broken promise. If trace
+// is not nil, it gets the faults, the lock's messages and the agents' decisions.
+func Run(seed uint64, trace io.Writer) (Tally, error) {
+	w := newWorld(seed)
+	w.trace = trace
+	err := w.run()
+	return w.tally, err
+}
+
+// A world is one schedule. Its time is true time, which no agent can read.
+type world struct {
+	rng   *rand.Rand
+	now   time.Duration
+	queue queue
+	// serial orders events of the same time, and messages.
+	serial uint64
+	nodes  []*node
+
+	// storm is how long faults are injected, and calm is set afterwards, for no longer
+	// than recovery.
+	storm, recovery time.Duration
+	calm            bool
+	// loss is the part of all messages that is lost, and also the parts that are late
+	// and repeated. flaky is the like for switches and scans.
+	loss, flaky float64
+	foreign     []agent.Sighting
+	// clocksSound is when no lease is left that was timed across a jump.
+	clocksSound time.Duration
+
+	// tamper, if set, changes what an agent is told. Tests plant bugs with it.
+	tamper func(n *node, ev agent.Event) agent.Event
+
+	trace io.Writer
+	tally Tally
+	err   error
+}
+
+func (w *world) run() (err error) {
+	defer func() {
+		if p := recover(); p != nil {
+			err = fmt.Errorf("at %v: panic: %v\n%s", w.now, p, debug.Stack())
+		}
+	}()
+	for _, n := range w.nodes {
+		w.after(w.upTo(3*time.Second), n.start)
+	}
+	w.after(w.upTo(20*time.Second), w.strike)
+	w.after(w.storm, w.becalm)
+	for w.err == nil && (!w.calm || w.stuck() != nil) {
+		if len(w.queue) == 0 || w.now > w.storm+w.recovery {
+			w.failf("no progress: neither %s nor a neighbour has switched since the faults ended", w.stuck())
+			break
+		}
+		next := heap.Pop(&w.queue).(entry)
+		w.now = next.at
+		next.do()
+	}
+	return w.err
+}
+
+func (w *world) failf(format string, args ...any) {
+	if w.err == nil {
+		w.err = fmt.Errorf("at %v: %w", w.now, fmt.Errorf(format, args...))
+	}
+}
+
+func (w *world) logf(format string, args ...any) {
+	if w.trace != nil {
+		fmt.Fprintf(w.trace, "%9.3f %s\n", w.now.Seconds(), fmt.Sprintf(format, args...))
+	}
+}
+
+func (w *world) chance(p float64) bool { return w.rng.Float64() < p }
+
+func (w *world) upTo(d time.Duration) time.Duration { return time.Duration(w.rng.Int64N(int64(d))) }
+
+func pick[T any](w *world, from ...T) T { return from[w.rng.IntN(len(from))] }
+
+func (w *world) after(d time.Duration, do func()) {
+	w.serial++
+	heap.Push(&w.queue, entry{w.now + d, w.serial, do})
+}
+
+type entry struct {
+	at     time.Duration
+	serial uint64
+	do     func()
+}
+
+type queue []entry
+
+func (q queue) Len() int      { return len(q) }
+func (q queue) Swap(i, j int) { q[i], q[j] = q[j], q[i] }
+func (q *queue) Push(x any)   { *q = append(*q, x.(entry)) }
+
+func (q queue) Less(i, j int) bool {
+	return q[i].at < q[j].at || q[i].at == q[j].at && q[i].serial < q[j].serial
+}
+
+func (q *queue) Pop() any {
+	last := (*q)[len(*q)-1]
+	*q = (*q)[:len(*q)-1]
+	return last
+}

@@ -1,0 +1,138 @@
+package faults
+
+import (
+	"flag"
+	"runtime"
+	"strings"
+	"sync"
+	"sync/atomic"
+	"testing"
+
+	"github.com/fxamacker/cbor/v2"
+
+	"airfair/agent"
+	"airfair/lockproto"
+)
+
+var (
+	schedules = flag.Uint64("schedules", 40, "how many schedules to run")
+	first     = flag.Uint64("first", 0, "the seed of the first")
+	replay    = flag.Int64("seed", -1, "run only this schedule, with a trace")
+)
+
+func TestSchedules(t *testing.T) {
+	if *replay >= 0 {
+		if _, err := Run(uint64(*replay), t.Output()); err != nil {
+			t.Fatal(err)
+		}
+		return
+	}
+	t.Parallel()
+	var (
+		next, failures atomic.Uint64
+		workers        sync.WaitGroup
+	)
+	tallies := make([]Tally, runtime.GOMAXPROCS(0))
+	for i := range tallies {
+		workers.Go(func() {
+			for k := next.Add(1) - 1; k < *schedules && failures.Load() < 10; k = next.Add(1) - 1 {
+				tally, err := Run(*first+k, nil)
+				if tallies[i].Add(tally); err != nil {
+					failures.Add(1)
+					t.Errorf("make faults SEED=%d: %v", *first+k, err)
+				}
+			}
+		})
+	}
+	workers.Wait()
+	var sum Tally
+	for _, tally := range tallies {
+		sum.Add(tally)
+	}
+	t.Logf("%d schedules: %+v", *schedules, sum)
+	if uint64(sum.Guarded) < *schedules {
+		t.Error("too few switches had a neighbour for the checks to mean anything")
+	}
+}
+
+func TestASeedReplays(t *testing.T) {
+	t.Parallel()
+	for seed := range uint64(2) {
+		var once, again strings.Builder
+		_, _ = Run(seed, &once) // TestSchedules judges it
+		_, _ = Run(seed, &again)
+		if once.String() != again.String() || !strings.Contains(once.String(), "ends its switch") {
+			t.Errorf("seed %d gave\n%s\nand then\n%s", seed, &once, &again)
+		}
+	}
+}
+
+// recast returns a tamperer that turns one step of the lock into another.
+func recast(t *testing.T, from, to lockproto.Kind) func(*node, agent.Event) agent.Event {
+	return func(_ *node, ev agent.Event) agent.Event {
+		received, ok := ev.(agent.Received)
+		if !ok {
+			return ev
+		}
+		var fields map[int]cbor.RawMessage
+		var step lockproto.Message
+		if cbor.Unmarshal(received.Message.Encode(), &fields) != nil || cbor.Unmarshal(fields[7], &step) != nil || step.Kind != from {
+			return ev
+		}
+		step.Kind = to
+		fields[7], _ = cbor.Marshal(step)
+		data, _ := cbor.Marshal(fields)
+		m, err := agent.Decode(data)
+		if err != nil {
+			t.Fatal(err)
+		}
+		return agent.Received{Message: m}
+	}
+}
+
+func TestPlantedBugsAreCaught(t *testing.T) {
+	t.Parallel()
+	for _, bug := range []struct {
+		name, want string
+		plant      func(*world)
+	}{
+		{"a holder takes a refusal for a grant", "different leases", func(w *world) {
+			w.tamper = recast(t, lockproto.Refuse, lockproto.Grant)
+		}},
+		{"an agent overlooks radar", "forbidden channel", func(w *world) {
+			w.tamper = func(n *node, ev agent.Event) agent.Event {
+				if r, ok := ev.(agent.Radio); ok {
+					r.Usable = n.band()
+					return r
+				}
+				return ev
+			}
+		}},
+		{"an agent stays pinned", "no progress", func(w *world) {
+			w.recovery = w.storm
+			w.tamper = func(_ *node, ev agent.Event) agent.Event {
+				if c, ok := ev.(agent.Configure); ok {
+					c.Config.Pinned = true
+					return c
+				}
+				return ev
+			}
+		}},
+	} {
+		caught := false
+		for seed := uint64(0); seed < 200 && !caught; seed++ {
+			w := newWorld(seed)
+			for _, n := range w.nodes {
+				n.cfg.Policy, n.cfg.Temperature = "kauffmann-fixed", 100 // restless, and cheap
+			}
+			bug.plant(w)
+			if err := w.run(); err != nil && strings.Contains(err.Error(), bug.want) {
+				caught = true
+				t.Logf("%s: seed %d: %v", bug.name, seed, err)
+			}
+		}
+		if !caught {
+			t.Errorf("%s: no seed caught it", bug.name)
+		}
+	}
+}
