@@ -128,16 +128,20 @@ func (w *world) runUntil(ctx context.Context, until time.Duration) error {
 			return ctx.Err()
 		}
 		e, ok := w.next(until)
-		switch {
-		case !ok:
+		if !ok {
 			return nil
-		case e.radio != nil:
-			w.step(e.radio, e.event)
-		default:
-			e.call()
 		}
+		w.handle(e)
 	}
 	return w.err
+}
+
+func (w *world) handle(e entry) {
+	if e.radio != nil {
+		w.step(e.radio, e.event)
+	} else {
+		e.call()
+	}
 }
 
 // noteChange counts a switch or a move.

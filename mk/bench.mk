@@ -1,0 +1,19 @@
+# The ns-3 judge and the site generator are not part of the project. Without them,
+# the simulator's own model judges, and the fresh sites are grids.
+REFEREE   ?= $(abspath $(wildcard ../shared/referee/referee))
+MAKE_SITE ?= $(abspath $(wildcard ../shared/sites/make-site))
+SEEDS     ?= 1
+
+BENCH := $(GO) test -run '^$$' -timeout 0 -v
+
+.PHONY: bench bench-quality bench-speed
+
+bench: bench-speed bench-quality ## measure the figures of docs/measurements.md
+
+bench-quality:
+	@$(if $(REFEREE),scripts/need python3 g++ libns3-dev libgsl-dev libsqlite3-dev,echo "No REFEREE: the simulator's own model judges.")
+	$(BENCH) -bench 'Sites|Partial|Calm|Adaptation' -benchtime 1x ./internal/bench -referee '$(REFEREE)' -make-site '$(MAKE_SITE)' -seeds $(SEEDS)
+
+bench-speed:
+	$(BENCH) -bench Decision -benchtime 5x ./internal/sim
+	$(BENCH) -bench Scale -benchtime 1x ./internal/bench
