@@ -29,21 +29,18 @@ func main() { program().Main() }
 func program() cli.Program {
 	return cli.Program{
 		Name: "apagent", About: "makes Wi-Fi access points share the air fairly, with no controller.",
-		Commands: []cli.Command{
+		Commands: append([]cli.Command{
 			{Name: "keygen", Summary: "print a new site key, or the site's station key", Setup: keygen, Details: `Every AP of a site needs the same key:
 
   (umask 077; apagent keygen > /etc/airfair/key)`},
 			cli.Check(config.Flags, check),
 			{Name: "run", Summary: "run the agent, in the foreground", Setup: run, Details: `It only observes until --mode is auto. Each flag is also a key in the config file,
 with _ for -. SIGHUP reloads that file and the keys.`},
-			cli.Status[status.Report](config.DefaultFile, config.DefaultControlSocket, func(file string) (string, error) {
-				cfg, err := config.Load(file, nil)
-				if err != nil {
-					return "", err
-				}
-				return cfg.ControlSocket, nil
-			}),
-		},
+			cli.Status[status.Report](running),
+			{Name: "export", Summary: "print the live network as a site file", Setup: exportSite, Details: `It asks every AP for its measurements. airfair sim, plan and compare read the file:
+
+  apagent export > site.json`},
+		}, overrideCommands()...),
 	}
 }
 

@@ -23,13 +23,13 @@ func program() cli.Program {
 			cli.Check(config.StationFlags, station.Check),
 			{Name: "run", Summary: "run the agent, in the foreground", Setup: run, Details: `It only observes until --mode is auto. Each flag is also a key in the config file,
 with _ for -. SIGHUP reloads that file and the key.`},
-			cli.Status[status.StationReport](config.DefaultStationFile, config.DefaultStationSocket, func(file string) (string, error) {
+			cli.Status[status.StationReport](cli.Agent{UsualFile: config.DefaultStationFile, UsualSocket: config.DefaultStationSocket, SocketIn: func(file string) (string, error) {
 				cfg, err := config.LoadStation(file, nil)
 				if err != nil {
 					return "", err
 				}
 				return cfg.ControlSocket, nil
-			}),
+			}}),
 		},
 	}
 }

@@ -27,7 +27,9 @@ type Program struct {
 // A Command declares its flags, and returns what it does once they are parsed.
 type Command struct {
 	Name, Summary, Details string
-	Setup                  func(*pflag.FlagSet) Action
+	// Args names the arguments, with brackets around an optional one.
+	Args  string
+	Setup func(*pflag.FlagSet) Action
 }
 
 // An Action is the work of a command.
@@ -95,22 +97,25 @@ func (c Command) execute(ctx context.Context, title string, args []string, stdou
 	fs := pflag.NewFlagSet(c.Name, pflag.ContinueOnError)
 	fs.SortFlags = false
 	fs.SetOutput(io.Discard)
-	do := c.Setup(fs)
+	do, most := c.Setup(fs), len(strings.Fields(c.Args))
 	switch err := fs.Parse(args); {
 	case errors.Is(err, pflag.ErrHelp):
 		return Write(stdout, c.help(title, fs))
 	case err != nil:
 		return usageError{fmt.Errorf("%w; see `%s --help`", err, title)}
-	case fs.NArg() > 0:
+	case c.Args != "" && (fs.NArg() > most || fs.NArg() < most-strings.Count(c.Args, "[")):
+		return usageError{fmt.Errorf("want %s %s; see `%[1]s --help`", title, c.Args)}
+	case fs.NArg() > most:
 		return usageError{fmt.Errorf("%s takes only flags, and got %s; see `%s --help`", c.Name, setting.Quote(fs.Arg(0)), title)}
 	}
 	return do(ctx, stdout, stderr)
 }
 
 func (c Command) help(title string, fs *pflag.FlagSet) string {
-	about := strings.ToUpper(c.Summary[:1]) + c.Summary[1:] + ".\n" + c.Details + "\n"
+	about := strings.ToUpper(c.Summary[:1]) + c.Summary[1:] + ".\n" + c.Details
+	about = strings.TrimSpace(about) + "\n"
 	flags := strings.ReplaceAll(fs.FlagUsagesWrapped(100), "[=true|false]", strings.Repeat(" ", len("[=true|false]")))
-	return fmt.Sprintf("Usage: %s [flags]\n\n%s\nFlags:\n%s", title, about, flags)
+	return fmt.Sprintf("Usage: %s [flags]\n\n%s\nFlags:\n%s", strings.TrimSpace(title+" "+c.Args), about, flags)
 }
 
 // Write prints text.

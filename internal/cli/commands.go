@@ -6,7 +6,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"log/slog"
 	"os"
 	"os/signal"
 	"slices"
@@ -14,7 +13,6 @@ import (
 
 	"github.com/spf13/pflag"
 
-	"airfair/internal/config"
 	"airfair/internal/control"
 	"airfair/internal/health"
 	"airfair/internal/status"
@@ -29,32 +27,12 @@ func Hangups() (hangup <-chan os.Signal, stop func()) {
 	return c, func() { signal.Stop(c) }
 }
 
-// NewLogger returns the log that cfg asks for, and its level.
-func NewLogger(w io.Writer, cfg *config.Config) (*slog.Logger, *slog.LevelVar) {
-	level := new(slog.LevelVar)
-	level.Set(cfg.LogLevel)
-	opts := &slog.HandlerOptions{Level: level}
-	if cfg.LogFormat == config.LogJSON {
-		return slog.New(slog.NewJSONHandler(w, opts)), level
-	}
-	if os.Getenv("JOURNAL_STREAM") != "" {
-		// The journal dates each line itself.
-		opts.ReplaceAttr = func(_ []string, a slog.Attr) slog.Attr {
-			if a.Key == slog.TimeKey {
-				return slog.Attr{}
-			}
-			return a
-		}
-	}
-	return slog.New(slog.NewTextHandler(w, opts)), level
-}
-
 // Check returns the command check, which takes the flags of run.
 func Check[C any](flags func(*pflag.FlagSet) func() (C, error), examine func(context.Context, C) []health.Finding) Command {
 	return Command{
-		"check", "say what works on this box, what does not, and the fix",
-		"It takes the flags of run, changes nothing, and fails if the agent could not do its job.",
-		func(fs *pflag.FlagSet) Action {
+		Name: "check", Summary: "say what works on this box, what does not, and the fix",
+		Details: "It takes the flags of run, changes nothing, and fails if the agent could not do its job.",
+		Setup: func(fs *pflag.FlagSet) Action {
 			load := flags(fs)
 			asJSON := fs.Bool("json", false, "print JSON")
 			return func(ctx context.Context, stdout, _ io.Writer) error {
@@ -80,27 +58,44 @@ func printFindings(w io.Writer, found []health.Finding, asJSON bool) (err error)
 	return err
 }
 
-// Status returns the command status, for an agent whose report is an R. It is
-// given the agent's usual paths, and the way to find the socket in a config file.
-func Status[R interface{ Text() string }](usualFile, usualSocket string, socketIn func(file string) (string, error)) Command {
-	return Command{"status", "show what the running agent sees and why it acts", "It needs root.", func(fs *pflag.FlagSet) Action {
-		asJSON := fs.Bool("json", false, "print JSON")
-		socket := fs.String("control-socket", "", "ask the agent at `PATH` (default: as in the config file)")
-		file := fs.String("config", "", "find the control socket in `FILE` (default "+usualFile+", if it exists)")
-		return func(ctx context.Context, stdout, _ io.Writer) error {
-			// An agent goes on running when its file is spoilt, and is worth asking.
-			var configErr error
-			path := *socket
-			if path == "" {
-				if path, configErr = socketIn(*file); configErr != nil && *file != "" {
-					return configErr
-				} else if configErr != nil {
-					path = usualSocket
-				}
+// An Agent is the way to a running daemon.
+type Agent struct {
+	UsualFile, UsualSocket string
+	// SocketIn finds the control socket in a config file.
+	SocketIn func(file string) (string, error)
+}
+
+// Flags declares the flags that name an agent, and returns the way to call it.
+func (a Agent) Flags(fs *pflag.FlagSet) func(ctx context.Context, req control.Request, result any) error {
+	socket := fs.String("control-socket", "", "ask the agent at `PATH` (default: as in the config file)")
+	file := fs.String("config", "", "find the control socket in `FILE` (default "+a.UsualFile+", if it exists)")
+	return func(ctx context.Context, req control.Request, result any) error {
+		// An agent goes on running when its file is spoilt, and is worth asking.
+		var configErr error
+		path := *socket
+		if path == "" {
+			if path, configErr = a.SocketIn(*file); configErr != nil && *file != "" {
+				return configErr
+			} else if configErr != nil {
+				path = a.UsualSocket
 			}
+		}
+		if err := control.Call(ctx, path, req, result); err != nil {
+			return errors.Join(err, configErr)
+		}
+		return nil
+	}
+}
+
+// Status returns the command status, for an agent whose report is an R.
+func Status[R interface{ Text() string }](a Agent) Command {
+	return Command{Name: "status", Summary: "show what the running agent sees and why it acts", Details: "It needs root.", Setup: func(fs *pflag.FlagSet) Action {
+		asJSON := fs.Bool("json", false, "print JSON")
+		call := a.Flags(fs)
+		return func(ctx context.Context, stdout, _ io.Writer) error {
 			var answer json.RawMessage
-			if err := control.Call(ctx, path, control.Request{Command: control.Status}, &answer); err != nil {
-				return errors.Join(err, configErr)
+			if err := call(ctx, control.Request{Command: control.Status}, &answer); err != nil {
+				return err
 			}
 			if *asJSON {
 				return writeJSON(stdout, answer)

@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"log/slog"
 	"maps"
+	"net/netip"
 	"os"
 	"slices"
 
@@ -29,6 +30,9 @@ const (
 	DefaultHostapdDir    = "/var/run/hostapd"
 )
 
+// DefaultHTTPPort is the port of the status page.
+const DefaultHTTPPort = 8946
+
 // Config is all that an operator sets for one box.
 type Config struct {
 	// File is the file that was read, if any.
@@ -47,6 +51,12 @@ type Config struct {
 
 	HTB bool
 
+	// HTTP is where the status page and the metrics are served, if it is set.
+	HTTP netip.AddrPort
+	// Experiments lets whoever has the site key set the mode and policy for a while.
+	Experiments bool
+	Trace       Trace
+
 	LogLevel  slog.Level
 	LogFormat LogFormat
 
@@ -58,6 +68,15 @@ type Config struct {
 	radios map[string]agent.Config
 }
 
+// Trace says how the agents' steps are recorded.
+type Trace struct {
+	// File is empty if they are not.
+	File string
+	// Limit is the file's greatest size, in units of 10^6 bytes.
+	Limit      float64
+	Pseudonyms bool
+}
+
 // A LogFormat is a way to write the log.
 type LogFormat string
 
@@ -65,6 +84,8 @@ type LogFormat string
 const (
 	LogText LogFormat = "text"
 	LogJSON LogFormat = "json"
+	// LogSyslog is text, sent to the system's log.
+	LogSyslog LogFormat = "syslog"
 )
 
 func defaults() Config {
@@ -81,6 +102,7 @@ func defaults() Config {
 		Bind:          Bind{Port: mesh.DefaultPort},
 		Discovery:     true,
 		LogFormat:     LogText,
+		Trace:         Trace{Limit: 16},
 		radio:         agent.DefaultConfig(),
 		radios:        map[string]agent.Config{},
 	}

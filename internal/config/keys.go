@@ -1,6 +1,7 @@
 package config
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"log/slog"
@@ -80,8 +81,18 @@ func boxSettings() []setting.Setting[Config] {
 			func(c *c) *string { return &c.ControlSocket }),
 		setting.Value("log_level", "log from `LEVEL` up: debug, info, warn or error (default info)",
 			func(c *c) *slog.Level { return &c.LogLevel }, parseLevel),
-		setting.Value("log_format", "write the log in `FORMAT`: text or json (default text)",
-			func(c *c) *LogFormat { return &c.LogFormat }, setting.OneOf(LogText, LogJSON)),
+		setting.Value("log_format", "write the log in `FORMAT`: text, json or syslog (default text)",
+			func(c *c) *LogFormat { return &c.LogFormat }, setting.OneOf(LogText, LogJSON, LogSyslog)),
+		setting.Value("http", "serve the status page and /metrics on `IP[:PORT]`, such as 127.0.0.1:8946 (default off)",
+			func(c *c) *netip.AddrPort { return &c.HTTP }, parseHTTP),
+		setting.Bool("experiments", "let airfair experiment set this AP's mode and policy for a while",
+			func(c *c) *bool { return &c.Experiments }),
+		setting.Path("trace", "record events and actions in `FILE`, for airfair replay",
+			func(c *c) *string { return &c.Trace.File }),
+		setting.Value("trace_limit", "end the trace when its file has `N` megabytes (default 16)",
+			func(c *c) *float64 { return &c.Trace.Limit }, setting.Number(0.01, 100_000.0)),
+		setting.Bool("trace_pseudonyms", "give every MAC address in the trace a pseudonym",
+			func(c *c) *bool { return &c.Trace.Pseudonyms }),
 	})
 }
 
@@ -178,6 +189,19 @@ func parseBind(text string) (Bind, error) {
 		b.Port = mesh.DefaultPort
 	}
 	return b, nil
+}
+
+// parseHTTP wants an address, so that nobody opens the page to an uplink by leaving one out.
+func parseHTTP(text string) (netip.AddrPort, error) {
+	if text = strings.TrimSpace(text); strings.EqualFold(text, "off") {
+		return netip.AddrPort{}, nil
+	}
+	host, port, err := mesh.SplitSeed(text)
+	addr, notAddr := netip.ParseAddr(host)
+	if err != nil || notAddr != nil || addr.IsMulticast() {
+		return netip.AddrPort{}, errors.New("want off, or an address of this box with an optional port, such as 127.0.0.1 or 192.168.1.2:8946")
+	}
+	return netip.AddrPortFrom(addr.Unmap(), cmp.Or(port, DefaultHTTPPort)), nil
 }
 
 func parseSeed(text string) (string, error) {

@@ -15,6 +15,8 @@ import (
 	"sync"
 	"syscall"
 	"time"
+
+	"airfair/internal/override"
 )
 
 const (
@@ -28,15 +30,20 @@ const (
 	maxPath = 107
 )
 
-// Status is the command that asks an agent for its report.
-const Status = "status"
+// The commands.
+const (
+	Status = "status" // the agent's report
+	Site   = "site"   // every box of the site, with its measurements
+	Change = "change" // make [Request.Change], and say in words what came of it
+)
 
 // A Request is a command to the agent.
 type Request struct {
 	// Version is filled in by [Call].
-	Version int      `json:"version"`
-	Command string   `json:"command"`
-	Args    []string `json:"args,omitempty"`
+	Version int              `json:"version"`
+	Command string           `json:"command"`
+	Args    []string         `json:"args,omitempty"`
+	Change  *override.Change `json:"change,omitempty"`
 }
 
 type reply struct {
@@ -94,6 +101,9 @@ func listen(path string) (*net.UnixListener, error) {
 	}
 	return l, nil
 }
+
+// Close removes the socket of a server that will not serve.
+func (s *Server) Close() error { return s.listener.Close() }
 
 // Serve answers requests until ctx ends, and then removes the socket.
 func (s *Server) Serve(ctx context.Context, handle Handler) {

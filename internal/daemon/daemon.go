@@ -18,8 +18,10 @@ import (
 	"airfair/internal/control"
 	"airfair/internal/health"
 	"airfair/internal/mesh"
+	"airfair/internal/override"
 	"airfair/internal/service"
 	"airfair/internal/sitekey"
+	"airfair/internal/trace"
 	"airfair/internal/version"
 	"airfair/wlan"
 )
@@ -63,12 +65,35 @@ type daemon struct {
 	// initial is in force for what only a restart can change.
 	initial *config.Config
 	mesh    *mesh.Mesh
+	desk    *mesh.Desk
+	// trace is nil without one.
+	trace *trace.Recorder
+	// expiry fires when the time of an override is up.
+	expiry *time.Timer
 
 	mu       sync.Mutex
 	settings Settings
 	// faults are those of the settings and of the last reload.
-	faults []health.Finding
-	loops  []*loop
+	faults    []health.Finding
+	loops     []*loop
+	overrides override.Set
+	// page is where the status page is served, or pageFaults says why it is not.
+	page       string
+	pageFaults []health.Finding
+}
+
+func newDaemon(settings Settings, opts Options) (d *daemon, err error) {
+	d = &daemon{Options: opts, started: time.Now(), initial: settings.Config, expiry: time.NewTimer(override.MaxTime)}
+	d.mesh = mesh.New(d.meshOptions(settings), d.Log)
+	if d.desk, err = d.mesh.Desk(); err != nil || settings.Trace.File == "" {
+		return d, err
+	}
+	var secret []byte
+	if settings.Trace.Pseudonyms {
+		secret = settings.Keys[0].Derive("trace pseudonyms")
+	}
+	d.trace, err = trace.Open(settings.Trace.File, int64(settings.Trace.Limit*1e6), secret, d.Log)
+	return d, err
 }
 
 // Run serves the radios until ctx ends or something fails for good. If it
@@ -78,8 +103,11 @@ func Run(ctx context.Context, settings Settings, opts Options) error {
 	if err != nil {
 		return err
 	}
-	d := &daemon{Options: opts, started: time.Now(), initial: settings.Config}
-	d.mesh = mesh.New(d.meshOptions(settings), d.Log)
+	d, err := newDaemon(settings, opts)
+	if err != nil {
+		return errors.Join(err, server.Close())
+	}
+	defer d.expiry.Stop()
 	d.Log.Info("apagent started", "version", version.String(), "name", settings.Name, "key", settings.Keys[0].Fingerprint())
 	d.adopt(settings)
 
@@ -89,6 +117,17 @@ func Run(ctx context.Context, settings Settings, opts Options) error {
 	var wg sync.WaitGroup
 	wg.Go(func() { server.Serve(ctx, d.answer) })
 	wg.Go(func() { d.mesh.Run(ctx) })
+	wg.Go(func() { d.desk.Run(ctx, d.answerPeer) })
+	if settings.HTTP.IsValid() {
+		wg.Go(func() { d.servePage(ctx) })
+	}
+	// The trace outlasts the agents, so that it has their last steps.
+	tracing, endTrace := context.WithCancel(context.WithoutCancel(ctx))
+	defer endTrace()
+	var recorder sync.WaitGroup
+	if d.trace != nil {
+		recorder.Go(func() { d.trace.Run(tracing) })
+	}
 	wg.Go(func() { service.Run(ctx, d.Log, d.alive) })
 	wg.Go(func() {
 		err := d.Watch(ctx, func(r Radio) {
@@ -108,11 +147,15 @@ func Run(ctx context.Context, settings Settings, opts Options) error {
 		select {
 		case <-d.Hangup:
 			service.Reload(d.Log, d.reload)
+		case <-d.expiry.C:
+			d.mu.Lock()
+			d.reconfigure()
+			d.mu.Unlock()
 		case <-ctx.Done():
 		}
 	}
 	done := make(chan struct{})
-	go func() { wg.Wait(); close(done) }()
+	go func() { wg.Wait(); endTrace(); recorder.Wait(); close(done) }()
 	select {
 	case <-done:
 		d.Log.Info("apagent stopped")
@@ -135,8 +178,8 @@ func (d *daemon) serve(ctx context.Context, r Radio) error {
 	defer port.Close()
 
 	d.mu.Lock()
-	cfg := d.settings.Radio(r.Interface(), r.ID())
-	l := newLoop(r, port, cfg, d.Log)
+	cfg := d.radioConfig(r)
+	l := newLoop(r, port, cfg, d.trace, d.Log)
 	d.loops = append(d.loops, l)
 	d.mu.Unlock()
 	defer func() {
@@ -196,9 +239,7 @@ func (d *daemon) adopt(settings Settings) {
 	d.mu.Lock()
 	defer d.mu.Unlock()
 	d.settings, d.faults = settings, faults
-	for _, l := range d.loops {
-		l.configure(settings.Radio(l.radio.Interface(), l.radio.ID()))
-	}
+	d.reconfigure()
 }
 
 func (d *daemon) warn(f health.Finding) { d.Log.Warn(f.Subject+": "+f.Text, "fix", f.Fix) }
@@ -215,6 +256,8 @@ func needRestart(running, wanted *config.Config) []health.Finding {
 		{"state_dir", running.StateDir == wanted.StateDir},
 		{"control_socket", running.ControlSocket == wanted.ControlSocket},
 		{"log_format", running.LogFormat == wanted.LogFormat},
+		{"http", running.HTTP == wanted.HTTP},
+		{"trace", running.Trace == wanted.Trace},
 	} {
 		if !k.same {
 			found = append(found, health.Finding{

@@ -151,6 +151,7 @@ type script struct {
 	actions []agent.Action
 }
 
+func (s *script) Hearing() agent.Hearing            { return agent.Hearing{} }
 func (s *script) Wake() time.Duration               { return s.wake }
 func (s *script) Status(time.Duration) agent.Status { return agent.Status{} }
 
@@ -174,7 +175,7 @@ func TestLoop(t *testing.T) {
 	log := slog.New(slog.NewTextHandler(&out, nil))
 	m, radio := mesh.New(mesh.Options{}, log), newTwin(1)
 	port, _ := m.Attach(radio.id)
-	l := newLoop(radio, port, agent.DefaultConfig(), log)
+	l := newLoop(radio, port, agent.DefaultConfig(), nil, log)
 	l.ap = &script{20 * time.Millisecond, []agent.Action{
 		agent.Decision{Kind: agent.Switching, What: "channel 1 to 6", Why: "x\x1b", Predicted: wlan.Known(0.25)},
 		agent.SetCWMin{Slots: 31},

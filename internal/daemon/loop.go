@@ -5,7 +5,7 @@ import (
 	crand "crypto/rand"
 	"fmt"
 	"log/slog"
-	"math/rand/v2"
+	"maps"
 	"reflect"
 	"runtime/debug"
 	"sync/atomic"
@@ -14,27 +14,23 @@ import (
 	"airfair/agent"
 	"airfair/internal/mesh"
 	"airfair/internal/status"
+	"airfair/internal/trace"
 )
 
 // minSleep keeps an agent that always wants a tick from taking a whole core.
 const minSleep = time.Millisecond
-
-// A decider is an [agent.AP], or something that wraps one.
-type decider interface {
-	Step(now time.Duration, ev agent.Event) []agent.Action
-	Wake() time.Duration
-	Status(now time.Duration) agent.Status
-}
 
 // A loop is the one goroutine that steps a radio's agent.
 type loop struct {
 	radio Radio
 	port  *mesh.Port
 	log   *slog.Logger
-	ap    decider
+	ap    trace.Agent
 	cfg   agent.Config
 	// born is the agent's time 0, on the monotonic clock.
-	born time.Time
+	born     time.Time
+	switches uint64
+	decided  map[agent.DecisionKind]uint64
 
 	configs chan agent.Config
 	asks    chan func()
@@ -43,14 +39,15 @@ type loop struct {
 	networks atomic.Pointer[[]agent.Network]
 }
 
-func newLoop(r Radio, port *mesh.Port, cfg agent.Config, log *slog.Logger) *loop {
+func newLoop(r Radio, port *mesh.Port, cfg agent.Config, recorder *trace.Recorder, log *slog.Logger) *loop {
 	// Not from the clock: boxes that boot together would draw the same timers.
-	var seed [32]byte
+	var seed trace.Seed
 	_, _ = crand.Read(seed[:]) // never fails
 	return &loop{
 		radio: r, port: port, cfg: cfg, born: time.Now(),
 		log:     log.With("radio", r.Interface()),
-		ap:      agent.NewAP(r.ID(), cfg, rand.New(rand.NewChaCha8(seed))),
+		ap:      recorder.NewAP(r.ID(), cfg, seed),
+		decided: map[agent.DecisionKind]uint64{},
 		configs: make(chan agent.Config, 1),
 		reports: make(chan stationReport, maxStationReports),
 		asks:    make(chan func()),
@@ -83,6 +80,9 @@ func (l *loop) run(ctx context.Context) (err error) {
 			if r, ok := ev.(agent.Radio); ok {
 				l.networks.Store(&r.Networks)
 			}
+			if s, ok := ev.(agent.Switched); ok && s.Err == "" {
+				l.switches++
+			}
 			l.step(ev)
 			deliveries = l.port.Ready()
 		case <-deliveries:
@@ -92,10 +92,7 @@ func (l *loop) run(ctx context.Context) (err error) {
 		case r := <-l.reports:
 			l.step(r.within(l.cfg))
 		case cfg := <-l.configs:
-			if !reflect.DeepEqual(cfg, l.cfg) {
-				l.cfg = cfg
-				l.step(agent.Configure{Config: cfg})
-			}
+			l.adopt(cfg)
 		case f := <-l.asks:
 			f()
 		case <-timer.C:
@@ -104,6 +101,13 @@ func (l *loop) run(ctx context.Context) (err error) {
 		if l.now() >= l.ap.Wake() {
 			l.step(agent.Tick{})
 		}
+	}
+}
+
+func (l *loop) adopt(cfg agent.Config) {
+	if !reflect.DeepEqual(cfg, l.cfg) {
+		l.cfg = cfg
+		l.step(agent.Configure{Config: cfg})
 	}
 }
 
@@ -129,6 +133,7 @@ func (l *loop) step(ev agent.Event) {
 		case agent.Gossip:
 			l.port.Publish(a.Message.Encode())
 		case agent.Decision:
+			l.decided[a.Kind]++
 			status.Log(l.log, a)
 		default:
 			l.radio.Do(a)
@@ -162,9 +167,20 @@ func ask[T any](ctx context.Context, l *loop, f func() T) (answer T, ok bool) {
 	}
 }
 
-func (l *loop) status(ctx context.Context) (status.Radio, bool) {
+func (l *loop) status(ctx context.Context, hearing bool) (status.Radio, bool) {
 	return ask(ctx, l, func() status.Radio {
+		// Whoever has just changed a setting should see it.
+		select {
+		case cfg := <-l.configs:
+			l.adopt(cfg)
+		default:
+		}
 		now := l.now()
-		return status.NewRadio(l.radio.Interface(), now, l.ap.Status(now))
+		r := status.NewRadio(l.radio.Interface(), now, l.ap.Status(now))
+		r.ChannelInterval, r.Switches, r.Decided = l.cfg.ChannelInterval, l.switches, maps.Clone(l.decided)
+		if hearing {
+			r.Hearing = new(l.ap.Hearing())
+		}
+		return r
 	})
 }

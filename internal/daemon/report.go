@@ -2,6 +2,7 @@ package daemon
 
 import (
 	"context"
+	"encoding/json"
 	"fmt"
 	"slices"
 	"time"
@@ -18,25 +19,37 @@ import (
 const reportTime = 4 * time.Second
 
 func (d *daemon) answer(ctx context.Context, req control.Request) (any, error) {
-	if req.Command != control.Status {
-		return nil, fmt.Errorf("the running agent has no command %q", req.Command)
+	switch {
+	case req.Command == control.Status:
+		return d.report(ctx, false), nil
+	case req.Command == control.Site:
+		return json.RawMessage(d.site(ctx, status.Question{Hearing: true})), nil
+	case req.Command == control.Change && req.Change != nil:
+		return d.order(ctx, *req.Change)
 	}
-	return d.report(ctx), nil
+	return nil, fmt.Errorf("the running agent has no command %q", req.Command)
 }
 
-func (d *daemon) report(ctx context.Context) status.Report {
+func (d *daemon) report(ctx context.Context, hearing bool) status.Report {
 	ctx, cancel := context.WithTimeout(ctx, reportTime)
 	defer cancel()
 	loops := d.running()
 	d.mu.Lock()
-	settings := d.settings
+	settings, overrides, page := d.settings, d.overrides.List(time.Now()), d.page
 	faults := append([]health.Finding{}, d.faults...)
+	faults = append(faults, d.pageFaults...)
 	d.mu.Unlock()
 	faults = append(faults, d.mesh.Health()...)
+	if err := d.trace.Err(); err != nil {
+		faults = append(faults, health.Finding{
+			Level: health.Warning, Subject: "trace", Text: "it has ended: " + err.Error(),
+			Fix: "for a new one, move " + d.initial.Trace.File + " away and restart apagent",
+		})
+	}
 
 	radios := []status.Radio{}
 	for _, l := range loops {
-		if r, ok := l.status(ctx); ok {
+		if r, ok := l.status(ctx, hearing); ok {
 			radios = append(radios, r)
 		} else {
 			faults = append(faults, health.Finding{
@@ -61,7 +74,7 @@ func (d *daemon) report(ctx context.Context) status.Report {
 	}
 	return status.Report{
 		Name: settings.Name, Version: version.String(), Uptime: time.Since(d.started),
-		Mesh: d.mesh.Status(), Peers: d.peers(), Radios: radios,
+		Mesh: d.mesh.Status(), Peers: d.peers(), Radios: radios, Overrides: overrides, Page: page,
 		Faults: slices.DeleteFunc(faults, func(f health.Finding) bool { return f.Level == health.OK }),
 	}
 }

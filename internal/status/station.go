@@ -35,7 +35,7 @@ type Station struct {
 // Text returns the report for a terminal.
 func (r StationReport) Text() string {
 	var p page
-	p.linef("%s: staagent %s, up %s", r.Name, r.Version, age(r.Uptime))
+	p.linef("%s: staagent %s, up %s", r.Name, r.Version, Age(r.Uptime))
 	if len(r.Faults) > 0 {
 		p.WriteString("\n" + Findings(r.Faults))
 	}

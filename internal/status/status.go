@@ -1,5 +1,5 @@
-// Package status is what a running agent says about itself, and its form for
-// a terminal.
+// Package status is what a running agent says about itself, and its forms for
+// a terminal and for Prometheus.
 package status
 
 import (
@@ -8,6 +8,7 @@ import (
 	"airfair/agent"
 	"airfair/internal/health"
 	"airfair/internal/mesh"
+	"airfair/internal/override"
 )
 
 // A Report describes one box. Its lists are never null in JSON.
@@ -20,6 +21,10 @@ type Report struct {
 	Peers  []Peer           `json:"peers"`
 	Radios []Radio          `json:"radios"`
 	Faults []health.Finding `json:"faults"`
+	// Overrides lists what was set at run time.
+	Overrides []override.Override `json:"overrides"`
+	// Page is the address of the status page, if it is served.
+	Page string `json:"page,omitempty"`
 }
 
 // A Peer is another box, with what gossip says of its radios.
@@ -35,13 +40,20 @@ type Radio struct {
 	// Now is the time of the radio's agent, against which its decisions are dated.
 	Now time.Duration `json:"now_ns"`
 	agent.Status
+	// ChannelInterval is the pace of its agent.
+	ChannelInterval time.Duration `json:"channel_interval_ns"`
+	// Switches and Decided count what its agent has done since it started.
+	Switches uint64                        `json:"switches"`
+	Decided  map[agent.DecisionKind]uint64 `json:"decided"`
+	// Hearing comes only on request.
+	Hearing *agent.Hearing `json:"hearing,omitempty"`
 }
 
 // NewRadio returns the entry for a radio.
 func NewRadio(iface string, now time.Duration, s agent.Status) Radio {
 	s.Networks, s.Options, s.Would = list(s.Networks), list(s.Options), list(s.Would)
 	s.Clients, s.Neighbours, s.Decisions = list(s.Clients), list(s.Neighbours), list(s.Decisions)
-	return Radio{iface, now, s}
+	return Radio{Interface: iface, Now: now, Status: s}
 }
 
 func list[T any](s []T) []T {

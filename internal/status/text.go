@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"math"
+	"slices"
 	"strings"
 	"time"
 	"unicode/utf8"
@@ -11,6 +12,7 @@ import (
 	"airfair/agent"
 	"airfair/internal/health"
 	"airfair/internal/mesh"
+	"airfair/internal/override"
 	"airfair/internal/printable"
 	"airfair/wlan"
 )
@@ -48,13 +50,21 @@ func (p *page) table(header string, rows [][]string) {
 // Text returns the report for a terminal.
 func (r Report) Text() string {
 	var p page
-	p.linef("%s: apagent %s, up %s", r.Name, r.Version, age(r.Uptime))
+	p.linef("%s: apagent %s, up %s", r.Name, r.Version, Age(r.Uptime))
+	if r.Page != "" {
+		p.linef("  Page:    %s", r.Page)
+	}
+	for _, o := range r.Overrides {
+		p.linef("  Set:     %s", Note(o))
+	}
 	if len(r.Faults) > 0 {
 		p.WriteString("\n" + Findings(r.Faults))
 	}
 	p.mesh(r.Mesh, r.Peers)
 	for _, radio := range r.Radios {
-		p.radio(radio)
+		p.radio(radio, slices.ContainsFunc(r.Overrides, func(o override.Override) bool {
+			return o.Kind == override.Pause && (o.Radio == "" || o.Radio == radio.Interface)
+		}))
 	}
 	return p.String()
 }
@@ -71,26 +81,32 @@ func Findings(findings []health.Finding) string {
 	return p.String()
 }
 
+type refusal struct {
+	n           uint64
+	name, label string
+}
+
+func refusals(r mesh.Rejected) []refusal {
+	return []refusal{
+		{r.WrongKey, "wrong key", "wrong_key"}, {r.NoKey, "no key", "no_key"}, {r.Replay, "replayed", "replay"},
+		{r.Malformed, "malformed", "malformed"}, {r.Version, "unknown version", "version"},
+		{r.Stale, "for an earlier run", "stale"}, {r.Busy, "over a limit", "busy"},
+		{r.StationKey, "beyond a station key", "station_key"},
+	}
+}
+
 func (p *page) mesh(m mesh.Status, peers []Peer) {
 	where := "waiting for the network"
 	if m.Address.IsValid() {
 		where = "on " + m.Address.String()
 	}
 	p.linef("")
-	p.linef("Mesh: %s, %s, key %s", count(len(peers), "peer"), where, strings.Join(m.Keys, " and "))
+	p.linef("Mesh: %s, %s, key %s", Count(len(peers), "peer"), where, strings.Join(m.Keys, " and "))
 	if m.Stations > 0 || m.Reports > 0 {
 		p.linef("  Stations: %d with an agent, %d reports", m.Stations, m.Reports)
 	}
 	var refused []string
-	for _, c := range []struct {
-		n    uint64
-		name string
-	}{
-		{m.Rejected.WrongKey, "wrong key"}, {m.Rejected.NoKey, "no key"}, {m.Rejected.Replay, "replayed"},
-		{m.Rejected.Malformed, "malformed"}, {m.Rejected.Version, "unknown version"},
-		{m.Rejected.Stale, "for an earlier run"}, {m.Rejected.Busy, "over a limit"},
-		{m.Rejected.StationKey, "beyond a station key"},
-	} {
+	for _, c := range refusals(m.Rejected) {
 		if c.n > 0 {
 			refused = append(refused, fmt.Sprintf("%d %s", c.n, c.name))
 		}
@@ -103,7 +119,7 @@ func (p *page) mesh(m mesh.Status, peers []Peer) {
 		var radios []string
 		for _, s := range peer.Radios {
 			if s.Up {
-				radios = append(radios, fmt.Sprintf("channel %v with %s", s.Channel, count(s.Clients, "client")))
+				radios = append(radios, fmt.Sprintf("channel %v with %s", s.Channel, Count(s.Clients, "client")))
 			} else {
 				radios = append(radios, "down")
 			}
@@ -113,13 +129,13 @@ func (p *page) mesh(m mesh.Status, peers []Peer) {
 	p.table("PEER|ADDRESS|RADIOS", rows)
 }
 
-func (p *page) radio(r Radio) {
+func (p *page) radio(r Radio, paused bool) {
 	state := "down"
 	if r.Up {
 		state = fmt.Sprintf("channel %d (%v, %d MHz)", r.Channel, r.Spectrum.Band, r.Spectrum.Width)
 	}
 	p.linef("")
-	p.linef("Radio %s: %s, %s, mode %s, policy %s", r.Interface, state, count(len(r.Clients), "client"), r.Mode, r.Policy)
+	p.linef("Radio %s: %s, %s, mode %s, policy %s", r.Interface, state, Count(len(r.Clients), "client"), r.Mode, r.Policy)
 	for _, n := range r.Networks {
 		p.linef("  Network: %s (%v)", n.SSID, n.BSSID)
 	}
@@ -130,7 +146,9 @@ func (p *page) radio(r Radio) {
 	for _, d := range r.Would {
 		p.linef("  Would:   %s, for a predicted %s: %s", d.What, Gain(d.Predicted), d.Why)
 	}
-	if len(r.Would) > 0 && r.Mode == agent.Observe {
+	if len(r.Would) > 0 && paused {
+		p.linef("           Run `apagent resume` to let it.")
+	} else if len(r.Would) > 0 && r.Mode == agent.Observe {
 		p.linef(`           Set mode = "auto" to let it.`)
 	}
 
@@ -164,7 +182,7 @@ func (p *page) radio(r Radio) {
 func (p *page) decisions(now time.Duration, decisions []agent.Decision) {
 	var rows [][]string
 	for _, d := range decisions {
-		rows = append(rows, []string{age(now-d.At) + " ago", string(d.Kind), d.What, Gain(d.Predicted), Gain(d.Measured), d.Why})
+		rows = append(rows, []string{Age(now-d.At) + " ago", string(d.Kind), d.What, Gain(d.Predicted), Gain(d.Measured), d.Why})
 	}
 	p.table("WHEN|DECISION|WHAT|PREDICTED|MEASURED|WHY", rows)
 }
@@ -190,14 +208,16 @@ func reading[T ~float64](format string, m wlan.Maybe[T]) string {
 	return "-"
 }
 
-func count(n int, noun string) string {
+// Count returns "1 client" or "2 clients".
+func Count(n int, noun string) string {
 	if n != 1 {
 		noun += "s"
 	}
 	return fmt.Sprintf("%d %s", n, noun)
 }
 
-func age(d time.Duration) string {
+// Age returns a span of time in one round unit.
+func Age(d time.Duration) string {
 	const day = 24 * time.Hour
 	switch {
 	case d < 2*time.Minute:
