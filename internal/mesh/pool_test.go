@@ -6,9 +6,12 @@ import (
 	"log/slog"
 	"net"
 	"net/netip"
+	"slices"
 	"sync"
 	"sync/atomic"
 	"testing"
+
+	"github.com/hashicorp/memberlist"
 
 	"airfair/internal/sitekey"
 	"airfair/wlan"
@@ -55,7 +58,8 @@ func TestAStationReportsToItsOwnBox(t *testing.T) {
 		s.Report([]byte(text))
 		eventually(t, text+" report", func() bool { return host.last.Load() == text })
 	}
-	if s := box.Status(); s.Stations != 1 || s.Rejected.StationKey != 0 || len(box.Peers()) != 0 {
+	eventually(t, "one station", func() bool { return box.Status().Stations == 1 })
+	if s := box.Status(); s.Rejected.StationKey != 0 || len(box.Peers()) != 0 {
 		t.Errorf("status %+v, peers %v", s, box.Peers())
 	}
 	stop()
@@ -78,18 +82,20 @@ func TestAPoolTakesOnlyWhatASpokeSends(t *testing.T) {
 	key := sitekey.Generate()
 	box, host := hostingBox(t, key)
 	s, _ := runSpoke(t, key.Station(), mac(1), box)
-	eventually(t, "the pool", func() bool { return s.Hub().IsValid() })
-	hub := parcel{to: box.hub.Load().id, addr: s.Hub()}.node()
+	var at netip.AddrPort // On a busy machine the spoke may lose its hub for a moment.
+	eventually(t, "the pool", func() bool { at = s.Hub(); return at.IsValid() })
+	hub := parcel{to: box.hub.Load().id, addr: at}.node()
 	rogue, err := openPool(netip.AddrPortFrom(loopback, 0), newStationRing([]sitekey.Key{key}), new(traffic), box.probe, box.log, func([]byte) {})
 	if err != nil {
 		t.Fatal(err)
 	}
 	defer rogue.close(0)
-	_, _ = rogue.list.Join([]string{s.Hub().String()}) // It has not called, so it is not invited.
+	_, _ = rogue.list.Join([]string{at.String()}) // It has not called, so it is not invited.
 	_ = rogue.list.SendReliable(hub, append(bytes.Repeat([]byte{1}, 6), "by stream"...))
-	_, _ = rogue.udp.WriteTo(rogue.seal(usePacket, 0, []byte("not memberlist's")), net.UDPAddrFromAddrPort(s.Hub()))
+	_, _ = rogue.udp.WriteTo(rogue.seal(usePacket, 0, []byte("not memberlist's")), net.UDPAddrFromAddrPort(at))
 	eventually(t, "both are refused", func() bool { return box.Status().Rejected.StationKey == 2 })
-	if box.Status().Stations != 1 || host.last.Load() != nil {
+	admitted := slices.ContainsFunc(box.hub.Load().list.Members(), func(n *memberlist.Node) bool { return n.Name == rogue.id.String() })
+	if admitted || host.last.Load() != nil {
 		t.Errorf("status %+v, report %v", box.Status(), host.last.Load())
 	}
 }

@@ -111,6 +111,10 @@ func (t *table) addresses() (live map[netip.AddrPort]bool, lost []netip.AddrPort
 		if b.live {
 			continue
 		}
+		if !live[b.addr] && t.succeeded(b) {
+			delete(t.boxes, id)
+			continue
+		}
 		if time.Since(b.since) > recordsKept {
 			clear(b.records)
 			if !b.addr.IsValid() || live[b.addr] {
@@ -122,4 +126,15 @@ func (t *table) addresses() (live map[netip.AddrPort]bool, lost []netip.AddrPort
 		}
 	}
 	return live, lost
+}
+
+// succeeded reports whether other live boxes now have all the radios of a lost
+// one. Its address may then belong to anybody.
+func (t *table) succeeded(lost *box) bool {
+	for radio, r := range lost.records {
+		if now := t.current[radio]; now.Owner == 0 || now.Version < r.Version {
+			return false
+		}
+	}
+	return lost.addr.IsValid() && len(lost.records) > 0
 }

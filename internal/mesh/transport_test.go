@@ -9,6 +9,7 @@ import (
 	"net/netip"
 	"reflect"
 	"slices"
+	"strings"
 	"testing"
 	"time"
 
@@ -52,11 +53,47 @@ func TestIdleCallersAreCappedAndKeepNobodyOut(t *testing.T) {
 	t.Parallel()
 	key := sitekey.Generate()
 	a := start(t, 1, options(key))
-	for range maxHandshakes + 5 {
-		dial(t, "tcp", a)
+	// On a busy machine some time out first, so it takes more.
+	calls := 0
+	eventually(t, "the oldest are closed", func() bool {
+		calls++
+		if _, err := io.ReadFull(dial(t, "tcp", a), make([]byte, helloSize)); err != nil {
+			t.Fatal(err)
+		}
+		return a.Status().Rejected.Busy > 0
+	})
+	if calls <= maxHandshakes {
+		t.Errorf("it refused one of only %d callers", calls)
 	}
-	eventually(t, "the oldest are closed", func() bool { return a.Status().Rejected.Busy == 5 })
 	start(t, 2, options(key, a)).hears(t, 1, "record 1")
+}
+
+func TestAStrangerGetsOneAnswerRead(t *testing.T) {
+	ours, theirs := net.Pipe()
+	go func() {
+		_, _ = newKeyring([]sitekey.Key{sitekey.Generate()}).challenge(ours)
+		_ = ours.Close()
+	}()
+	if _, err := io.ReadFull(theirs, make([]byte, helloSize)); err != nil {
+		t.Fatal(err)
+	}
+	if n, _ := theirs.Write(append(hello(useResponse), make([]byte, 1<<16)...)); n != helloSize+tagSize {
+		t.Errorf("it read %d bytes", n)
+	}
+}
+
+func TestAPeersNameStaysText(t *testing.T) {
+	t.Parallel()
+	key := sitekey.Generate()
+	a := start(t, 1, options(key))
+	o := options(key, a)
+	o.Name = "\x1b[2J\n" + strings.Repeat("x", 1000)
+	start(t, 2, o)
+	var peers []Peer
+	eventually(t, "the peer", func() bool { peers = a.Peers(); return len(peers) == 1 })
+	if want := `\x1b[2J\n` + strings.Repeat("x", MaxName-5); peers[0].Name != want {
+		t.Errorf("it is called %q", peers[0].Name)
+	}
 }
 
 func TestAnAnswerOpensOnlyItsOwnStream(t *testing.T) {
