@@ -23,18 +23,20 @@ const Attached = "ATTACHED"
 //
 // The daemon drops a slow listener without a word, so after a silence of the
 // given length Listen asks whether it is still attached.
-func Listen(ctx context.Context, path string, silence time.Duration, handle func(Event)) error {
+//
+// Options, such as "probe_rx_events=1", ask for further events.
+func Listen(ctx context.Context, path string, silence time.Duration, handle func(Event), options ...string) error {
 	c, err := dial(ctx, path)
 	if err == nil {
 		defer c.close()
-		err = c.listen(silence, handle)
+		err = c.listen(strings.Join(append([]string{"ATTACH"}, options...), " "), silence, handle)
 	}
 	return fmt.Errorf("%s: events: %w", path, err)
 }
 
 // listen sends no DETACH: the daemon forgets a closed socket by itself.
-func (c *conn) listen(silence time.Duration, handle func(Event)) error {
-	if _, err := c.request("ATTACH"); err != nil {
+func (c *conn) listen(attach string, silence time.Duration, handle func(Event)) error {
+	if _, err := c.request(attach); err != nil {
 		return err
 	}
 	handle(Event{Name: Attached})

@@ -35,7 +35,11 @@ type NetworkConfig struct {
 	Transitions, BeaconReports bool
 }
 
-const maxConfigSize = 1 << 20
+const (
+	maxConfigSize = 1 << 20
+	// maxBurst is the longest TXOP in milliseconds: 16 bits of 32 µs.
+	maxBurst = 2097
+)
 
 var errOtherRadio = errors.New("it describes another radio")
 
@@ -105,6 +109,9 @@ func parseConfig(r io.Reader, first BSS) (*Config, error) {
 		case key == "tx_queue_data2_burst": // milliseconds, of which hostapd reads one decimal
 			var ms float64
 			ms, err = strconv.ParseFloat(strings.TrimSpace(value), 64)
+			if math.IsNaN(ms) || ms < 0 || ms > maxBurst {
+				err = strconv.ErrRange
+			}
 			c.BestEffort.TXOP = time.Duration(math.Floor(10*ms+1e-6)) * 100 * time.Microsecond
 		}
 		if err != nil {

@@ -52,7 +52,7 @@ func FuzzClientEvents(f *testing.F) {
 		if r, ok := ParseReport(ctrlsock.Event{Name: "BEACON-RESP-RX", Args: args}); ok && 2*len(r.Body) > len(args) {
 			t.Errorf("report %+v", r)
 		}
-		if _, signal, ok := parseProbe("<3>RX-PROBE-REQUEST " + args); ok && (signal >= 0 || signal < -128) {
+		if _, signal, ok := parseProbe(ctrlsock.Event{Name: "RX-PROBE-REQUEST", Args: args}); ok && (signal >= 0 || signal < -128) {
 			t.Errorf("a probe at %v dBm", signal)
 		}
 	})

@@ -35,14 +35,17 @@ type Neighbour struct {
 // Neighbours returns the BSS's list, as far as it fits in a reply.
 func (s Socket) Neighbours(ctx context.Context) ([]Neighbour, error) {
 	reply, err := s.request(ctx, "SHOW_NEIGHBOR")
-	var all []Neighbour
+	return parseNeighbours(reply), err
+}
+
+func parseNeighbours(reply string) (all []Neighbour) {
 	for line := range strings.Lines(reply) {
 		address, _, _ := strings.Cut(line, " ")
 		if bssid, err := wlan.ParseMAC(address); err == nil {
 			all = append(all, Neighbour{BSSID: bssid, SSID: string(hexField(line, "ssid")), Report: string(hexField(line, "nr"))})
 		}
 	}
-	return all, err
+	return all
 }
 
 // SetNeighbour adds an entry, or replaces the one with its BSSID and SSID.

@@ -1,6 +1,11 @@
 package printable
 
-import "testing"
+import (
+	"strings"
+	"testing"
+	"unicode"
+	"unicode/utf8"
+)
 
 func TestString(t *testing.T) {
 	for in, want := range map[string]string{
@@ -13,4 +18,14 @@ func TestString(t *testing.T) {
 			t.Errorf("String(%q) = %q, want %q", in, got, want)
 		}
 	}
+}
+
+func FuzzString(f *testing.F) {
+	f.Add("a\x1b[2J\xff\u202e'")
+	f.Fuzz(func(t *testing.T, in string) {
+		got := String(in)
+		if !utf8.ValidString(got) || strings.ContainsFunc(got, func(r rune) bool { return !unicode.IsPrint(r) }) || String(got) != got {
+			t.Errorf("String(%q) = %q", in, got)
+		}
+	})
 }

@@ -156,6 +156,9 @@ func (r *Radio) listenTo(ctx context.Context, f wlan.MHz) (agent.Scanned, error)
 	began := time.Now()
 	before := r.readSurvey(v, f)
 	found, err := r.box.kernel.Scan(ctx, v.serving, request)
+	if err == nil {
+		err = r.box.kernel.PreferBeacons(v.serving.Index, found)
+	}
 	if err != nil {
 		if r.failures++; r.failures >= lastingFailures {
 			r.note(topicScan, health.Warning, "scans keep failing: "+err.Error(), "most drivers cannot scan from a DFS channel, or while another program scans")

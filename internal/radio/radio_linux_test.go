@@ -196,6 +196,8 @@ func TestScan(t *testing.T) {
 	g := newRig(t)
 	loud := wlan.Known[wlan.DBm](-50)
 	neighbour := nl80211.BSS{BSSID: wlan.MAC{4}, Frequency: 5745, Signal: loud, Elements: []byte{11, 5, 0, 0, 51, 0, 0, 61, 4, 149, 5, 0, 0, 192, 3, 1, 155, 0}}
+	// The kernel's cache has an old probe response, without the load or the width.
+	g.beacons, neighbour.Elements = map[wlan.MAC][]byte{neighbour.BSSID: neighbour.Elements}, nil
 	g.heard = []nl80211.BSS{neighbour, neighbour, {BSSID: guest.BSSID, Frequency: 5745, Signal: loud}, {BSSID: wlan.MAC{6}, Frequency: 5745}}
 	g.start()
 	lacks := len(g.radio.Health())

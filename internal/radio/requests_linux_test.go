@@ -148,6 +148,8 @@ func TestProbesAreOverheardAndAFloodIsDropped(t *testing.T) {
 	if got := await[agent.Probed](g); got != (agent.Probed{Client: phone, Signal: -61}) || len(g.radio.events) > maxEvents/4 {
 		t.Errorf("got %+v, with %d waiting", got, len(g.radio.events))
 	}
+	g.hostapd.Detach()
+	g.eventually("it listens again", func() bool { return g.hostapd.Emit("RX-PROBE-REQUEST sa=0c:00:00:00:00:00 signal=0") == 1 })
 }
 
 func TestClientThatLeftWithoutAWordIsFoundByTheBridge(t *testing.T) {

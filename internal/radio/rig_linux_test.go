@@ -25,6 +25,7 @@ type fakeKernel struct {
 	device     nl80211.Wiphy
 	stations   map[int][]nl80211.Station
 	heard      []nl80211.BSS
+	beacons    map[wlan.MAC][]byte // elements that are newer than those in heard
 	scanErr    error
 	scans      []nl80211.ScanRequest
 	scanning   func() // called during a scan, without the lock
@@ -62,11 +63,20 @@ func (k *fakeKernel) Stations(i int) (all []nl80211.Station, _ error) {
 
 func (k *fakeKernel) Scan(_ context.Context, _ nl80211.Interface, r nl80211.ScanRequest) (heard []nl80211.BSS, err error) {
 	var during func()
-	k.set(func() { k.scans, heard, err, during = append(k.scans, r), k.heard, k.scanErr, k.scanning })
+	k.set(func() { k.scans, heard, err, during = append(k.scans, r), slices.Clone(k.heard), k.scanErr, k.scanning })
 	if during != nil {
 		during()
 	}
 	return heard, err
+}
+
+func (k *fakeKernel) PreferBeacons(_ int, found []nl80211.BSS) error {
+	for i, bss := range found {
+		if elements, ok := k.beacons[bss.BSSID]; ok {
+			found[i].Elements = elements
+		}
+	}
+	return nil
 }
 
 func (k *fakeKernel) Listen(ctx context.Context, handle func(nl80211.Event)) error {

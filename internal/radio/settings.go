@@ -8,6 +8,7 @@ import (
 	"io/fs"
 	"slices"
 	"syscall"
+	"time"
 
 	"airfair/agent"
 	"airfair/beacon"
@@ -15,6 +16,9 @@ import (
 	"airfair/internal/health"
 	"airfair/internal/hostapd"
 )
+
+// recordPolls is how many polls pass between tries to write the undo record.
+const recordPolls = 6
 
 // wishes is what the agent last asked to have set. The zero value is the radio
 // as its operator configured it, so undoing is no more than applying that.
@@ -28,7 +32,9 @@ type wishes struct {
 // settings is what is known to be set on the radio.
 type settings struct {
 	record record
-	dirty  changes
+	// saved is when writing the record was last tried.
+	saved time.Time
+	dirty changes
 	// inherited is true until what an earlier run left has been undone.
 	inherited bool
 
@@ -69,15 +75,27 @@ func (r *Radio) inherit() {
 // touch notes a kind of change before it is made.
 func (r *Radio) touch(kind *bool) {
 	*kind = true
-	if err := r.settings.record.add(r.settings.dirty); err != nil {
+	if r.settings.record.add(r.settings.dirty) {
+		r.saveRecord()
+	}
+}
+
+func (r *Radio) saveRecord() {
+	r.settings.saved = time.Now()
+	if err := r.settings.record.save(); err != nil {
 		r.note(topicRecord, health.Warning, "it cannot be written, so after a crash some changes would last until hostapd restarts: "+err.Error(),
 			"make the state directory writable, or name another with --state-dir")
+	} else {
+		r.mend(topicRecord)
 	}
 }
 
 // reconcile makes a radio that is up what the agent wishes. What fails is tried
 // again at the next poll.
 func (r *Radio) reconcile(ctx context.Context) {
+	if s := &r.settings; s.record.behind() && time.Since(s.saved) > recordPolls*r.pace.poll {
+		r.saveRecord()
+	}
 	if !r.state.Up {
 		return
 	}

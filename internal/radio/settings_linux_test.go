@@ -184,6 +184,21 @@ func TestUnwritableStateDirectoryStopsNothing(t *testing.T) {
 	}
 }
 
+func TestRecordIsWrittenOnceTheDirectoryIsMended(t *testing.T) {
+	g, log := equipped(t)
+	obstacle := filepath.Join(g.options.StateDir, "state")
+	g.must(os.WriteFile(obstacle, nil, 0o600))
+	g.options.StateDir = obstacle
+	g.start()
+	g.wishForEverything()
+	g.must(os.Remove(obstacle))
+	g.eventually("it has recovered", func() bool { return log.count(`what="undo record"`) == 2 })
+	saved := newRecord(obstacle, home.BSSID)
+	if got, err := saved.load(); err != nil || !got.Element || log.count("recovered") != 1 {
+		t.Errorf("the record has %+v, %v; health %v", got, err, g.radio.Health())
+	}
+}
+
 func TestStuckHostapdLeavesTheRecordAndNotTheKernel(t *testing.T) {
 	g, _ := equipped(t)
 	g.pace.undo = 10 * time.Millisecond

@@ -18,6 +18,7 @@ type kernel interface {
 	Stations(ifindex int) ([]nl80211.Station, error)
 	Surveys(ifindex int) ([]nl80211.Survey, error)
 	Scan(ctx context.Context, ifi nl80211.Interface, r nl80211.ScanRequest) ([]nl80211.BSS, error)
+	PreferBeacons(ifindex int, found []nl80211.BSS) error
 	Listen(ctx context.Context, handle func(nl80211.Event)) error
 	SetAirtimeWeight(ifindex int, station wlan.MAC, w nl80211.AirtimeWeight) error
 	SetBestEffortQueue(ifindex int, q nl80211.Queue) error

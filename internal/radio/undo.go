@@ -34,8 +34,9 @@ type recordFile struct {
 // values, since hostapd's configuration has them, so it is written at most once
 // for each kind of change, and one that outlives a reboot does no harm.
 type record struct {
-	path    string // empty without a state directory
-	written changes
+	path string // empty without a state directory
+	// wanted is what the file should say. It is ahead of written after a failure.
+	wanted, written changes
 }
 
 func newRecord(dir string, radio wlan.MAC) record {
@@ -65,18 +66,26 @@ func (r *record) load() (changes, error) {
 		err = fmt.Errorf("%s is damaged, and is set aside as %s.damaged: %w", r.path, filepath.Base(r.path), err)
 		return changes{Element: true, Weights: true, CWMin: true}, errors.Join(err, os.Rename(r.path, r.path+".damaged"))
 	}
-	r.written = file.changes
+	r.wanted, r.written = file.changes, file.changes
 	return file.changes, nil
 }
 
-// add makes the record cover c. A write that fails is not tried again.
-func (r *record) add(c changes) error {
-	c = changes{Element: c.Element || r.written.Element, Weights: c.Weights || r.written.Weights, CWMin: c.CWMin || r.written.CWMin}
-	if r.path == "" || c == r.written {
+// add widens what the record should cover, and reports whether that is news.
+func (r *record) add(c changes) bool {
+	was := r.wanted
+	r.wanted = changes{Element: c.Element || was.Element, Weights: c.Weights || was.Weights, CWMin: c.CWMin || was.CWMin}
+	return r.wanted != was
+}
+
+// behind reports whether the file lacks something.
+func (r *record) behind() bool { return r.path != "" && r.wanted != r.written }
+
+// save brings the file up to date.
+func (r *record) save() error {
+	if !r.behind() {
 		return nil
 	}
-	r.written = c
-	data, err := json.Marshal(recordFile{Version: recordVersion, changes: c})
+	data, err := json.Marshal(recordFile{Version: recordVersion, changes: r.wanted})
 	if err != nil {
 		return err
 	}
@@ -93,14 +102,16 @@ func (r *record) add(c changes) error {
 	}
 	if err != nil {
 		_ = os.Remove(f.Name())
+		return err
 	}
-	return err
+	r.written = r.wanted
+	return nil
 }
 
 // clear removes the record. One that stays costs only a needless undoing.
 func (r *record) clear() {
 	if r.written != (changes{}) {
-		r.written = changes{}
 		_ = os.Remove(r.path)
 	}
+	r.wanted, r.written = changes{}, changes{}
 }

@@ -113,6 +113,7 @@ func (s *Server) Detach() {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	clear(s.listeners)
+	clear(s.probers)
 }
 
 func send(c *net.UnixConn, text, to string) error {
@@ -160,7 +161,7 @@ func (s *Server) answer(verb, args string, c *net.UnixConn, from string) string 
 	case "SET", "UPDATE_BEACON":
 		return "OK\n"
 	case "LEVEL":
-		if s.listeners[from] != nil {
+		if s.listeners[from] != nil || s.probers[from] != nil {
 			return "OK\n"
 		}
 		return "FAIL\n"
