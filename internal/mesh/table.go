@@ -2,6 +2,7 @@ package mesh
 
 import (
 	"bytes"
+	"cmp"
 	"net/netip"
 	"sync"
 	"time"
@@ -43,10 +44,11 @@ type table struct {
 	// work is raised when there are records to send.
 	work signal
 
-	mu    sync.Mutex
-	self  boxID
-	boxes map[boxID]*box
-	ports map[wlan.MAC]*Port
+	mu sync.Mutex
+	// former is the id before self, which peers take for alive a while longer.
+	self, former boxID
+	boxes        map[boxID]*box
+	ports        map[wlan.MAC]*Port
 	// own holds this box's records, and changed those that peers have yet to get.
 	own     map[wlan.MAC]record
 	changed map[wlan.MAC]bool
@@ -69,7 +71,7 @@ func newTable() *table {
 func (t *table) restart(self boxID) {
 	t.mu.Lock()
 	defer t.mu.Unlock()
-	t.self = self
+	t.self, t.former = self, cmp.Or(t.self, t.former)
 	for _, b := range t.boxes {
 		if b.live {
 			t.setLive(b, false)
@@ -103,7 +105,7 @@ func (t *table) boxFor(id boxID) *box {
 func (t *table) joined(self, id boxID, name string, addr netip.AddrPort) bool {
 	t.mu.Lock()
 	defer t.mu.Unlock()
-	if self != t.self {
+	if self != t.self || id == t.former {
 		return false
 	}
 	b := t.boxFor(id)
@@ -151,7 +153,7 @@ func (t *table) merge(records []record) {
 	t.mu.Lock()
 	defer t.mu.Unlock()
 	for _, r := range records {
-		if r.Owner == t.self {
+		if r.Owner == t.self || r.Owner == t.former {
 			continue
 		}
 		b := t.boxFor(r.Owner)

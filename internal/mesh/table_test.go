@@ -95,3 +95,14 @@ func TestChoose(t *testing.T) {
 		}
 	}
 }
+
+func TestABoxIsNotItsOwnPeerAfterANewAddress(t *testing.T) {
+	tb := newTable()
+	for _, id := range []boxID{1, 0, 2} {
+		tb.restart(id)
+	}
+	tb.merge([]record{{1, mac(1), 1, []byte("ours")}})
+	if tb.joined(2, 1, "", netip.AddrPortFrom(loopback, 1)) || len(tb.boxes) > 0 {
+		t.Errorf("it knows the boxes %v", tb.boxes)
+	}
+}
