@@ -97,9 +97,6 @@ func LoadStation(path string) ([]Key, error) {
 }
 
 func load(path string, station bool, ifAbsent string) ([]Key, error) {
-	if name := strings.ToLower(strings.TrimSpace(path)); strings.HasPrefix(name, prefix) || strings.HasPrefix(name, stationPrefix) {
-		return nil, errors.New("key file: got a key in place of a file's name; put the key in a file that only root can read")
-	}
 	text, err := textfile.Read(path, maxFile)
 	if errors.Is(err, os.ErrNotExist) {
 		return nil, fmt.Errorf("key file: %w; %s", err, ifAbsent)

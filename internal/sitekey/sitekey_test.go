@@ -45,8 +45,10 @@ func TestErrorsNameTheCauseAndHideTheKey(t *testing.T) {
 			t.Errorf("got %v, want %q", err, want)
 		}
 	}
-	if _, err := Load(sample); err == nil || strings.Contains(err.Error(), body) {
-		t.Errorf("a key given as a file's name: %v", err)
+	for _, path := range []string{sample, "./" + sample, "/etc/" + strings.ToUpper(sample), Generate().Station().Reveal()} {
+		if _, err := Load(path); err == nil || strings.Contains(strings.ToLower(err.Error()), "airfair-s") {
+			t.Errorf("a key given as a file's name: %v", err)
+		}
 	}
 }
 

@@ -6,6 +6,7 @@ package textfile
 import (
 	"bytes"
 	"encoding/binary"
+	"errors"
 	"fmt"
 	"io"
 	"os"
@@ -15,10 +16,12 @@ import (
 )
 
 // Read returns the text of a file of at most limit bytes. See [Decode]. Its
-// errors name the file.
+// errors name the file, unless a key was given for its name.
 func Read(path string, limit int64) (string, error) {
 	f, err := os.Open(path)
-	if err != nil {
+	if err != nil && holdsKey(path) {
+		return "", errors.New("got a secret key in place of a file's name; put the key in a file that only root can read")
+	} else if err != nil {
 		return "", err
 	}
 	defer func() { _ = f.Close() }()
@@ -30,6 +33,12 @@ func Read(path string, limit int64) (string, error) {
 		return "", fmt.Errorf("%s: larger than the limit of %d bytes", path, limit)
 	}
 	return Decode(path, data)
+}
+
+// holdsKey reports whether a path has the start of a site key or a station key.
+func holdsKey(path string) bool {
+	path = strings.ToLower(path)
+	return strings.Contains(path, "airfair-site-1-") || strings.Contains(path, "airfair-station-1-")
 }
 
 // Decode turns UTF-8, UTF-16 or Windows-1252, with or without a byte-order
