@@ -127,10 +127,13 @@ func BenchmarkAdaptation(b *testing.B) {
 		}},
 	} {
 		var soon, finally, last []float64
-		for _, r := range each(b, altered(b, standardSites(b), c.change), func(s subject, seed uint64) (*sim.Result, error) {
-			return simulate(b, s, seed, 3*at)
-		}) {
-			hit := r.Timeline[slices.IndexFunc(r.Timeline, func(m sim.Moment) bool { return m.At > at })].Mean
+		sites := altered(b, standardSites(b), c.change)
+		until := func(d time.Duration) []*sim.Result {
+			return each(b, sites, func(s subject, seed uint64) (*sim.Result, error) { return simulate(b, s, seed, d) })
+		}
+		disturbed := until(at)
+		for i, r := range until(3 * at) {
+			hit := disturbed[i].After.Mean
 			soon, finally = append(soon, float64(meanAt(r, at+30*time.Minute)/hit)), append(finally, float64(r.After.Mean/hit))
 			last = append(last, (r.Stats.LastChange-at.Seconds())/60)
 		}
