@@ -10,6 +10,7 @@ import (
 	"path/filepath"
 	"runtime"
 	"strings"
+	"syscall"
 
 	"github.com/vishvananda/netlink"
 	"golang.org/x/sys/unix"
@@ -103,10 +104,15 @@ func (n *Node) Do(f func() error) error {
 
 // Try runs a command to its end and returns its standard output. An error
 // includes its standard error.
-func (n *Node) Try(command ...string) (string, error) {
+func (n *Node) Try(command ...string) (string, error) { return n.try(nil, command) }
+
+// TryAsUser is Try under the account [User].
+func (n *Node) TryAsUser(command ...string) (string, error) { return n.try(asUser(nil), command) }
+
+func (n *Node) try(account *syscall.SysProcAttr, command []string) (string, error) {
 	var stdout, stderr strings.Builder
 	cmd := exec.Command(command[0], command[1:]...)
-	cmd.Stdout, cmd.Stderr = &stdout, &stderr
+	cmd.Stdout, cmd.Stderr, cmd.SysProcAttr = &stdout, &stderr, account
 	err := n.Do(cmd.Start)
 	if err == nil {
 		err = cmd.Wait()

@@ -20,6 +20,7 @@ type Process struct {
 	node    *Node
 	name    string
 	command []string
+	account *syscall.SysProcAttr // nil for root
 	cmd     *exec.Cmd
 	exited  chan struct{}
 
@@ -50,7 +51,7 @@ func (p *Process) Restart() {
 	cmd := exec.Command(p.command[0], p.command[1:]...)
 	output, err := cmd.StdoutPipe()
 	s.Must(err)
-	cmd.Stderr = cmd.Stdout
+	cmd.Stderr, cmd.SysProcAttr = cmd.Stdout, p.account
 	s.record(p.name, "$ "+strings.Join(p.command, " "))
 	s.Must(p.node.Do(cmd.Start))
 	exited := make(chan struct{})
@@ -72,6 +73,18 @@ func (p *Process) Restart() {
 			s.fault(fmt.Errorf("%s ended by itself: %v", p.name, cmd.ProcessState))
 		}
 	}()
+}
+
+// RestartAsUser is Restart under the account [User], from now on, with only the
+// given capabilities.
+func (p *Process) RestartAsUser(capabilities ...uintptr) {
+	p.node.site.Helper()
+	p.account = asUser(capabilities)
+	p.Restart()
+}
+
+func asUser(capabilities []uintptr) *syscall.SysProcAttr {
+	return &syscall.SysProcAttr{Credential: &syscall.Credential{Uid: userID, Gid: userID}, AmbientCaps: capabilities}
 }
 
 func (p *Process) setEnding(ending bool) (was bool) {

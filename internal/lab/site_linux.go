@@ -17,6 +17,9 @@ import (
 // User is an account without privileges, with a group of the same name.
 const User = "network"
 
+// userID is the number of User and of its group.
+const userID = 101
+
 // pollInterval is how often Eventually and Stays look.
 const pollInterval = time.Second
 
