@@ -32,6 +32,14 @@ func TestCommandLine(t *testing.T) {
 		{run + " --mode on", 1, `--mode: got "on", want observe or auto`},
 		{run + " --key-file " + dir + "/absent", 1, "apagent keygen"},
 		{run + " --key-file " + empty, 1, "holds no key"},
+		{"help weight", 0, "weight MAC WEIGHT [flags]"},
+		{"exclude", 2, "want apagent exclude MAC"},
+		{"pin wlan0 6", 2, "want apagent pin [RADIO]"},
+		{"exclude laptop", 1, "not a MAC address"},
+		{"weight 02:00:5e:10:00:01 0", 1, "want a number from 0.01 to 100"},
+		{"pause --for 2", 1, "--for: got"},
+		{run + " --http :8946", 1, "an address of this box"},
+		{"export --control-socket " + socket, 1, "no agent answers"},
 		{"status --json --control-socket " + socket, 1, "no agent answers at " + socket},
 	} {
 		var stdout, stderr strings.Builder

@@ -3,6 +3,7 @@ package daemon
 import (
 	"context"
 	"log/slog"
+	"net/netip"
 	"os"
 	"path/filepath"
 	"slices"
@@ -35,6 +36,11 @@ type rig struct {
 
 func startRig(t *testing.T, n byte, key sitekey.Key, extra string) *rig {
 	t.Helper()
+	return startWith(t, newTwin(n), key, extra)
+}
+
+func startWith(t *testing.T, radio Radio, key sitekey.Key, extra string) *rig {
+	t.Helper()
 	r := &rig{t: t, dir: t.TempDir(), hangup: make(chan os.Signal)}
 	r.write("key", key.Reveal())
 	r.configure(extra)
@@ -48,7 +54,7 @@ func startRig(t *testing.T, n byte, key sitekey.Key, extra string) *rig {
 		err := Run(ctx, settings, Options{
 			Reload: r.load, Hangup: r.hangup, Log: slog.New(slog.NewTextHandler(&r.log, nil)),
 			Watch: func(ctx context.Context, found func(Radio)) error {
-				found(newTwin(n))
+				found(radio)
 				<-ctx.Done()
 				r.undone.Store(true)
 				return nil
@@ -70,9 +76,13 @@ func (r *rig) write(name, text string) {
 	}
 }
 
-// configure puts the state directory below a file, where it cannot be made.
+// configure puts the state directory below a file, where it cannot be made, unless extra names one.
 func (r *rig) configure(extra string) {
-	r.write("a.toml", "bind = '127.0.0.1'\nkey_file = 'key'\nstate_dir = 'key/state'\ncontrol_socket = 's'\n"+extra)
+	state := "state_dir = 'key/state'"
+	if strings.Contains(extra, "state_dir") {
+		state = ""
+	}
+	r.write("a.toml", "bind = '127.0.0.1'\nkey_file = 'key'\n"+state+"\ncontrol_socket = 's'\n"+extra)
 }
 
 func (r *rig) load() (Settings, error) {
@@ -80,7 +90,7 @@ func (r *rig) load() (Settings, error) {
 	if err != nil {
 		return Settings{}, err
 	}
-	cfg.Bind.Port = 0
+	cfg.Bind.Port, cfg.HTTP = 0, netip.AddrPortFrom(cfg.HTTP.Addr(), 0)
 	keys, err := sitekey.Load(cfg.KeyFile)
 	return Settings{cfg, keys}, err
 }

@@ -1,0 +1,54 @@
+package web
+
+import (
+	"context"
+	"io"
+	"net"
+	"strings"
+	"sync"
+	"testing"
+)
+
+func TestRequests(t *testing.T) {
+	l, err := net.Listen("tcp", "127.0.0.1:0")
+	if err != nil {
+		t.Fatal(err)
+	}
+	ctx, stop := context.WithCancel(t.Context())
+	var wg sync.WaitGroup
+	defer wg.Wait()
+	defer stop()
+	wg.Go(func() {
+		Serve(ctx, l, Source{Site: func() []byte { return []byte("clients") }, Metrics: func() []byte { return []byte("figures") }})
+	})
+	dial := func() net.Conn {
+		c, err := net.Dial("tcp", l.Addr().String())
+		if err != nil {
+			t.Fatal(err)
+		}
+		return c
+	}
+	silent := dial() // It holds up nobody, and not the way out.
+	t.Cleanup(func() { _ = silent.Close() })
+
+	for _, c := range []struct{ request, status, body string }{
+		{"GET / HTTP/1.1\r\nHost: 192.0.2.1:8946", "200", html},
+		{"GET /page.js?x HTTP/1.1\r\nhost: [fd00::1]:8946", "200", script},
+		{"GET /site.json HTTP/1.1\r\nHost: Hall.LAN", "200", "clients"},
+		{"HEAD /site.json HTTP/1.0", "200", "\r\n\r\n"},
+		{"GET /metrics HTTP/1.1\r\nHost: ap.example.net", "200", "figures"},
+		{"GET /site.json HTTP/1.1\r\nHost: ap.example.net", "421", "hall.lan.\n"},
+		{"POST / HTTP/1.1\r\nContent-Length: 1\r\n\r\nx", "405", "read-only.\n"},
+		{"GET /../key HTTP/1.1", "404", "/metrics.\n"},
+		{"hello", "400", "too long.\n"},
+		{"GET / HTTP/1.1\r\nCookie: " + strings.Repeat("x", maxRequest), "400", "too long.\n"},
+	} {
+		conn := dial()
+		_, _ = io.WriteString(conn, c.request+"\r\n\r\n")
+		got, err := io.ReadAll(conn)
+		_ = conn.Close()
+		if text := string(got); err != nil || !strings.HasPrefix(text, "HTTP/1.1 "+c.status) || !strings.HasSuffix(text, c.body) {
+			t.Errorf("%.60q: %v, %.600q", c.request, err, text)
+		}
+	}
+}
