@@ -117,3 +117,13 @@ func TestARadioWithoutAnAbilityDoesTheRest(t *testing.T) {
 		t.Errorf("%d actions that it cannot carry out; channels %v and %v", n, b.radio.Channel, r.boxes[1].radio.Channel)
 	}
 }
+
+func TestAnAgentThatStartsCutOffWaitsAsLongAsItsNeighboursDo(t *testing.T) {
+	r := newRig(t, nil, 1, 1)
+	r.pending = nil
+	r.boxes[0].mute, r.boxes[1].cfg.Mode = true, Observe
+	r.run(peerGrace-time.Second).wantChannels(1, 1)
+	if r.run(time.Hour); r.boxes[0].radio.Channel.Number == 1 {
+		t.Error("it never took its neighbour for a foreign network")
+	}
+}
