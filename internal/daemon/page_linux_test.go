@@ -101,8 +101,8 @@ func TestPagePictures(t *testing.T) {
 	}
 	t.Parallel()
 	rigs, page := office(t, "Office", "")
-	time.Sleep(70 * time.Second) // the warm-up, a plan and its review
+	time.Sleep(45 * time.Second) // the warm-up, a plan and its review
 	t.Log(rigs[0].status().Text())
-	chromium(t, "--screenshot="+filepath.Join(*shots, "status.png"), "--window-size=1200,900", page)
+	chromium(t, "--screenshot="+filepath.Join(*shots, "status.png"), "--window-size=1200,860", page)
 	chromium(t, "--screenshot="+filepath.Join(*shots, "phone.png"), "--window-size=390,1900", page)
 }

@@ -24,7 +24,24 @@ func (p *page) linef(format string, args ...any) {
 	p.WriteString(printable.String(strings.TrimRight(fmt.Sprintf(format, args...), " ")) + "\n")
 }
 
-// table writes a blank line and aligned rows under a header, if there are rows.
+// lineWidth is what a line should fit in, in characters.
+const lineWidth = 100
+
+// wrap writes text after a label, and goes on under its first word.
+func (p *page) wrap(label, text string) {
+	line := label
+	for i, word := range strings.Fields(printable.String(text)) {
+		if i > 0 && utf8.RuneCountInString(line+word) > lineWidth {
+			p.linef("%s", line)
+			line = strings.Repeat(" ", len(label))
+		}
+		line += word + " "
+	}
+	p.linef("%s", line)
+}
+
+// table writes a blank line and aligned rows under a header, if there are rows. A
+// cell beyond the header's is a reason, and goes under its row.
 func (p *page) table(header string, rows [][]string) {
 	if len(rows) == 0 {
 		return
@@ -32,7 +49,7 @@ func (p *page) table(header string, rows [][]string) {
 	rows = append([][]string{strings.Split(header, "|")}, rows...)
 	widths := make([]int, len(rows[0]))
 	for _, row := range rows {
-		for i := range row {
+		for i := range widths {
 			row[i] = printable.String(row[i])
 			widths[i] = max(widths[i], utf8.RuneCountInString(row[i]))
 		}
@@ -40,10 +57,13 @@ func (p *page) table(header string, rows [][]string) {
 	p.linef("")
 	for _, row := range rows {
 		var line strings.Builder
-		for i, cell := range row {
-			fmt.Fprintf(&line, "  %-*s", widths[i], cell)
+		for i, width := range widths {
+			fmt.Fprintf(&line, "  %-*s", width, row[i])
 		}
 		p.linef("%s", line.String())
+		if len(row) > len(widths) && row[len(widths)] != "" {
+			p.wrap("    why: ", row[len(widths)])
+		}
 	}
 }
 
@@ -141,10 +161,10 @@ func (p *page) radio(r Radio, paused bool) {
 	}
 	p.linef("  Share:   %s of the channel (weight %.3g of %.3g), CWmin %d", percent(r.P), r.W, r.Z, r.CWMin)
 	if r.Why != "" {
-		p.linef("  Why:     %s", r.Why)
+		p.wrap("  Why:     ", r.Why)
 	}
 	for _, d := range r.Would {
-		p.linef("  Would:   %s, for a predicted %s: %s", d.What, Gain(d.Predicted), d.Why)
+		p.wrap("  Would:   ", fmt.Sprintf("%s, for a predicted %s: %s", d.What, Gain(d.Predicted), d.Why))
 	}
 	if len(r.Would) > 0 && paused {
 		p.linef("           Run `apagent resume` to let it.")
@@ -175,7 +195,7 @@ func (p *page) radio(r Radio, paused bool) {
 	}
 	p.table("CHANNEL|FOREIGN LOAD|GAIN", options)
 	p.table("NEIGHBOUR|NAME|CHANNEL|SIGNAL|LOAD", neighbours)
-	p.table("CLIENT|SSID|SIGNAL|WEIGHT|AIRTIME|Mb/s|COULD GET|WHY HERE", clients)
+	p.table("CLIENT|SSID|SIGNAL|WEIGHT|AIRTIME|Mb/s|COULD GET", clients)
 	p.decisions(r.Now, r.Decisions)
 }
 
@@ -184,7 +204,7 @@ func (p *page) decisions(now time.Duration, decisions []agent.Decision) {
 	for _, d := range decisions {
 		rows = append(rows, []string{Age(now-d.At) + " ago", string(d.Kind), d.What, Gain(d.Predicted), Gain(d.Measured), d.Why})
 	}
-	p.table("WHEN|DECISION|WHAT|PREDICTED|MEASURED|WHY", rows)
+	p.table("WHEN|DECISION|WHAT|PREDICTED|MEASURED", rows)
 }
 
 // Gain returns a gain as "+25%", or "-" if it is unknown.
