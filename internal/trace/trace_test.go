@@ -69,7 +69,7 @@ func record(t testing.TB, path string, limit int64, secret []byte) (r run) {
 				}
 				for n := range r.agents {
 					if g, ok := action.(agent.Gossip); ok {
-						queue = append(queue, delivery{n, agent.Received{Message: g.Message}})
+						queue = append(queue, delivery{n, agent.Received(g)})
 					} else if s, ok := action.(agent.Send); ok && slices.Contains(s.To, airtest.RadioID(n)) {
 						queue = append(queue, delivery{n, agent.Received{Message: s.Message}})
 					}
