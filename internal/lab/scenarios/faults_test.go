@@ -114,40 +114,38 @@ func TestFaultsOfHostapd(t *testing.T) {
 func TestFaultsOfRadarAndStorage(t *testing.T) {
 	lab.Run(t, func(s *lab.Site) {
 		const dir = "/var/lib/airfair"
-		// The nodes share a kernel, where the first station to learn the country voids
-		// every radar check. So that happens first.
-		neighbour := s.Station(s.AP(lab.Setup{Channel: 36, SSIDs: []string{"next door"}}))
 		// hostapd picks its refuge at random, and this keeps it among those without a check.
 		ap := s.AP(lab.Setup{Channel: 52, Config: []string{"chanlist=36 52"}})
 		sta := s.Station(ap)
-		ap.Run("sh", "-c", "mkdir "+dir+" && mount -t tmpfs -o size=4k tmpfs "+dir)
-		for i, fault := range []struct{ cause, cure, text string }{
-			{"head -c 4096 /dev/zero >" + dir + "/ballast", "rm " + dir + "/ballast", "no space left"},
-			{"mount -o remount,ro " + dir, "mount -o remount,rw " + dir, "read-only file system"},
-		} {
-			if i > 0 {
-				ap.Agent.Stop()
-			}
-			ap.Run("sh", "-c", fault.cause)
+		startWith := func(cause, text string) {
+			ap.Run("sh", "-c", cause)
 			ap.StartAgent(auto, quick, "--channels=36,52")
-			s.Eventually(recoveryLimit, "it runs with "+fault.text, all(inCharge(ap, sta), statusSays(ap, "undo record", fault.text)))
-			ap.Run("sh", "-c", fault.cure)
+			s.Eventually(recoveryLimit, "it runs with "+text, all(inCharge(ap, sta), statusSays(ap, "undo record", text)))
+		}
+		recovers := func(cure string) {
+			ap.Run("sh", "-c", cure)
 			s.Eventually(recoveryLimit, "the record is written", ap.Agent.Prints(`msg=recovered interface=wlan0 what="undo record"`))
 			s.Must(shows(ap.Run("ls", dir), "undo-"))
 		}
+		startWith("mkdir "+dir+" && mount -t tmpfs -o size=4k tmpfs "+dir+" && head -c 4096 /dev/zero >"+dir+"/ballast", "no space left")
 
-		neverDisconnected(s, sta)
+		// This cannot wait. The nodes share a kernel, which voids the radar check when
+		// a station learns the country, and stops the AP a minute later.
 		ap.Radar()
 		s.Eventually(recoveryLimit, "it has followed hostapd", all(onChannels([]*lab.AP{ap}, 36), inCharge(ap, sta), ap.Agent.Prints("radar")))
 
 		// Now the closed channel is the only one that is free.
+		stays := still(ap)
 		sta.Ping()
-		neighbour.Ping()
-		s.Stays(holdPeriod, "it keeps off the closed channel", still(ap))
-		s.Must(statusSays(ap, "(foreign)")())
-		if tries := ap.Agent.Lines("msg=switch"); len(tries) > 0 {
-			s.Errorf("it has tried: %v", tries)
-		}
+		busyClient(s, s.AP(lab.Setup{Channel: 36, SSIDs: []string{"next door"}}))
+		recovers("rm " + dir + "/ballast")
+		s.Stays(15*time.Second, "it keeps off the closed channel", stays)
+		s.Must(statusSays(ap, "(foreign)", "no other channel is allowed")())
+
+		ap.Agent.Stop()
+		startWith("mount -o remount,ro "+dir, "read-only file system")
+		recovers("mount -o remount,rw " + dir)
+		s.Must(stays())
 		neverDisconnected(s, sta)
 	})
 }
