@@ -30,12 +30,7 @@ func sameBeacon(x, y *beacon.Summary) bool {
 
 func (a *AP) beaconSummary(r *report) *beacon.Summary {
 	own := &r.Summary
-	s := &beacon.Summary{W: own.W, Z: own.Z, Clients: own.Clients, Delay: own.Delay}
-	for _, c := range r.Clients {
-		if c.Busy {
-			s.Busy++
-		}
-	}
+	s := &beacon.Summary{W: own.W, Z: own.Z, Clients: own.Clients, Busy: own.Busy, Delay: own.Delay}
 	// The share needs only the radio and those that it hears on its channel.
 	net := gibbs.Network{Error: signalError, Radios: []gibbs.Radio{{Channel: own.Channel, Background: r.Background}}}
 	for _, src := range r.Sources {

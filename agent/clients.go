@@ -12,7 +12,9 @@ import (
 const (
 	// busyTraffic is the least traffic of a client that counts with its whole
 	// weight. An idle one counts with idleWeight of it.
+	// A starved client cannot move that much, so busyAirtime makes it busy too.
 	busyTraffic wlan.Mbps   = 0.05
+	busyAirtime wlan.Share  = 0.005
 	idleWeight  wlan.Weight = 0.1
 
 	// maxClients bounds the clients of one radio; further ones, and those of networks
@@ -158,7 +160,8 @@ func (a *AP) update(c *client, s ClientSample) {
 		}
 	}
 	// A counter that is missing leaves a busy client busy.
-	if traffic, ok := s.Traffic.Get(); traffic > busyTraffic || !ok && c.busy {
+	traffic, ok := s.Traffic.Get()
+	if traffic > busyTraffic || wlan.Share(traffic/a.goodput(c)) > busyAirtime || !ok && c.busy {
 		if ok {
 			c.busyUntil = a.now + a.pace.busy
 		}

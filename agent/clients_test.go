@@ -126,3 +126,14 @@ func TestAskingForStatusChangesNoDecision(t *testing.T) {
 		t.Error("the two runs differ")
 	}
 }
+
+func TestAStarvedClientIsNotTakenForIdle(t *testing.T) {
+	b := newRig(t, nil, 0).boxes[0]
+	for now := time.Duration(0); now < time.Minute; now += time.Second {
+		b.Step(now, Tick{})
+		b.Step(now, Sampled{Clients: []ClientSample{{MAC: wlan.MAC{1}, BSSID: b.id, Traffic: wlan.Known[wlan.Mbps](0.02), Goodput: wlan.Known[wlan.Mbps](0.3)}}})
+	}
+	if w := b.Status(time.Minute).W; w != 1 {
+		t.Errorf("w = %v, want 1", w)
+	}
+}

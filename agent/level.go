@@ -86,8 +86,8 @@ func (l *level) miss() bool {
 
 func (l *level) known() bool { return l.count > 0 }
 
-// power returns the told value, to a quarter of a decibel.
-func (l *level) power() wlan.DBm { return wlan.DBm(math.Round(4*l.told) / 4) }
+// power returns the told value, to half a decibel.
+func (l *level) power() wlan.DBm { return wlan.DBm(math.Round(2*l.told) / 2) }
 
 func (l *level) maybe() wlan.Maybe[wlan.DBm] {
 	if !l.known() {

@@ -17,13 +17,14 @@ import (
 const wireVersion = 1
 
 // MaxMessage bounds an encoded message. Gossip is under 1 kB, and a report takes
-// about 100 bytes a client.
+// about 70 bytes a client.
 const MaxMessage = 256 << 10
 
 // Limits on what a message may hold. A radio lists its loudest sources.
 const (
 	maxNetworks   = 16
 	maxNeighbours = 96
+	maxSensed     = 24
 	maxForeign    = 48
 	maxOptions    = 64
 	maxName       = 96
@@ -101,16 +102,38 @@ type reportedClient struct {
 	Refusals  int         `cbor:"7,keyasint,omitempty"`
 	// Surveys is how many readings are behind Signal and Links. If it is 0, the
 	// client tells nothing, and Signal is what the radio hears of it.
-	Surveys int            `cbor:"8,keyasint,omitempty"`
-	Signal  wlan.DBm       `cbor:"9,keyasint"`
-	Links   []reportedLink `cbor:"10,keyasint,omitempty"`
+	Surveys int      `cbor:"8,keyasint,omitempty"`
+	Signal  wlan.DBm `cbor:"9,keyasint"`
+	Links   linkList `cbor:"10,keyasint,omitempty"`
 }
 
 type reportedLink struct {
-	_ struct{} `cbor:",toarray"`
 	// Source is an index into the report's sources.
 	Source int
 	Signal wlan.DBm
+}
+
+// A linkList is most of a report, so it goes as two bytes a link: the source, and
+// the signal in half decibels below 0 dBm.
+type linkList []reportedLink
+
+func (l linkList) MarshalBinary() ([]byte, error) {
+	data := make([]byte, 0, 2*len(l))
+	for _, link := range l {
+		data = append(data, byte(link.Source), byte(max(0, -2*link.Signal)))
+	}
+	return data, nil
+}
+
+func (l *linkList) UnmarshalBinary(data []byte) error {
+	if len(data)%2 != 0 {
+		return errors.New("a list of links is cut off")
+	}
+	*l = make(linkList, len(data)/2)
+	for i := range *l {
+		(*l)[i] = reportedLink{Source: int(data[2*i]), Signal: -wlan.DBm(data[2*i+1]) / 2}
+	}
+	return nil
 }
 
 // An overheard is a neighbour's client, as this radio hears its probes.
@@ -209,14 +232,7 @@ func (r *report) client(mac wlan.MAC) *reportedClient {
 	return nil
 }
 
-func (r *report) sending() bool {
-	for i := range r.Clients {
-		if r.Clients[i].Busy {
-			return true
-		}
-	}
-	return false
-}
+func (r *report) sending() bool { return r.Summary.Busy > 0 }
 
 func (c *reportedClient) load() wlan.Weight {
 	if c.Busy {

@@ -28,7 +28,8 @@ func (s *Summary) valid() bool {
 	return len(s.Name) <= maxName && (s.Channel.Valid() || !s.Up && s.Channel == wlan.Channel{}) &&
 		all(s.Networks, maxNetworks, func(n Network) bool { return len(n.SSID) <= maxSSID }) &&
 		within(s.W, 0, heaviest) && within(s.Z, 0, heaviest*(maxNeighbours+1)) &&
-		within(s.Clients, 0, maxClients) && within(s.Delay, 0, maxClients)
+		all(s.Senses, maxSensed, func(h Sensed) bool { return plausible(h.Signal) }) &&
+		within(s.Busy, 0, s.Clients) && within(s.Clients, 0, maxClients) && within(s.Delay, 0, maxClients)
 }
 
 func (r *report) valid() bool {

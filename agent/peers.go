@@ -48,14 +48,8 @@ func newPeerTable() peerTable {
 
 func (p *peer) live() bool { return !p.gone && p.summary.Up }
 
-// sending reports whether the peer has a busy client. Without a report, it
-// takes a mean weight above that of idle clients as the sign.
-func (p *peer) sending() bool {
-	if p.report != nil {
-		return p.report.sending()
-	}
-	return p.summary.W > 1.01*idleWeight*wlan.Weight(p.summary.Clients)
-}
+// sending reports whether the peer has a busy client.
+func (p *peer) sending() bool { return p.summary.Busy > 0 }
 
 // serves returns the index of the radio's network with an SSID, or −1.
 func (s *Summary) serves(ssid string) int {
@@ -120,9 +114,6 @@ func (a *AP) takeSummary(p *peer, s *Summary) {
 		a.countPrimary(s, +1)
 		a.steer()
 	}
-	if (was.Channel != s.Channel || was.Up != s.Up || was.W != s.W) && slices.Contains(a.neighbours(), s.Radio) {
-		a.voice.stale = true // z^n and the neighbour list depend on it
-	}
 }
 
 func (a *AP) unindex(p *peer, s *Summary) {
@@ -163,10 +154,9 @@ func (a *AP) takeReport(p *peer, r *report) {
 		a.changed(refinement)
 	}
 	switch {
-	case !slices.Contains(r.Neighbours, a.id):
+	case !slices.Contains(a.closeNeighbours(), r.Summary.Radio): // its own will see to it
 	case was == nil || was.Stirs != r.Stirs:
 		a.planner.notice(a.now, stir)
-		a.voice.stale = true
 	default:
 		a.planner.notice(a.now, refinement)
 	}

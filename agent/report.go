@@ -3,6 +3,7 @@ package agent
 import (
 	"cmp"
 	"maps"
+	"math"
 	"slices"
 	"strings"
 	"time"
@@ -52,9 +53,9 @@ func (a *AP) ownReport() *report {
 	if v.stale {
 		v.report, v.stale = a.buildReport(), false
 	}
-	// Reports are shared once sent, so the score goes into a copy.
+	// Reports are shared once sent, so what changes without news goes into a copy.
 	r := *v.report
-	r.Score = nil
+	r.Summary.Z = a.contendingWeight(&r.Summary)
 	if score := a.clients.score; score.count > 0 {
 		r.Score = new(hundredths(score.recent))
 	}
@@ -75,8 +76,10 @@ func (a *AP) publish() {
 		a.send(r.Neighbours, body{Report: r})
 	}
 	s, was := r.Summary, v.gossiped
-	moved := s.Name != was.Name || s.Up != was.Up || s.Channel != was.Channel || !slices.Equal(s.Networks, was.Networks)
-	loaded := s.W != was.W || s.Z != was.Z || s.Clients != was.Clients || s.Delay > 1.2*was.Delay || s.Delay < was.Delay/1.2
+	moved := s.Name != was.Name || s.Up != was.Up || s.Channel != was.Channel || !slices.Equal(s.Networks, was.Networks) ||
+		(s.Busy > 0) != (was.Busy > 0)
+	loaded := s.W != was.W || s.Z != was.Z || s.Clients != was.Clients || s.Delay > 1.2*was.Delay || s.Delay < was.Delay/1.2 ||
+		!slices.Equal(s.Senses, was.Senses)
 	if moved || loaded && a.now >= v.gossipedAt+a.pace.gossip {
 		v.gossiped, v.gossipedAt = s, a.now
 		a.do(Gossip{a.message(body{Summary: &s})})
@@ -101,6 +104,7 @@ func (a *AP) buildReport() *report {
 	}
 	index := a.listSources(r)
 	a.fitLoads(r)
+	r.Noise = a.noiseWithUnheard(r)
 	for _, c := range a.clients.present {
 		r.Clients = append(r.Clients, a.describeClient(c, index))
 	}
@@ -208,19 +212,37 @@ func (a *AP) summarise(r *report) Summary {
 	for _, c := range a.clients.present {
 		s.W += c.load()
 		if c.busy {
+			s.Busy++
 			s.Delay += 1 / float64(a.estimatedGoodput(c))
 		}
 	}
-	s.Z = s.W
 	for _, src := range r.Sources {
-		p := a.peers.byID[src.ID]
-		if p != nil && p.summary.Up && p.summary.Channel.Overlaps(s.Channel) && src.signal().Or(faintest) >= gibbs.SenseThreshold {
-			s.Z += p.summary.W
+		if src.Foreign == nil && src.signal().Or(faintest) >= maybeSensed {
+			s.Senses = append(s.Senses, Sensed{Radio: src.ID, Signal: src.Signal})
 		}
 	}
-	s.W, s.Z = hundredths(100*s.W)/100, hundredths(100*s.Z)/100
+	slices.SortStableFunc(s.Senses, func(x, y Sensed) int { return cmp.Compare(y.Signal, x.Signal) })
+	s.Senses = s.Senses[:min(len(s.Senses), maxSensed)]
+	s.W = tidy(s.W)
 	return s
 }
+
+// contendingWeight returns z^n.
+func (a *AP) contendingWeight(own *Summary) wlan.Weight {
+	z := own.W
+	for _, h := range own.Senses {
+		if h.Signal < gibbs.SenseThreshold {
+			break
+		}
+		if p := a.peers.byID[h.Radio]; p != nil && p.summary.Up && p.summary.Channel.Overlaps(own.Channel) {
+			z += p.summary.W
+		}
+	}
+	return tidy(z)
+}
+
+// tidy rounds away what summing tenths leaves in a weight.
+func tidy(w wlan.Weight) wlan.Weight { return wlan.Weight(math.Round(1e4*float64(w)) / 1e4) }
 
 // clip shortens a text to at most n bytes of valid UTF-8.
 func clip(s string, n int) string { return strings.ToValidUTF8(s[:min(len(s), n)], "") }

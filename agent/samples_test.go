@@ -16,7 +16,8 @@ import (
 // they set every field.
 func samples() map[string]body {
 	self, peer, client := wlan.MAC{2, 0, 0, 0, 1, 0}, wlan.MAC{2, 0, 0, 0, 2, 0}, wlan.MAC{6, 0, 0, 0, 0, 1}
-	summary := Summary{Radio: self, Name: "hall/wlan0", Networks: []Network{{self, "home"}, {wlan.MAC{2, 0, 0, 0, 1, 1}, "caf\xe9"}}, Up: true, Channel: twoGHz(6), W: 2.5, Z: 3.5, Clients: 1, Delay: 0.02}
+	summary := Summary{Radio: self, Name: "hall/wlan0", Networks: []Network{{self, "home"}, {wlan.MAC{2, 0, 0, 0, 1, 1}, "caf\xe9"}}, Up: true, Channel: twoGHz(6), W: 2.5, Z: 3.5, Clients: 1, Delay: 0.02,
+		Busy: 1, Senses: []Sensed{{Radio: peer, Signal: -60}}}
 	full := &report{
 		Summary: summary, Version: 7, Stirs: 3, Auto: true, Unsettled: true, Warming: true, Options: []wlan.Channel{twoGHz(1), twoGHz(11)},
 		Noise: -95, CWMin: 31, Neighbours: []wlan.MAC{peer}, Score: new(3.25),

@@ -84,4 +84,16 @@ type Summary struct {
 	Clients  int          `json:"clients"  cbor:"8,keyasint"`
 	// Delay is Kauffmann's summed delay of the clients, in seconds a megabit.
 	Delay float64 `json:"delay" cbor:"9,keyasint"`
+	// Busy counts the clients that are not idle.
+	Busy int `json:"busy" cbor:"10,keyasint,omitempty"`
+	// Senses lists the peers that the radio may defer to, loudest first. With it, all
+	// agents work out the same share of the air for a radio, however far away they are.
+	Senses []Sensed `json:"senses" cbor:"11,keyasint,omitempty"`
+}
+
+// Sensed is a peer's signal at a radio.
+type Sensed struct {
+	_      struct{} `cbor:",toarray"`
+	Radio  wlan.MAC `json:"radio"`
+	Signal wlan.DBm `json:"signal_dbm"`
 }

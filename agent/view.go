@@ -49,12 +49,17 @@ type scope struct {
 // it takes in only the loudest neighbours, and none of their clients.
 func (s scope) glance() bool { return s.brief && len(s.switchers) == 0 }
 
+// closeNeighbours lists the loudest neighbours, as many as a plan can reach.
+func (a *AP) closeNeighbours() []wlan.MAC { return a.neighbours()[:min(len(a.neighbours()), reach)] }
+
 // reportOf returns a peer's report if it can be planned on.
 func (a *AP) reportOf(id wlan.MAC) *report {
 	if id == a.id {
 		return a.ownReport()
 	}
-	if p := a.peers.byID[id]; p != nil && p.live() && p.report != nil && p.report.Summary.Channel == p.summary.Channel {
+	// Gossip may have overtaken the report.
+	p := a.peers.byID[id]
+	if p != nil && p.live() && p.report != nil && p.report.Summary.Channel == p.summary.Channel && p.report.sending() == p.sending() {
 		return p.report
 	}
 	return nil
@@ -75,7 +80,7 @@ func (a *AP) view(s scope) *view {
 	}
 	include(a.id)
 	if s.glance() {
-		include(a.neighbours()[:min(len(a.neighbours()), reach)]...)
+		include(a.closeNeighbours()...)
 	} else {
 		include(a.neighbours()...)
 	}
@@ -93,7 +98,7 @@ func (v *view) complete(peers *peerTable, s scope) *view {
 	for i := range reported {
 		v.addSources(i, peers, s.brief && !slices.Contains(s.steerers, v.radios[i].id))
 	}
-	v.mirrorHearing()
+	v.addGossip(reported)
 	v.addClients(reported, s)
 	return v
 }
@@ -148,16 +153,17 @@ func (v *view) source(s *reportedSource, peers *peerTable, wanted func(wlan.Chan
 	return -1
 }
 
-// mirrorHearing takes it that a radio without a report hears as it is heard.
-func (v *view) mirrorHearing() {
-	for i := range v.radios {
-		if v.radios[i].report == nil {
-			continue
-		}
-		for _, h := range v.net.Radios[i].Hears {
-			if other := &v.net.Radios[h.Radio]; v.radios[h.Radio].report == nil && !other.Foreign {
-				other.Hears = append(other.Hears, gibbs.Signal{Radio: i, Power: h.Power})
+// addGossip adds whom the radios without a report sense, among those in the view.
+func (v *view) addGossip(reported int) {
+	for i := reported; i < len(v.radios); i++ {
+		if s := v.radios[i].summary; s != nil {
+			hears := make([]gibbs.Signal, 0, len(s.Senses))
+			for _, h := range s.Senses {
+				if at, ok := v.index[h.Radio]; ok {
+					hears = append(hears, gibbs.Signal{Radio: at, Power: h.Signal})
+				}
 			}
+			v.net.Radios[i].Hears = hears
 		}
 	}
 }
@@ -194,7 +200,7 @@ func (v *view) addClients(reported int, s scope) {
 			hears = v.appendHearing(hears[:0], i, c, probes)
 			if steerer && c.Steerable {
 				client.Options, client.Price = v.targets(hears, r.summary.Networks[c.Network].SSID), movePrice(c.load(), c.Moves)
-				if glance {
+				if glance || !c.Busy { // an idle client may not stay so
 					client.Options = slices.DeleteFunc(client.Options, v.wakesOthers)
 				}
 				for _, target := range client.Options {

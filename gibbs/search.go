@@ -23,7 +23,8 @@ func Search(e Energy, budget int, rng *rand.Rand) {
 	s.descend()
 	best := s.save()
 	sweep := len(s.radios) + len(s.clients)
-	for round, limit := 1, s.work+budget; sweep > 0 && s.work < limit; round++ {
+	// A handful of choices does not need the whole budget.
+	for round, limit := 1, s.work+budget; round <= sweep*sweep && s.work < limit; round++ {
 		clients := clientHeat
 		if round%4 == 0 {
 			clients *= 6 // enough to get a whole cell over to another radio
@@ -157,12 +158,21 @@ func (s *search) descend() {
 			s.improve(n, len(s.tunable[n]), s.switchCost, s.e.Switch)
 		}
 		for _, i := range s.clients {
-			s.improve(i, 1+len(s.net.Clients[i].Options), s.moveCost, s.e.Move)
+			s.improve(i, 1+len(s.net.Clients[i].Options), s.likelyMoveCost, s.e.Move)
 		}
 		if s.cost == before {
 			return
 		}
 	}
+}
+
+// likelyMoveCost lets a client wake only the first of its options, which callers
+// make the loudest. Annealing tries the others.
+func (s *search) likelyMoveCost(i, choice int) float64 {
+	if choice > 1 && s.weight[s.radioOf(i, choice)] < tie {
+		return math.Inf(1)
+	}
+	return s.moveCost(i, choice)
 }
 
 func (s *search) improve(who, choices int, cost func(int, int) float64, apply func(int, int)) {
