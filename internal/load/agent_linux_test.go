@@ -41,10 +41,10 @@ func usageOf(tb testing.TB, pid int) (u usage) {
 	}
 	stat, err := os.ReadFile(fmt.Sprintf("/proc/%d/stat", pid))
 	must(tb, err)
-	var user, system time.Duration
+	var user, system int64
 	_, err = fmt.Sscan(strings.Join(strings.Fields(string(stat))[13:], " "), &user, &system)
 	must(tb, err)
-	u.cpu = (user + system) * 10 * time.Millisecond // USER_HZ is 100
+	u.cpu = time.Duration(user+system) * 10 * time.Millisecond // USER_HZ is 100
 	return u
 }
 
@@ -74,24 +74,19 @@ func BenchmarkBusyAgent(b *testing.B) {
 	awaitPeers(b, []*box{subject}, len(radios)-1)
 
 	time.Sleep(6 * time.Minute)
-	began, lines, before := time.Now(), subject.lines.Load(), usageOf(b, os.Getpid())
+	before := usageOf(b, os.Getpid())
 	for b.Loop() {
 		time.Sleep(5 * time.Minute)
 	}
 	after := usageOf(b, os.Getpid())
-	files, err := writtenSince(subject.dir, began)
-	must(b, err)
 	r := subject.status().Radios[0]
 	if len(r.Neighbours) != 20 || len(r.Clients) != 100 {
 		b.Errorf("it has %d neighbours and %d clients", len(r.Neighbours), len(r.Clients))
 	}
-	b.Logf("decisions: %+v", r.Decisions)
 	b.ReportMetric(100*(after.cpu-before.cpu).Seconds()/b.Elapsed().Seconds(), "%-of-a-core")
 	b.ReportMetric(after.resident, "MB-resident")
 	b.ReportMetric(after.anonymous, "MB-anonymous")
 	b.ReportMetric(after.peak, "MB-peak")
-	b.ReportMetric(float64(subject.lines.Load()-lines), "log-lines")
-	b.ReportMetric(float64(files), "files-written")
 }
 
 // runNeighbours returns when standard input ends.
@@ -107,6 +102,32 @@ func runNeighbours(b *testing.B, radios []*radio, seed string) {
 	for b.Loop() {
 		_, _ = fmt.Scanln(&line)
 	}
+}
+
+// BenchmarkQuietSite counts what 21 agents log and write in four minutes, after
+// six of warming up, on a site where nothing changes but the noise of readings.
+func BenchmarkQuietSite(b *testing.B) {
+	boxes := startBoxes(b, usualRing(21).radios, sitekey.Generate(), loopback, 0)
+	awaitPeers(b, boxes, len(boxes)-1)
+	time.Sleep(6 * time.Minute)
+	began := time.Now()
+	for _, box := range boxes {
+		box.lines.Store(0)
+	}
+	for b.Loop() {
+		time.Sleep(4 * time.Minute)
+	}
+	var lines, files float64
+	for _, box := range boxes {
+		written, err := writtenSince(box.dir, began)
+		must(b, err)
+		if box.lines.Load() > 0 {
+			b.Logf("decisions: %+v", box.status().Radios[0].Decisions)
+		}
+		lines, files = lines+float64(box.lines.Load()), files+float64(written)
+	}
+	b.ReportMetric(lines, "log-lines")
+	b.ReportMetric(files, "files-written")
 }
 
 // BenchmarkPassersBy shows an agent 100,000 addresses as fast as it takes them.

@@ -18,8 +18,9 @@ import (
 )
 
 // TestBuiltAgent logs what the built apagent uses on a virtual radio, beside 20
-// simulated neighbours. Its 100 clients are idle entries in the tables of the
-// kernel and hostapd. The figures are a benchmark's: only the set-up can fail.
+// simulated neighbours, which hear it but which it cannot hear. Its 100 clients are
+// idle entries in the tables of the kernel and hostapd. The figures are a
+// benchmark's: only the set-up can fail.
 func TestBuiltAgent(t *testing.T) {
 	lab.Run(t, func(s *lab.Site) {
 		ap := s.AP(lab.Setup{Channel: 1, Config: []string{"wpa=0", "ieee80211w=0", "ap_max_inactivity=3600"}})
@@ -31,7 +32,7 @@ func TestBuiltAgent(t *testing.T) {
 			s.Must(ap.Do(func() error { return addStation(radios[0].client(i), uint16(i+1)) }))
 		}
 		key := sitekey.Generate()
-		boxes := startBoxes(s, radios[1:], key, s.Router.Addr.String())
+		boxes := startBoxes(s, radios[1:], key, s.Router.Addr.String(), 0)
 		ap.StartAgent("--mode=auto", "--join", boxes[0].address(), "--key-file", ap.WriteFile("/run/key", key.Reveal()))
 		awaitPeers(s, boxes, len(boxes))
 
@@ -46,8 +47,8 @@ func TestBuiltAgent(t *testing.T) {
 		}))
 		s.Logf("%.2f%% of a core; %.1f MB resident, %.1f anonymous, %.1f at the peak; %d files written; logged: %v",
 			100*(after.cpu-before.cpu).Seconds()/time.Since(began).Seconds(), after.resident, after.anonymous, after.peak, files, ap.Agent.Lines("")[lines:])
-		if r := ap.Status().Radios[0]; len(r.Neighbours) != 20 || len(r.Clients) != 100 {
-			s.Errorf("it has %d neighbours and %d clients", len(r.Neighbours), len(r.Clients))
+		if status := ap.Status(); len(status.Peers) != 20 || len(status.Radios[0].Clients) != 100 {
+			s.Errorf("it has %d peers and %d clients", len(status.Peers), len(status.Radios[0].Clients))
 		}
 	})
 }
@@ -69,7 +70,7 @@ func addStation(client wlan.MAC, aid uint16) error {
 	if err != nil {
 		return err
 	}
-	flags := binary.NativeEndian.AppendUint32(nil, 1<<unix.NL80211_STA_FLAG_AUTHORIZED|1<<unix.NL80211_STA_FLAG_AUTHENTICATED|1<<unix.NL80211_STA_FLAG_ASSOCIATED) //nolint:misspell // the kernel's spelling
+	flags := binary.NativeEndian.AppendUint32(nil, 1<<unix.NL80211_STA_FLAG_AUTHORIZED|1<<unix.NL80211_STA_FLAG_AUTHENTICATED|1<<unix.NL80211_STA_FLAG_ASSOCIATED)
 	ae := netlink.NewAttributeEncoder()
 	ae.Int32(unix.NL80211_ATTR_IFINDEX, int32(interfaces[0].Index))
 	ae.Bytes(unix.NL80211_ATTR_MAC, client[:])

@@ -20,7 +20,7 @@ func BenchmarkForming(b *testing.B) {
 	const n = 200
 	key, other := sitekey.Generate(), sitekey.Generate()
 	began := time.Now()
-	boxes := startBoxes(b, usualRing(n).radios, key, loopback)
+	boxes := startBoxes(b, usualRing(n).radios, key, loopback, 0)
 	awaitPeers(b, boxes, n-1)
 	formed := time.Since(began)
 
@@ -51,32 +51,51 @@ func BenchmarkForming(b *testing.B) {
 func BenchmarkTraffic(b *testing.B) {
 	for _, n := range []int{20, 200} {
 		b.Run(fmt.Sprint(n), func(b *testing.B) {
-			boxes := startBoxes(b, usualRing(n).radios, sitekey.Generate(), loopback)
-			b.Log("formed after", awaitPeers(b, boxes, n-1))
-			time.Sleep(3 * time.Minute)
-			before, since := make([]uint64, n), make([]time.Time, n)
-			var left int64
-			for i, box := range boxes {
-				before[i], since[i] = box.status().Mesh.SentBytes, time.Now()
-				left -= box.left.Load()
-			}
+			warm := time.After(3 * time.Minute)
+			// One at a time, so that a busy machine keeps up.
+			boxes := startBoxes(b, usualRing(n).radios, sitekey.Generate(), loopback, 400*time.Millisecond)
+			awaitPeers(b, boxes, n-1)
+			<-warm
+			before := readMeters(boxes)
+			var t traffic
 			for b.Loop() {
-				time.Sleep(12 * time.Minute)
-			}
-			var sum, most, neighbours float64
-			for i, box := range boxes {
-				s := box.status()
-				rate := float64(s.Mesh.SentBytes-before[i]) / time.Since(since[i]).Seconds()
-				sum, most, left = sum+rate, max(most, rate), left+box.left.Load()
-				for _, r := range s.Radios {
-					neighbours += float64(len(r.Neighbours))
+				for range 3 {
+					time.Sleep(4 * time.Minute)
+					t = trafficSince(boxes, before)
+					b.Logf("after %v: %+v", b.Elapsed().Round(time.Minute), t)
 				}
 			}
-			b.ReportMetric(sum/float64(n), "B/s-mean")
-			b.ReportMetric(most, "B/s-most")
-			b.ReportMetric(neighbours/float64(n), "neighbours-each")
-			// Above 0, the machine was too busy for a steady state.
-			b.ReportMetric(float64(left)/float64(n), "peers-lost-each")
+			b.ReportMetric(t.mean, "B/s-mean")
+			b.ReportMetric(t.most, "B/s-most")
+			b.ReportMetric(t.neighbours, "neighbours-each")
+			b.ReportMetric(t.lost, "peers-lost-each")
 		})
 	}
+}
+
+// A meter is a box's counters at one time.
+type meter struct {
+	at                     time.Time
+	sent, left, neighbours float64
+}
+
+func readMeters(boxes []*box) (meters []meter) {
+	for _, box := range boxes {
+		s := box.status()
+		meters = append(meters, meter{time.Now(), float64(s.Mesh.SentBytes), float64(box.left.Load()), float64(len(s.Radios[0].Neighbours))})
+	}
+	return meters
+}
+
+// traffic has the bytes that a box sends in a second, and two means over the
+// boxes. If any peer was lost, the machine was too busy for a steady state.
+type traffic struct{ mean, most, neighbours, lost float64 }
+
+func trafficSince(boxes []*box, before []meter) (t traffic) {
+	n := float64(len(boxes))
+	for i, now := range readMeters(boxes) {
+		rate := (now.sent - before[i].sent) / now.at.Sub(before[i].at).Seconds()
+		t = traffic{t.mean + rate/n, max(t.most, rate), t.neighbours + now.neighbours/n, t.lost + (now.left-before[i].left)/n}
+	}
+	return t
 }

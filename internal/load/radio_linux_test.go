@@ -68,7 +68,9 @@ func (r *radio) tune(c wlan.Channel) {
 	})
 }
 
-func (r *radio) client(i int) wlan.MAC { return wlan.MAC{6, 0, byte(r.index >> 8), byte(r.index), 0, byte(i)} }
+func (r *radio) client(i int) wlan.MAC {
+	return wlan.MAC{6, 0, byte(r.index >> 8), byte(r.index), 0, byte(i)}
+}
 
 func about(signal int) wlan.DBm { return wlan.DBm(signal + rand.N(5) - 2) }
 
