@@ -63,6 +63,7 @@ func (p permutation) mac(m wlan.MAC) wlan.MAC {
 // addressInText finds an address, or the end of one in a radio's default name.
 var addressInText = regexp.MustCompile(`[0-9a-f]{2}(:[0-9a-f]{2}){5}|-[0-9a-f]{6}/`)
 
+// text keeps the length, which messages limit.
 func (p permutation) text(s string) string {
 	if !strings.ContainsAny(s, ":/") {
 		return s
@@ -96,21 +97,14 @@ func newMasked(block cipher.Block) *masked {
 func (m *masked) Step(now time.Duration, ev agent.Event) []agent.Action {
 	m.learnTags(ev)
 	actions := rewrite(m.show, m.Agent.Step(now, rewrite(m.hide, ev)))
-	return slices.DeleteFunc(actions, func(action agent.Action) bool {
-		switch a := action.(type) {
-		case agent.Advertise:
-			if a.Summary != nil {
-				for i, tag := range a.Summary.Defers {
-					a.Summary.Defers[i] = m.tags[tag]
-				}
+	for _, action := range actions {
+		if a, ok := action.(agent.Advertise); ok && a.Summary != nil {
+			for i, tag := range a.Summary.Defers {
+				a.Summary.Defers[i] = m.tags[tag]
 			}
-		case agent.Send:
-			return a.Message == nil
-		case agent.Gossip:
-			return a.Message == nil
 		}
-		return false
-	})
+	}
+	return actions
 }
 
 func (m *masked) learnTags(ev agent.Event) {

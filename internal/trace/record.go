@@ -116,7 +116,7 @@ type recorded struct {
 }
 
 func (a recorded) Step(now time.Duration, ev agent.Event) (actions []agent.Action) {
-	if received, ok := ev.(agent.Received); ok && received.Message == nil || a.to.Err() != nil {
+	if a.to.Err() != nil {
 		return a.Agent.Step(now, ev)
 	}
 	// Deferred, so that the trace also holds an event at which the agent panics.

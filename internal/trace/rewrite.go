@@ -10,9 +10,8 @@ import (
 // A rewriter replaces every address and text in a value. It goes by type, so a
 // field that is added to an event or a message is covered from the start.
 type rewriter struct {
-	// mac may be nil, and then addresses and messages stay as they are.
-	mac func(wlan.MAC) wlan.MAC
-	// text must keep the length of a text if mac is set.
+	// mac may be nil, and then addresses stay as they are.
+	mac  func(wlan.MAC) wlan.MAC
 	text func(string) string
 }
 
@@ -36,9 +35,11 @@ func (r rewriter) walk(v reflect.Value) {
 			*p = r.mac(*p)
 		}
 		return
-	case **agent.Message:
-		if r.mac != nil && *p != nil {
-			*p, _ = agent.Decode(r.wire((*p).Encode())) // nil if no peer would take it either
+	case *agent.Message:
+		// Its body is private, and this is a copy. The bytes on the wire would not
+		// do: there an address looks like any other six bytes.
+		for i := range v.NumField() {
+			r.walk(reflect.NewAt(v.Field(i).Type(), v.Field(i).Addr().UnsafePointer()).Elem())
 		}
 		return
 	}
@@ -70,33 +71,4 @@ func (r rewriter) walk(v reflect.Value) {
 		}
 		v.Set(fresh)
 	}
-}
-
-// wire changes the bytes of [agent.Message.Encode] in place. They are CBOR of
-// definite lengths (RFC 8949, section 3), in which only an address is a string
-// of six bytes.
-func (r rewriter) wire(data []byte) []byte {
-	const bytesType, textType = 2, 3
-	for rest := data; len(rest) > 0; {
-		major, argument := rest[0]>>5, uint64(rest[0]&31)
-		if rest = rest[1:]; argument >= 24 {
-			size := 1 << (argument - 24)
-			argument = 0
-			for _, b := range rest[:size] {
-				argument = argument<<8 | uint64(b)
-			}
-			rest = rest[size:]
-		}
-		switch {
-		case major == textType:
-			copy(rest, r.text(string(rest[:argument])))
-		case major != bytesType:
-			continue
-		case argument == uint64(len(wlan.MAC{})):
-			mac := r.mac(wlan.MAC(rest))
-			copy(rest, mac[:])
-		}
-		rest = rest[argument:]
-	}
-	return data
 }

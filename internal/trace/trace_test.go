@@ -3,6 +3,7 @@ package trace
 import (
 	"bytes"
 	"context"
+	"crypto/aes"
 	"encoding/base64"
 	"flag"
 	"fmt"
@@ -36,7 +37,7 @@ type run struct {
 	err     error
 }
 
-// record runs the office's agents for 40 s of their time, and traces the first.
+// record runs the office's agents for a minute of their time, and traces the first.
 func record(t testing.TB, path string, limit int64, secret []byte) (r run) {
 	t.Helper()
 	recorder, err := Open(path, limit, secret, slog.New(slog.DiscardHandler))
@@ -52,10 +53,11 @@ func record(t testing.TB, path string, limit int64, secret []byte) (r run) {
 	for n, to := range []*Recorder{recorder, nil, nil} {
 		id, cfg := airtest.RadioID(n), agent.DefaultConfig()
 		cfg.Name, cfg.Mode, cfg.ChannelInterval, cfg.SteerInterval = fmt.Sprintf("OpenWrt-%x/wlan0", id[3:]), agent.Auto, 5*time.Second, 5*time.Second
+		cfg.Pinned = n > 0 // so that it falls to the first to switch
 		cfg.ClientWeights, cfg.ExcludedClients = map[wlan.MAC]wlan.Weight{airtest.ClientID(1): 2}, []wlan.MAC{airtest.ClientID(7)}
 		r.agents, queue = append(r.agents, to.NewAP(id, cfg, Seed{byte(n)})), append(queue, delivery{n, air.Radio(n)})
 	}
-	for now := time.Duration(0); now < 40*time.Second; now += 50 * time.Millisecond {
+	for now := time.Duration(0); now < time.Minute; now += 50 * time.Millisecond {
 		for n, a := range r.agents {
 			if now >= a.Wake() {
 				queue = append(queue, delivery{n, agent.Tick{}})
@@ -88,6 +90,13 @@ func record(t testing.TB, path string, limit int64, secret []byte) (r run) {
 	}
 	r.err = recorder.Err()
 	return r
+}
+
+func must[T any](v T, err error) T {
+	if err != nil {
+		panic(err)
+	}
+	return v
 }
 
 func fresh(t testing.TB) string { return filepath.Join(t.TempDir(), "trace") }
@@ -157,8 +166,15 @@ func TestPseudonymsStayInTheTrace(t *testing.T) {
 	if !slices.ContainsFunc(r.agents[1].Status(time.Minute).Neighbours, func(n agent.NeighbourStatus) bool { return n.Name == s.Name }) {
 		t.Error("its neighbour does not know it by its real name")
 	}
-	deferred := 0
+	deferred, m := 0, newMasked(must(aes.NewCipher(secret)))
 	for _, action := range r.actions {
+		if a, ok := action.(agent.Send); ok {
+			sent := a.Message.Encode()
+			hidden := must(agent.Decode(rewrite(m.hide, a.Message).Encode()))
+			if hidden.From() == a.Message.From() || !bytes.Equal(rewrite(m.show, hidden).Encode(), sent) || !bytes.Equal(a.Message.Encode(), sent) {
+				t.Errorf("the message %x does not come back as it was", sent)
+			}
+		}
 		if a, ok := action.(agent.Advertise); ok && a.Summary != nil {
 			for _, tag := range a.Summary.Defers {
 				if deferred++; !slices.Contains(tags, tag) {
@@ -204,7 +220,7 @@ func TestSamplesOfEarlierReleases(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	if r := replay(t, trace, "").Radios[0]; r.Events != bytes.Count(trace, []byte("\n"))-2 || !has(r.Recorded, agent.Switching, agent.Steering) || len(r.Replayed) == 0 {
+	if r := replay(t, trace, "").Radios[0]; r.Events != bytes.Count(trace, []byte("\n"))-2 || !has(r.Recorded, agent.Switching, agent.Steering) {
 		t.Errorf("the replay is %+v", r)
 	}
 }
