@@ -123,6 +123,7 @@ func TestTwoDaemons(t *testing.T) {
 		return len(s.Peers) == 1 && s.Peers[0].Name == "attic" &&
 			len(s.Peers[0].Radios) == 1 && s.Peers[0].Radios[0].Name == "attic/wlan0"
 	})
+	b.await("somebody to say goodbye to", func(s status.Report) bool { return len(s.Peers) == 1 })
 	b.stop()
 	if !b.undone.Load() {
 		t.Error("it stopped before the radios were restored")
