@@ -8,7 +8,7 @@ import (
 // choices holds the values of the flags that take one of a few words.
 var choices = map[string]string{
 	"mode": "observe auto", "supplicant": "auto socket dbus",
-	"log-level": "debug info warn error", "log-format": "text json",
+	"log-level": "debug info warn error", "log-format": "text json syslog",
 }
 
 // takesFile counts in pflag's "string", which is a value that has no name.
