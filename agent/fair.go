@@ -60,9 +60,14 @@ func fairPlan(a *AP, t timer, v *view, draft *proposal) *proposal {
 	case t == steerTimer:
 		return a.search(v, nil, 0)
 	}
-	p := a.search(v, nil, shortSearch)
+	// On a large site plans overlap and come often, and many lose the race for the lock.
+	short, long := shortSearch, longSearch
+	if len(a.neighbours()) > 2*reach {
+		short, long = shortSearch/2, shortSearch
+	}
+	p := a.search(v, nil, short)
 	if p != nil && len(p.switches) > 0 {
-		return a.search(v, p, longSearch)
+		return a.search(v, p, long)
 	}
 	return p
 }
@@ -77,12 +82,20 @@ func (a *AP) search(v *view, draft *proposal, budget int) *proposal {
 	if gibbs.Search(e, budget, a.rng); e.Price() == 0 {
 		return nil
 	}
-	p := v.propose(e.Plan(), v.forecast(gibbs.NewFair(&v.net)), v.forecast(e))
-	least := margin
+	plan, price, after := e.Plan(), e.Price(), v.forecast(e)
+	for n := range v.radios {
+		e.Switch(n, 0)
+	}
+	for i := range v.clients {
+		if plan.Radios[i] != v.net.Clients[i].Radio {
+			e.Move(i, 0)
+		}
+	}
+	p, least := v.propose(plan, v.forecast(e), after), margin
 	if a.now > a.planner.stirred+a.pace.calm {
 		least = settledMargin
 	}
-	if p.utility-e.Price() <= least*float64(p.weight) {
+	if p.utility-price <= least*float64(p.weight) {
 		return nil
 	}
 	return p

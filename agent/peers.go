@@ -154,7 +154,7 @@ func (a *AP) takeReport(p *peer, r *report) {
 		a.changed(refinement)
 	}
 	switch {
-	case !slices.Contains(a.closeNeighbours(), r.Summary.Radio): // its own will see to it
+	case !slices.Contains(closest(a.neighbours()), r.Summary.Radio): // its own will see to it
 	case was == nil || was.Stirs != r.Stirs:
 		a.planner.notice(a.now, stir)
 	default:

@@ -49,8 +49,8 @@ type scope struct {
 // it takes in only the loudest neighbours, and none of their clients.
 func (s scope) glance() bool { return s.brief && len(s.switchers) == 0 }
 
-// closeNeighbours lists the loudest neighbours, as many as a plan can reach.
-func (a *AP) closeNeighbours() []wlan.MAC { return a.neighbours()[:min(len(a.neighbours()), reach)] }
+// closest returns the loudest of a radio's neighbours, as many as a plan can reach.
+func closest(neighbours []wlan.MAC) []wlan.MAC { return neighbours[:min(len(neighbours), reach)] }
 
 // reportOf returns a peer's report if it can be planned on.
 func (a *AP) reportOf(id wlan.MAC) *report {
@@ -79,14 +79,18 @@ func (a *AP) view(s scope) *view {
 		}
 	}
 	include(a.id)
-	if s.glance() {
-		include(a.closeNeighbours()...)
-	} else {
-		include(a.neighbours()...)
+	// A brief view takes in only the loudest, so that its cost does not grow with the
+	// site. The view under the lock has them all, and has the last word.
+	around := func(neighbours []wlan.MAC) {
+		if s.brief {
+			neighbours = closest(neighbours)
+		}
+		include(neighbours...)
 	}
+	around(a.neighbours())
 	for _, id := range s.switchers {
 		if i, ok := v.index[id]; ok {
-			include(v.radios[i].report.Neighbours...)
+			around(v.radios[i].report.Neighbours)
 		}
 	}
 	return v.complete(&a.peers, s)

@@ -251,6 +251,9 @@ func (f *Fair) shareGain(a int) float64 { return f.weight[a] * (f.computeShare(a
 
 // Switch implements [Energy].
 func (f *Fair) Switch(radio, choice int) {
+	if choice == f.tuned[radio] {
+		return
+	}
 	from := f.overlapping(f.channel[radio])
 	f.retune(radio, choice)
 	f.refreshShares(radio, from)

@@ -2,6 +2,7 @@ package gibbs
 
 import (
 	"math"
+	"math/bits"
 
 	"airfair/wlan"
 )
@@ -16,7 +17,9 @@ func (f *Fair) describeRadios(model *linkModel) {
 		f.eager[a] = eagerness(r.CWMin)
 		for _, h := range r.Hears {
 			if chance := model.senses(h.Power); chance > leastChance && h.Radio != a {
-				f.sense[a*f.n+h.Radio] = float32(chance)
+				if f.sense[a*f.n+h.Radio] = float32(chance); f.areRivals(a, h.Radio) && f.canClash(a, h.Radio) {
+					f.pair(f.rivalSet, a, h.Radio)
+				}
 			}
 		}
 		f.lnFree[a] = make([]float64, len(f.tunable[a]))
@@ -44,9 +47,9 @@ func (f *Fair) foreignLoad(a, channel int) float64 {
 }
 
 // describeClients works out every link that a client has or may get. It returns
-// the matrix of radios of which one can harm the other's clients.
-func (f *Fair) describeClients(model *linkModel) []bool {
-	coupled := make([]bool, f.n*f.n)
+// the sets of radios of which one can harm the other's clients.
+func (f *Fair) describeClients(model *linkModel) []uint64 {
+	coupled := make([]uint64, f.n*f.words)
 	linkCount, harmCount := 0, 0
 	for i := range f.net.Clients {
 		c := &f.net.Clients[i]
@@ -68,7 +71,7 @@ func (f *Fair) describeClients(model *linkModel) []bool {
 				ln := model.harm(signal, h.Power, noise, float64(f.sense[a*f.n+h.Radio]), &f.net.Radios[h.Radio])
 				if ln < -leastHarm {
 					harms = append(harms, harm{int32(h.Radio), float32(ln)})
-					coupled[a*f.n+h.Radio] = true
+					f.pair(coupled, a, h.Radio)
 				}
 			}
 			links = append(links, link{a, model.lnRate(signal, r.Noise, r.Channel.Width), harms[first:]})
@@ -84,24 +87,30 @@ func (f *Fair) canClash(a, b int) bool {
 	return f.clash(a, b) || len(f.tunable[a])+len(f.tunable[b]) > 2
 }
 
-// couple lists each radio's rivals and its other near radios.
-func (f *Fair) couple(coupled []bool) {
+// couple lists each radio's rivals, and then its other near radios.
+func (f *Fair) couple(coupled []uint64) {
 	f.rivals, f.near = make([][]int32, f.n), make([][]int32, f.n)
-	var all, others []int32
+	var all []int32
+	list := func(word int, set uint64) {
+		for ; set != 0; set &= set - 1 {
+			all = append(all, int32(64*word+bits.TrailingZeros64(set)))
+		}
+	}
 	for a := range f.n {
-		first := len(all)
-		others = others[:0]
-		for b := range f.n {
-			switch {
-			case f.areRivals(a, b) && f.canClash(a, b):
-				all = append(all, int32(b))
-				f.rivalSet[a*f.words+b/64] |= 1 << (b % 64)
-			case coupled[a*f.n+b] || coupled[b*f.n+a]:
-				others = append(others, int32(b))
-			}
+		first, rivals := len(all), f.rivalSet[a*f.words:][:f.words]
+		for word, set := range rivals {
+			list(word, set)
 		}
 		f.rivals[a] = all[first:]
-		all = append(all, others...)
+		for word, set := range rivals {
+			list(word, coupled[a*f.words+word]&^set)
+		}
 		f.near[a] = all[first:]
 	}
+}
+
+// pair puts each of two radios into the other's set.
+func (f *Fair) pair(sets []uint64, a, b int) {
+	sets[a*f.words+b/64] |= 1 << (b % 64)
+	sets[b*f.words+a/64] |= 1 << (a % 64)
 }

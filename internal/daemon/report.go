@@ -39,6 +39,9 @@ func (d *daemon) report(ctx context.Context, hearing bool) status.Report {
 	faults := append([]health.Finding{}, d.faults...)
 	faults = append(faults, d.pageFaults...)
 	d.mu.Unlock()
+	faults = slices.DeleteFunc(faults, func(f health.Finding) bool {
+		return f.Subject == "state" && checkStateDir(d.initial.StateDir).Level == health.OK // it has been mended
+	})
 	faults = append(faults, d.mesh.Health()...)
 	if err := d.trace.Err(); err != nil {
 		faults = append(faults, health.Finding{

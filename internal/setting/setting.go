@@ -42,7 +42,7 @@ func (e Entry) Errorf(format string, args ...any) error {
 	if e.Where != "" {
 		parts := slices.Clone(e.Path)
 		for i, p := range parts {
-			if p == "" || strings.ContainsFunc(p, needsQuotes) {
+			if p == "" || strings.ContainsFunc(p, needsQuotes) || Quote(p) == hiddenKey {
 				parts[i] = Quote(p)
 			}
 		}
