@@ -14,6 +14,8 @@ type airTable struct {
 	sources map[wlan.MAC]*source
 	dials   []*dial
 	noise   trend
+	// rearranged is when a neighbour last switched, woke or fell silent.
+	rearranged time.Duration
 
 	nextScan time.Duration
 	scans    int // that worked

@@ -84,6 +84,23 @@ func TestARadioLeavesForeignNetworks(t *testing.T) {
 	r.run(time.Hour).wantChannels(11) // 7 overlaps 6
 }
 
+func TestOnlyStrangersCountAsOtherInterference(t *testing.T) {
+	r := newRig(t, nil, 1, 1).run(time.Minute)
+	b, busy := r.boxes[0], r.sample(r.boxes[0])
+	r.set(1, func(radio *Radio) { radio.Channel = twoGHz(6) })
+	foreign := func() wlan.Share {
+		r.feed(b, busy)
+		r.feed(b, busy)
+		return b.Status(r.now).Options[0].Foreign
+	}
+	if r.run(time.Second); foreign() > 0 {
+		t.Error("the air that a neighbour used before it left counts as foreign")
+	}
+	if r.run(21 * time.Second); foreign() == 0 {
+		t.Error("air that nobody of ours uses does not count as foreign")
+	}
+}
+
 func TestAFailedSwitchReleasesTheLockAndBacksOff(t *testing.T) {
 	r := newRig(t, nil, 1, 5)
 	b := r.boxes[0]

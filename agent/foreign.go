@@ -88,7 +88,9 @@ func (a *AP) surveyed(d *dial, s Survey) {
 	others := float64(max(0, busy-own))
 	ceiling, floor := d.ceiling(), d.floor()
 	d.others.add(others, loadBand)
-	if c, err := wlan.ChannelAt(d.frequency, 20, 0); err == nil && (ownKnown || !a.clients.sending()) && !a.oursSendOn(c, maybeSensed) {
+	// A survey that began before a neighbour left would blame its traffic on strangers.
+	telling := (ownKnown || !a.clients.sending()) && a.now > a.air.rearranged+2*a.pace.sample
+	if c, err := wlan.ChannelAt(d.frequency, 20, 0); err == nil && telling && !a.oursSendOn(c, maybeSensed) {
 		d.strangers.add(others, loadBand)
 	}
 	if a.voice.report != nil && a.voice.report.sensedLoad(d.frequency) > 0 {

@@ -109,6 +109,9 @@ func (a *AP) takeSummary(p *peer, s *Summary) {
 			a.changed(urgent) // what seemed foreign is a neighbour, or the reverse
 		}
 	}
+	if (was.Channel != s.Channel || (was.Busy > 0) != (s.Busy > 0)) && slices.Contains(a.neighbours(), s.Radio) {
+		a.air.rearranged = a.now
+	}
 	if was.Channel != s.Channel || was.Up != s.Up {
 		a.countPrimary(was, -1)
 		a.countPrimary(s, +1)
