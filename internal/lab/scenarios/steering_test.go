@@ -67,7 +67,7 @@ func TestSteeringMovesAWalkerButNotARefuserOrTheExcluded(t *testing.T) {
 		s.Eventually(settleLimit, "the refuser is given a rest", here.Agent.Prints("client "+refuser.MAC.String()+" stays"))
 		answers := func(c client) int { return len(here.Hostapd.Lines("BSS-TM-RESP " + c.MAC.String())) }
 		s.Stays(holdPeriod, "it is left in peace", all(walker.On(there), refuser.On(here), func() error {
-			if n := answers(refuser); n != 1 {
+			if n := answers(refuser); n != 2 { // the first request is repeated once
 				return fmt.Errorf("it has refused %d requests", n)
 			}
 			return nil
