@@ -14,6 +14,8 @@ import (
 const (
 	// settleBeacon is how long a beacon may take to show a client's arrival.
 	settleBeacon = 2 * time.Second
+	// smallGain is a gain in Σ w ln Mb/s that a second mover would turn into a loss.
+	smallGain = 0.5
 	// maxHeardBSS bounds what a station remembers; the faintest strangers go first.
 	maxHeardBSS = 64
 )
@@ -109,7 +111,9 @@ func (s *Station) listened(ev Listened) {
 	default:
 		s.calmFor(min(2+l.calm, 2*maxCalm))
 	}
-	if timed && s.whyStays() == "" {
+	// Loads that change between the two looks before a move mean that others are on
+	// the way, and that the beacons lag behind them.
+	if inFlux := stirred && !favourite.IsZero(); timed && !inFlux && s.whyStays() == "" {
 		s.transition(favourite)
 	}
 }
@@ -213,7 +217,10 @@ func (s *Station) transition(favourite wlan.MAC) {
 			s.decide(d)
 		}
 	case s.policy.station == stationFair && there.BSSID != favourite:
-		if s.look.wake(); favourite.IsZero() {
+		// A small gain is gone once one station has taken it, and all on the radio see
+		// it. Each takes its turn less often, so that two seldom move at once.
+		ourTurn := here.energy-there.energy >= smallGain || s.rng.IntN(max(here.Summary.Busy, 1)) == 0
+		if s.look.wake(); favourite.IsZero() && ourTurn {
 			s.look.favourite, s.look.next = there.BSSID, s.now+settleBeacon+time.Duration(s.rng.Int64N(int64(settleBeacon)))
 		}
 	default:

@@ -4,6 +4,7 @@ package scenarios
 
 import (
 	"encoding/hex"
+	"errors"
 	"fmt"
 	"slices"
 	"strings"
@@ -69,15 +70,28 @@ func TestStationAgentsEndThreeAndThree(t *testing.T) {
 		for _, c := range clients {
 			c.StartAgent(auto, "--steer-interval=15s")
 		}
-		s.Eventually(3*time.Minute, "three and three", divided(clients, aps, 3, 3))
+		// The count passes through three and three if two stations leave together.
+		var since time.Time
+		s.Eventually(5*time.Minute, "three and three", func() error {
+			err := divided(clients, aps, 3, 3)()
+			if err != nil || since.IsZero() {
+				since = time.Now()
+			}
+			if err == nil && time.Since(since) < 5*time.Second {
+				err = errors.New("only just")
+			}
+			return err
+		})
 		s.Stays(90*time.Second, "nobody moves", staying(clients...))
 		moves := 0
 		for _, c := range clients {
 			moves += c.Moves()
 			s.Logf("%s: %d moves, pings lost: %v", c.Name, c.Moves(), c.ping.Loss())
 		}
-		if moves != 3 {
-			s.Errorf("it took %d moves, not 3", moves)
+		// Timers are independent, so two stations can take the last place in the same
+		// second. One of them then goes back; anything more is bouncing.
+		if moves != 3 && moves != 5 {
+			s.Errorf("it took %d moves, not 3, or 5 after a tie", moves)
 		}
 	})
 }
