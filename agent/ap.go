@@ -142,13 +142,7 @@ func (a *AP) keepHouse() {
 }
 
 func (a *AP) configure(cfg Config) {
-	defaults := DefaultConfig()
-	if cfg.ChannelInterval <= 0 {
-		cfg.ChannelInterval = defaults.ChannelInterval
-	}
-	if cfg.SteerInterval <= 0 {
-		cfg.SteerInterval = defaults.SteerInterval
-	}
+	cfg = cfg.withIntervals()
 	if a.policy != policyNamed(cfg.Policy) {
 		a.apply(a.lock.Abandon()) // one policy cannot finish another's draft
 	}
@@ -192,11 +186,16 @@ func (a *AP) do(act Action) { a.out = append(a.out, act) }
 // keptDecisions is how many decisions [Status] shows.
 const keptDecisions = 16
 
+// remember adds a decision to the last few.
+func remember(kept []Decision, d Decision) []Decision {
+	if len(kept) == keptDecisions {
+		kept = slices.Delete(kept, 0, 1)
+	}
+	return append(kept, d)
+}
+
 func (a *AP) decide(d Decision) {
 	d.At = a.now
-	if len(a.decisions) == keptDecisions {
-		a.decisions = slices.Delete(a.decisions, 0, 1)
-	}
-	a.decisions = append(a.decisions, d)
+	a.decisions = remember(a.decisions, d)
 	a.do(d)
 }

@@ -69,3 +69,15 @@ func DefaultConfig() Config {
 		MaxAskedWeight:  1,
 	}
 }
+
+// withIntervals fills in the intervals that are not set.
+func (cfg Config) withIntervals() Config {
+	defaults := DefaultConfig()
+	if cfg.ChannelInterval <= 0 {
+		cfg.ChannelInterval = defaults.ChannelInterval
+	}
+	if cfg.SteerInterval <= 0 {
+		cfg.SteerInterval = defaults.SteerInterval
+	}
+	return cfg
+}

@@ -3,7 +3,6 @@ package agent
 import (
 	"fmt"
 	"math/rand/v2"
-	"slices"
 	"time"
 
 	"airfair/beacon"
@@ -138,13 +137,7 @@ func (s *Station) Wake() time.Duration {
 }
 
 func (s *Station) configure(cfg Config) {
-	defaults := DefaultConfig()
-	if cfg.ChannelInterval <= 0 {
-		cfg.ChannelInterval = defaults.ChannelInterval
-	}
-	if cfg.SteerInterval <= 0 {
-		cfg.SteerInterval = defaults.SteerInterval
-	}
+	cfg = cfg.withIntervals()
 	s.cfg, s.pace, s.policy = cfg, paceOf(cfg), policyNamed(cfg.Policy)
 	s.nextTimer = s.now + gibbs.Timer(cfg.SteerInterval, s.rng)
 	s.look.wake()
@@ -245,9 +238,6 @@ func (s *Station) do(act Action) { s.out = append(s.out, act) }
 
 func (s *Station) decide(d Decision) {
 	d.At = s.now
-	if len(s.decisions) == keptDecisions {
-		s.decisions = slices.Delete(s.decisions, 0, 1)
-	}
-	s.decisions = append(s.decisions, d)
+	s.decisions = remember(s.decisions, d)
 	s.do(d)
 }
