@@ -71,7 +71,7 @@ func TestSettingsByteByByte(t *testing.T) {
 
 func TestRefusalsKeepTheirCause(t *testing.T) {
 	for errno, want := range map[unix.Errno]error{unix.EOPNOTSUPP: errors.ErrUnsupported, unix.ENOENT: os.ErrNotExist} {
-		c := fakeKernel(func(uint8, attributes) ([]genetlink.Message, error) { return nil, genltest.Error(int(errno)) })
+		c := fakeKernel(func(uint8, fields) ([]genetlink.Message, error) { return nil, genltest.Error(int(errno)) })
 		if err := c.SetAirtimeWeight(7, address, 1); !errors.Is(err, want) {
 			t.Errorf("%v came back as %v", errno, err)
 		}
@@ -87,5 +87,5 @@ func TestWeightsStayInTheKernelsRange(t *testing.T) {
 }
 
 func TestPowerLimit(t *testing.T) {
-	expect(t, parseRule(attributes{unix.NL80211_FREQUENCY_ATTR_MAX_TX_POWER: u32(1300)}), nil, Rule{MaxPower: wlan.Known[wlan.DBm](13)})
+	expect(t, parseRule(fields{unix.NL80211_FREQUENCY_ATTR_MAX_TX_POWER: u32(1300)}.encode()), nil, Rule{MaxPower: wlan.Known[wlan.DBm](13)})
 }

@@ -1,50 +1,60 @@
 package nl80211
 
 import (
+	"bytes"
 	"encoding/binary"
 	"fmt"
 	"math"
 	"time"
 
-	"github.com/mdlayher/netlink"
+	"golang.org/x/sys/unix"
 
 	"airfair/wlan"
 )
 
-// attributes holds netlink attributes by type. One of the wrong size reads as
-// absent.
-type attributes map[uint16][]byte
+// attributes is a run of netlink attributes, read in place: a decoder that copied
+// them would make most of an AP's garbage. One of the wrong size reads as absent.
+type attributes []byte
 
-// parseAttributes returns nothing for bytes that are malformed.
-func parseAttributes(b []byte) attributes {
-	ad, err := netlink.NewAttributeDecoder(b)
-	if err != nil {
-		return nil
+// all yields each attribute's type and value, up to the first that is malformed.
+func (a attributes) all(yield func(uint16, attributes) bool) {
+	for len(a) >= unix.NLA_HDRLEN {
+		n := int(binary.NativeEndian.Uint16(a))
+		if n < unix.NLA_HDRLEN || n > len(a) {
+			return
+		}
+		if !yield(binary.NativeEndian.Uint16(a[2:])&^(unix.NLA_F_NESTED|unix.NLA_F_NET_BYTEORDER), a[unix.NLA_HDRLEN:n:n]) {
+			return
+		}
+		a = a[min(len(a), (n+unix.NLA_ALIGNTO-1)&^(unix.NLA_ALIGNTO-1)):]
 	}
-	a := make(attributes, ad.Len())
-	for ad.Next() {
-		a[ad.Type()] = ad.Bytes()
-	}
-	return a
 }
 
-func (a attributes) nested(t uint16) attributes { return parseAttributes(a[t]) }
-
-func (a attributes) has(t uint16) bool {
-	_, ok := a[t]
-	return ok
+// get returns an attribute's value, which shares a's memory, or nil if it is absent.
+func (a attributes) get(t uint16) attributes {
+	for found, value := range a.all {
+		if found == t {
+			return value
+		}
+	}
+	return nil
 }
+
+func (a attributes) has(t uint16) bool { return a.get(t) != nil }
+
+// bytes returns a copy of an attribute's value.
+func (a attributes) bytes(t uint16) []byte { return bytes.Clone(a.get(t)) }
 
 func (a attributes) mac(t uint16) (wlan.MAC, bool) {
-	if len(a[t]) != len(wlan.MAC{}) {
-		return wlan.MAC{}, false
+	if b := a.get(t); len(b) == len(wlan.MAC{}) {
+		return wlan.MAC(b), true
 	}
-	return wlan.MAC(a[t]), true
+	return wlan.MAC{}, false
 }
 
 // unsigned reads an integer of any size.
 func (a attributes) unsigned(t uint16) (uint64, bool) {
-	switch b := a[t]; len(b) {
+	switch b := a.get(t); len(b) {
 	case 1:
 		return uint64(b[0]), true
 	case 2:
@@ -77,7 +87,7 @@ func (a attributes) duration(t uint16, unit time.Duration) wlan.Maybe[time.Durat
 // signed reads an s8 or an s32.
 func (a attributes) signed(t uint16) (float64, bool) {
 	n, ok := a.unsigned(t)
-	value, span := float64(n), math.Ldexp(1, 8*len(a[t]))
+	value, span := float64(n), math.Ldexp(1, 8*len(a.get(t)))
 	if value >= span/2 {
 		value -= span
 	}

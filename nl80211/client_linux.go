@@ -12,8 +12,13 @@ import (
 	"golang.org/x/sys/unix"
 )
 
-// requestTimeout bounds one exchange with the kernel.
-const requestTimeout = 4 * time.Second
+const (
+	// requestTimeout bounds one exchange with the kernel.
+	requestTimeout = 4 * time.Second
+	// replyBuffer is as much as the kernel puts in one part of a dump (netlink_recvmsg).
+	// Without a buffer it sends a page at a time, and each is peeked at first.
+	replyBuffer = 32 << 10
+)
 
 // A Client talks to nl80211 in the process's network namespace. The zero value
 // is ready, and connects when it is first used. It is safe for concurrent use.
@@ -42,10 +47,10 @@ func (c *Client) hangUp() error {
 	return conn.Close()
 }
 
-func (c *Client) connect() (*genetlink.Conn, genetlink.Family, error) {
+func (c *Client) connect(config *netlink.Config) (*genetlink.Conn, genetlink.Family, error) {
 	dial := c.dial
 	if dial == nil {
-		dial = func() (*genetlink.Conn, error) { return genetlink.Dial(nil) }
+		dial = func() (*genetlink.Conn, error) { return genetlink.Dial(config) }
 	}
 	conn, err := dial()
 	if err != nil {
@@ -76,7 +81,7 @@ func (c *Client) execute(command uint8, flags netlink.HeaderFlags, encode func(*
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	if c.conn == nil {
-		if c.conn, c.family, err = c.connect(); err != nil {
+		if c.conn, c.family, err = c.connect(&netlink.Config{MessageBufferSize: replyBuffer}); err != nil {
 			return nil, err
 		}
 	}
@@ -105,7 +110,7 @@ func onInterface(i int) func(*netlink.AttributeEncoder) {
 // subscribe opens a connection that receives the named multicast groups until
 // ctx ends.
 func (c *Client) subscribe(ctx context.Context, groups ...string) (*genetlink.Conn, error) {
-	conn, family, err := c.connect()
+	conn, family, err := c.connect(nil)
 	if err != nil {
 		return nil, err
 	}
@@ -165,6 +170,6 @@ func parseEvent(m genetlink.Message) (Event, bool) {
 	default:
 		return Event{}, false
 	}
-	e.Wiphy = number[int](parseAttributes(m.Data), unix.NL80211_ATTR_WIPHY)
+	e.Wiphy = number[int](attributes(m.Data), unix.NL80211_ATTR_WIPHY)
 	return e, true
 }

@@ -20,7 +20,18 @@ import (
 	"airfair/wlan"
 )
 
-func (a attributes) encode() []byte {
+// fields holds netlink attributes by type.
+type fields map[uint16][]byte
+
+func fieldsOf(a attributes) fields {
+	f := fields{}
+	for t, value := range a.all {
+		f[t] = value
+	}
+	return f
+}
+
+func (a fields) encode() []byte {
 	var list []netlink.Attribute
 	for _, t := range slices.Sorted(maps.Keys(a)) {
 		list = append(list, netlink.Attribute{Type: t, Data: a[t]})
@@ -31,23 +42,23 @@ func (a attributes) encode() []byte {
 func u32(n int32) []byte  { return binary.NativeEndian.AppendUint32(nil, uint32(n)) }
 func u64(n uint64) []byte { return binary.NativeEndian.AppendUint64(nil, n) }
 
-func message(command uint8, a attributes) genetlink.Message {
+func message(command uint8, a fields) genetlink.Message {
 	return genetlink.Message{Header: genetlink.Header{Command: command}, Data: a.encode()}
 }
 
 // fakeKernel answers requests with serve. Command 0 asks for events.
-func fakeKernel(serve func(command uint8, a attributes) ([]genetlink.Message, error)) *Client {
+func fakeKernel(serve func(command uint8, a fields) ([]genetlink.Message, error)) *Client {
 	family := genetlink.Family{ID: 30, Version: 1, Name: unix.NL80211_GENL_NAME}
 	return &Client{dial: func() (*genetlink.Conn, error) {
 		return genltest.Dial(genltest.ServeFamily(family, func(m genetlink.Message, _ netlink.Message) ([]genetlink.Message, error) {
-			return serve(m.Header.Command, parseAttributes(m.Data))
+			return serve(m.Header.Command, fieldsOf(m.Data))
 		})), nil
 	}}
 }
 
 // answering is a kernel that expects one request.
-func answering(t *testing.T, command uint8, request attributes, replies ...attributes) *Client {
-	return fakeKernel(func(got uint8, a attributes) (messages []genetlink.Message, _ error) {
+func answering(t *testing.T, command uint8, request fields, replies ...fields) *Client {
+	return fakeKernel(func(got uint8, a fields) (messages []genetlink.Message, _ error) {
 		if got != command || !slices.Equal(a.encode(), request.encode()) {
 			t.Errorf("got command %d with %v, want %d with %v", got, a, command, request)
 		}
@@ -67,41 +78,41 @@ func expect[T any](t *testing.T, got T, err error, want T) {
 
 var (
 	address = wlan.MAC{2, 0, 0, 0, 0, 1}
-	onSeven = attributes{unix.NL80211_ATTR_IFINDEX: u32(7)}
+	onSeven = fields{unix.NL80211_ATTR_IFINDEX: u32(7)}
 
-	apReply = attributes{
+	apReply = fields{
 		unix.NL80211_ATTR_IFINDEX: u32(7), unix.NL80211_ATTR_IFNAME: []byte("wlan0\x00"), unix.NL80211_ATTR_WIPHY: u32(1),
 		unix.NL80211_ATTR_IFTYPE: u32(unix.NL80211_IFTYPE_AP), unix.NL80211_ATTR_MAC: address[:],
 		unix.NL80211_ATTR_WIPHY_FREQ: u32(5200), unix.NL80211_ATTR_CHANNEL_WIDTH: u32(unix.NL80211_CHAN_WIDTH_80P80),
 		unix.NL80211_ATTR_CENTER_FREQ1: u32(5210), unix.NL80211_ATTR_WIPHY_TX_POWER_LEVEL: u32(2300), //nolint:misspell // the kernel's spelling
 	}
-	stationReply = attributes{unix.NL80211_ATTR_MAC: address[:], unix.NL80211_ATTR_STA_INFO: attributes{
+	stationReply = fields{unix.NL80211_ATTR_MAC: address[:], unix.NL80211_ATTR_STA_INFO: fields{
 		unix.NL80211_STA_INFO_RX_BYTES: u32(1), unix.NL80211_STA_INFO_TX_BYTES: u32(2),
 		unix.NL80211_STA_INFO_RX_BYTES64: u64(1 << 33), unix.NL80211_STA_INFO_TX_BYTES64: u64(5),
 		unix.NL80211_STA_INFO_SIGNAL: {0xc4}, unix.NL80211_STA_INFO_SIGNAL_AVG: {0},
 		unix.NL80211_STA_INFO_TX_DURATION: u64(3000), unix.NL80211_STA_INFO_RX_DURATION: u64(1000),
-		unix.NL80211_STA_INFO_TX_BITRATE:          attributes{unix.NL80211_RATE_INFO_BITRATE32: u32(48040)}.encode(),
+		unix.NL80211_STA_INFO_TX_BITRATE:          fields{unix.NL80211_RATE_INFO_BITRATE32: u32(48040)}.encode(),
 		unix.NL80211_STA_INFO_EXPECTED_THROUGHPUT: u32(46_500),
 	}.encode()}
-	surveyReply = attributes{unix.NL80211_ATTR_SURVEY_INFO: attributes{
+	surveyReply = fields{unix.NL80211_ATTR_SURVEY_INFO: fields{
 		unix.NL80211_SURVEY_INFO_FREQUENCY: u32(2412), unix.NL80211_SURVEY_INFO_NOISE: {0xa4},
 		unix.NL80211_SURVEY_INFO_TIME: u64(900), unix.NL80211_SURVEY_INFO_TIME_BUSY: u64(1 << 63),
 	}.encode()}
 )
 
-func frequencyReply(f attributes) attributes {
-	return attributes{unix.NL80211_ATTR_WIPHY_BANDS: attributes{1: attributes{unix.NL80211_BAND_ATTR_FREQS: attributes{0: f.encode()}.encode()}.encode()}.encode()}
+func frequencyReply(f fields) fields {
+	return fields{unix.NL80211_ATTR_WIPHY_BANDS: fields{1: fields{unix.NL80211_BAND_ATTR_FREQS: fields{0: f.encode()}.encode()}.encode()}.encode()}
 }
 
-func bssReply(frequency, ageMS int32, signal uint16, value []byte) attributes {
-	return attributes{unix.NL80211_ATTR_BSS: attributes{
+func bssReply(frequency, ageMS int32, signal uint16, value []byte) fields {
+	return fields{unix.NL80211_ATTR_BSS: fields{
 		unix.NL80211_BSS_BSSID: address[:], unix.NL80211_BSS_FREQUENCY: u32(frequency), unix.NL80211_BSS_SEEN_MS_AGO: u32(ageMS),
 		unix.NL80211_BSS_INFORMATION_ELEMENTS: {3, 1, 6}, signal: value,
 	}.encode()}
 }
 
 func TestInterfaces(t *testing.T) {
-	got, err := answering(t, unix.NL80211_CMD_GET_INTERFACE, nil, apReply, attributes{unix.NL80211_ATTR_WDEV: u64(2)}).Interfaces()
+	got, err := answering(t, unix.NL80211_CMD_GET_INTERFACE, nil, apReply, fields{unix.NL80211_ATTR_WDEV: u64(2)}).Interfaces()
 	expect(t, got, err, []Interface{{
 		Index: 7, Name: "wlan0", Wiphy: 1, Role: RoleAP, Address: address, TxPower: wlan.Known[wlan.DBm](23),
 		Channel: wlan.Channel{Band: wlan.Band5GHz, Number: 40, Width: 80, Centre: 5210}, Irregular: true,
@@ -111,12 +122,12 @@ func TestInterfaces(t *testing.T) {
 func TestWiphyJoinsASplitDump(t *testing.T) {
 	features := make([]byte, 8)
 	features[unix.NL80211_EXT_FEATURE_AIRTIME_FAIRNESS/8] = 1 << (unix.NL80211_EXT_FEATURE_AIRTIME_FAIRNESS % 8)
-	got, err := answering(t, unix.NL80211_CMD_GET_WIPHY, attributes{unix.NL80211_ATTR_WIPHY: u32(1), unix.NL80211_ATTR_SPLIT_WIPHY_DUMP: nil},
-		attributes{unix.NL80211_ATTR_SUPPORTED_COMMANDS: attributes{1: u32(unix.NL80211_CMD_CHANNEL_SWITCH), 2: u32(1)}.encode()},
-		attributes{unix.NL80211_ATTR_FEATURE_FLAGS: u32(unix.NL80211_FEATURE_AP_SCAN), unix.NL80211_ATTR_EXT_FEATURES: features},
-		frequencyReply(attributes{unix.NL80211_FREQUENCY_ATTR_FREQ: u32(5180), unix.NL80211_FREQUENCY_ATTR_NO_HT40_MINUS: nil}),
-		frequencyReply(attributes{unix.NL80211_FREQUENCY_ATTR_FREQ: u32(5200), unix.NL80211_FREQUENCY_ATTR_DISABLED: nil}),
-		frequencyReply(attributes{
+	got, err := answering(t, unix.NL80211_CMD_GET_WIPHY, fields{unix.NL80211_ATTR_WIPHY: u32(1), unix.NL80211_ATTR_SPLIT_WIPHY_DUMP: nil},
+		fields{unix.NL80211_ATTR_SUPPORTED_COMMANDS: fields{1: u32(unix.NL80211_CMD_CHANNEL_SWITCH), 2: u32(1)}.encode()},
+		fields{unix.NL80211_ATTR_FEATURE_FLAGS: u32(unix.NL80211_FEATURE_AP_SCAN), unix.NL80211_ATTR_EXT_FEATURES: features},
+		frequencyReply(fields{unix.NL80211_FREQUENCY_ATTR_FREQ: u32(5180), unix.NL80211_FREQUENCY_ATTR_NO_HT40_MINUS: nil}),
+		frequencyReply(fields{unix.NL80211_FREQUENCY_ATTR_FREQ: u32(5200), unix.NL80211_FREQUENCY_ATTR_DISABLED: nil}),
+		frequencyReply(fields{
 			unix.NL80211_FREQUENCY_ATTR_FREQ: u32(5260), unix.NL80211_FREQUENCY_ATTR_RADAR: nil,
 			unix.NL80211_FREQUENCY_ATTR_DFS_STATE: u32(unix.NL80211_DFS_AVAILABLE),
 		}),
@@ -126,7 +137,7 @@ func TestWiphyJoinsASplitDump(t *testing.T) {
 }
 
 func TestCountersThatMakeNoSenseAreUnknown(t *testing.T) {
-	bare := attributes{unix.NL80211_ATTR_MAC: address[:], unix.NL80211_ATTR_STA_INFO: attributes{
+	bare := fields{unix.NL80211_ATTR_MAC: address[:], unix.NL80211_ATTR_STA_INFO: fields{
 		unix.NL80211_STA_INFO_TX_DURATION: u64(0), unix.NL80211_STA_INFO_RX_BYTES64: {1, 2, 3}, unix.NL80211_STA_INFO_TX_BYTES64: u64(5),
 		unix.NL80211_STA_INFO_STA_FLAGS: append(u32(1<<unix.NL80211_STA_FLAG_AUTHORIZED), u32(0)...),
 	}.encode()}
@@ -140,7 +151,7 @@ func TestCountersThatMakeNoSenseAreUnknown(t *testing.T) {
 }
 
 func TestRedialsAfterAnError(t *testing.T) {
-	c := fakeKernel(func(uint8, attributes) ([]genetlink.Message, error) { return nil, unix.EPERM })
+	c := fakeKernel(func(uint8, fields) ([]genetlink.Message, error) { return nil, unix.EPERM })
 	dials, dial := 0, c.dial
 	c.dial = func() (*genetlink.Conn, error) { dials++; return dial() }
 	for range 2 {
@@ -152,14 +163,14 @@ func TestRedialsAfterAnError(t *testing.T) {
 }
 
 func TestScan(t *testing.T) {
-	request := attributes{
+	request := fields{
 		unix.NL80211_ATTR_IFINDEX: u32(7), unix.NL80211_ATTR_SCAN_FLAGS: u32(unix.NL80211_SCAN_FLAG_AP),
-		unix.NL80211_ATTR_SCAN_FREQUENCIES: attributes{1: u32(2437)}.encode(), unix.NL80211_ATTR_SCAN_SSIDS: attributes{1: nil}.encode(),
+		unix.NL80211_ATTR_SCAN_FREQUENCIES: fields{1: u32(2437)}.encode(), unix.NL80211_ATTR_SCAN_SSIDS: fields{1: nil}.encode(),
 		unix.NL80211_ATTR_MEASUREMENT_DURATION: binary.NativeEndian.AppendUint16(nil, 24),
 	}
 	for _, end := range []uint8{unix.NL80211_CMD_NEW_SCAN_RESULTS, unix.NL80211_CMD_SCAN_ABORTED, 0} {
 		cancelled := false
-		c := fakeKernel(func(command uint8, a attributes) ([]genetlink.Message, error) {
+		c := fakeKernel(func(command uint8, a fields) ([]genetlink.Message, error) {
 			switch {
 			case command == unix.NL80211_CMD_TRIGGER_SCAN:
 				expect(t, a.encode(), nil, request.encode())
@@ -177,7 +188,7 @@ func TestScan(t *testing.T) {
 			default: // an earlier scan's end and another interface's come first
 				return []genetlink.Message{
 					message(unix.NL80211_CMD_SCAN_ABORTED, onSeven), message(unix.NL80211_CMD_TRIGGER_SCAN, onSeven),
-					message(unix.NL80211_CMD_SCAN_ABORTED, attributes{unix.NL80211_ATTR_IFINDEX: u32(8)}), message(end, onSeven),
+					message(unix.NL80211_CMD_SCAN_ABORTED, fields{unix.NL80211_ATTR_IFINDEX: u32(8)}), message(end, onSeven),
 				}, nil
 			}
 			return []genetlink.Message{{}}, nil
@@ -193,7 +204,7 @@ func TestScan(t *testing.T) {
 
 func TestListenSurvivesAnOverrun(t *testing.T) {
 	overrun := false
-	c := fakeKernel(func(uint8, attributes) ([]genetlink.Message, error) {
+	c := fakeKernel(func(uint8, fields) ([]genetlink.Message, error) {
 		if overrun = !overrun; overrun {
 			return nil, unix.ENOBUFS
 		}
@@ -212,9 +223,9 @@ func TestListenSurvivesAnOverrun(t *testing.T) {
 }
 
 func FuzzParsers(f *testing.F) {
-	for _, seed := range []attributes{
+	for _, seed := range []fields{
 		apReply, stationReply, surveyReply, bssReply(2437, 0, unix.NL80211_BSS_SIGNAL_MBM, u32(-6150)),
-		frequencyReply(attributes{unix.NL80211_FREQUENCY_ATTR_FREQ: u32(5180)}), {unix.NL80211_ATTR_IFINDEX: {1}},
+		frequencyReply(fields{unix.NL80211_FREQUENCY_ATTR_FREQ: u32(5180)}), {unix.NL80211_ATTR_IFINDEX: {1}},
 	} {
 		f.Add(seed.encode())
 	}

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"encoding/binary"
 	"fmt"
+	"slices"
 	"time"
 
 	"github.com/mdlayher/netlink"
@@ -18,7 +19,7 @@ func dump[T any](c *Client, what string, command uint8, ifindex int, parse func(
 	if err != nil {
 		return nil, fmt.Errorf("reading %s: %w", what, err)
 	}
-	var all []T
+	all := slices.Grow([]T(nil), len(messages))
 	for _, m := range messages {
 		if entry, ok := parse(m.Data); ok {
 			all = append(all, entry)
@@ -33,7 +34,7 @@ func (c *Client) Surveys(ifindex int) ([]Survey, error) {
 }
 
 func parseSurvey(b []byte) (Survey, bool) {
-	a := parseAttributes(b).nested(unix.NL80211_ATTR_SURVEY_INFO)
+	a := attributes(b).get(unix.NL80211_ATTR_SURVEY_INFO)
 	frequency, ok := number[wlan.MHz](a, unix.NL80211_SURVEY_INFO_FREQUENCY).Get()
 	return Survey{
 		Frequency: frequency,
@@ -52,10 +53,10 @@ func (c *Client) Stations(ifindex int) ([]Station, error) {
 // parseStation does without package wifi, which reads an absent counter as zero
 // and overflows on 32-bit CPUs.
 func parseStation(b []byte) (Station, bool) {
-	top := parseAttributes(b)
+	top := attributes(b)
 	address, ok := top.mac(unix.NL80211_ATTR_MAC)
-	a := top.nested(unix.NL80211_ATTR_STA_INFO)
-	rate := a.nested(unix.NL80211_STA_INFO_TX_BITRATE)
+	a := top.get(unix.NL80211_ATTR_STA_INFO)
+	rate := a.get(unix.NL80211_STA_INFO_TX_BITRATE)
 	s := Station{
 		Address:    address,
 		Authorised: true,
@@ -64,7 +65,7 @@ func parseStation(b []byte) (Station, bool) {
 		TxRate:     cmp.Or(rate.rate(unix.NL80211_RATE_INFO_BITRATE32, 10), rate.rate(unix.NL80211_RATE_INFO_BITRATE, 10)),
 		Expected:   a.rate(unix.NL80211_STA_INFO_EXPECTED_THROUGHPUT, 1000),
 	}
-	if flags := a[unix.NL80211_STA_INFO_STA_FLAGS]; len(flags) == 8 { // struct nl80211_sta_flag_update
+	if flags := a.get(unix.NL80211_STA_INFO_STA_FLAGS); len(flags) == 8 { // struct nl80211_sta_flag_update
 		mask, set := binary.NativeEndian.Uint32(flags), binary.NativeEndian.Uint32(flags[4:])
 		s.Authorised = mask&^set&(1<<unix.NL80211_STA_FLAG_AUTHORIZED) == 0
 	}

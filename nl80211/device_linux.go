@@ -4,8 +4,6 @@ import (
 	"bytes"
 	"encoding/binary"
 	"fmt"
-	"maps"
-	"slices"
 
 	"github.com/mdlayher/genetlink"
 	"github.com/mdlayher/netlink"
@@ -41,13 +39,13 @@ func parseInterfaces(messages []genetlink.Message) ([]Interface, error) {
 			continue
 		}
 		ifi := Interface{Index: b.Index, Name: b.Name, Wiphy: b.PHY, Role: roles[b.Type]}
-		a := parseAttributes(messages[i].Data)
-		links := a.nested(unix.NL80211_ATTR_MLO_LINKS)
+		a := attributes(messages[i].Data)
+		links := a.get(unix.NL80211_ATTR_MLO_LINKS)
 		if len(links) == 0 {
 			all = append(all, withLink(ifi, a))
 		}
-		for _, id := range slices.Sorted(maps.Keys(links)) {
-			all = append(all, withLink(ifi, links.nested(id)))
+		for _, link := range links.all {
+			all = append(all, withLink(ifi, link))
 		}
 	}
 	return all, nil
@@ -98,21 +96,20 @@ func (c *Client) Wiphy(wiphy int) (Wiphy, error) {
 func parseWiphy(messages []genetlink.Message) Wiphy {
 	w := Wiphy{Rules: map[wlan.MHz]Rule{}}
 	for _, m := range messages {
-		a := parseAttributes(m.Data)
-		for _, command := range a.nested(unix.NL80211_ATTR_SUPPORTED_COMMANDS) {
+		a := attributes(m.Data)
+		for _, command := range a.get(unix.NL80211_ATTR_SUPPORTED_COMMANDS).all {
 			w.Switches = w.Switches || len(command) == 4 && binary.NativeEndian.Uint32(command) == unix.NL80211_CMD_CHANNEL_SWITCH
 		}
 		if flags, ok := a.unsigned(unix.NL80211_ATTR_FEATURE_FLAGS); ok {
 			w.APScans = flags&unix.NL80211_FEATURE_AP_SCAN != 0
 		}
-		if bits, ok := a[unix.NL80211_ATTR_EXT_FEATURES]; ok {
+		if bits := a.get(unix.NL80211_ATTR_EXT_FEATURES); bits != nil {
 			has := func(bit int) bool { return bit/8 < len(bits) && bits[bit/8]>>(bit%8)&1 != 0 }
 			w.ScanDwell = has(unix.NL80211_EXT_FEATURE_SET_SCAN_DWELL)
 			w.AirtimeWeights = has(unix.NL80211_EXT_FEATURE_AIRTIME_FAIRNESS)
 		}
-		for _, band := range a.nested(unix.NL80211_ATTR_WIPHY_BANDS) {
-			for _, entry := range parseAttributes(band).nested(unix.NL80211_BAND_ATTR_FREQS) {
-				f := parseAttributes(entry)
+		for _, band := range a.get(unix.NL80211_ATTR_WIPHY_BANDS).all {
+			for _, f := range band.get(unix.NL80211_BAND_ATTR_FREQS).all {
 				frequency, ok := number[wlan.MHz](f, unix.NL80211_FREQUENCY_ATTR_FREQ).Get()
 				if ok && !f.has(unix.NL80211_FREQUENCY_ATTR_DISABLED) {
 					w.Rules[frequency] = parseRule(f)
@@ -155,5 +152,5 @@ func (c *Client) Country(wiphy int) (string, error) {
 	if err != nil {
 		return "", fmt.Errorf("reading the regulatory domain of phy%d: %w", wiphy, err)
 	}
-	return string(bytes.TrimRight(parseAttributes(messages[0].Data)[unix.NL80211_ATTR_REG_ALPHA2], "\x00")), nil
+	return string(bytes.TrimRight(attributes(messages[0].Data).get(unix.NL80211_ATTR_REG_ALPHA2), "\x00")), nil
 }

@@ -10,7 +10,7 @@ import (
 // kernel's cache, whose elements may be as old as the association.
 func (c *Client) Associated(ifindex int) (BSS, bool, error) {
 	joined, err := dump(c, "the association", unix.NL80211_CMD_GET_SCAN, ifindex, func(b []byte) (BSS, bool) {
-		status := number[int](parseAttributes(b).nested(unix.NL80211_ATTR_BSS), unix.NL80211_BSS_STATUS)
+		status := number[int](attributes(b).get(unix.NL80211_ATTR_BSS), unix.NL80211_BSS_STATUS)
 		bss, _, ok := parseBSS(b)
 		return bss, ok && status == wlan.Known[int](unix.NL80211_BSS_STATUS_ASSOCIATED)
 	})
@@ -25,9 +25,9 @@ func (c *Client) Associated(ifindex int) (BSS, bool, error) {
 // of any age, so without this a passive scan shows no change.
 func (c *Client) PreferBeacons(ifindex int, found []BSS) error {
 	newer, err := dump(c, "the beacons", unix.NL80211_CMD_GET_SCAN, ifindex, func(b []byte) (BSS, bool) {
-		a := parseAttributes(b).nested(unix.NL80211_ATTR_BSS)
+		a := attributes(b).get(unix.NL80211_ATTR_BSS)
 		bss, _, ok := parseBSS(b)
-		bss.Elements = a[unix.NL80211_BSS_BEACON_IES]
+		bss.Elements = a.bytes(unix.NL80211_BSS_BEACON_IES)
 		answered, _ := a.unsigned(unix.NL80211_BSS_TSF)
 		beaconed, _ := a.unsigned(unix.NL80211_BSS_BEACON_TSF)
 		return bss, ok && len(bss.Elements) > 0 && beaconed > answered

@@ -84,7 +84,7 @@ func awaitScan(events *genetlink.Conn, ifindex int) (aborted bool, err error) {
 			return false, err
 		}
 		for _, m := range messages {
-			if number[int](parseAttributes(m.Data), unix.NL80211_ATTR_IFINDEX) != wlan.Known(ifindex) {
+			if number[int](attributes(m.Data), unix.NL80211_ATTR_IFINDEX) != wlan.Known(ifindex) {
 				continue
 			}
 			switch command := m.Header.Command; command {
@@ -100,7 +100,7 @@ func awaitScan(events *genetlink.Conn, ifindex int) (aborted bool, err error) {
 }
 
 func parseBSS(b []byte) (bss BSS, age time.Duration, ok bool) {
-	a := parseAttributes(b).nested(unix.NL80211_ATTR_BSS)
+	a := attributes(b).get(unix.NL80211_ATTR_BSS)
 	bssid, named := a.mac(unix.NL80211_BSS_BSSID)
 	frequency, tuned := number[wlan.MHz](a, unix.NL80211_BSS_FREQUENCY).Get()
 	age, dated := a.duration(unix.NL80211_BSS_SEEN_MS_AGO, time.Millisecond).Get()
@@ -108,10 +108,10 @@ func parseBSS(b []byte) (bss BSS, age time.Duration, ok bool) {
 		BSSID: bssid, Frequency: frequency,
 		// NL80211_BSS_SIGNAL_UNSPEC has no unit, so it leaves the signal unknown.
 		Signal:   a.received(unix.NL80211_BSS_SIGNAL_MBM, 100),
-		Elements: a[unix.NL80211_BSS_INFORMATION_ELEMENTS],
+		Elements: a.bytes(unix.NL80211_BSS_INFORMATION_ELEMENTS),
 	}
 	if len(bss.Elements) == 0 {
-		bss.Elements = a[unix.NL80211_BSS_BEACON_IES]
+		bss.Elements = a.bytes(unix.NL80211_BSS_BEACON_IES)
 	}
 	return bss, age, named && tuned && dated
 }
