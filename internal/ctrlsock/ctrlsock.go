@@ -14,6 +14,7 @@ import (
 	"net"
 	"os"
 	"strings"
+	"sync"
 	"time"
 )
 
@@ -32,12 +33,15 @@ const (
 	maxMessage = 16 << 10
 )
 
+// buffers spares each request a buffer of its own.
+var buffers = sync.Pool{New: func() any { return new([maxMessage]byte) }}
+
 // A conn is one reply socket. It closes when its context ends.
 type conn struct {
 	*net.UnixConn
 	ctx     context.Context
 	release func() bool
-	buf     []byte
+	buf     *[maxMessage]byte
 }
 
 func dial(ctx context.Context, path string) (*conn, error) {
@@ -47,12 +51,14 @@ func dial(ctx context.Context, path string) (*conn, error) {
 		return nil, bare(err)
 	}
 	release := context.AfterFunc(ctx, func() { _ = c.Close() })
-	return &conn{UnixConn: c, ctx: ctx, release: release, buf: make([]byte, maxMessage)}, nil
+	buf, _ := buffers.Get().(*[maxMessage]byte)
+	return &conn{UnixConn: c, ctx: ctx, release: release, buf: buf}, nil
 }
 
 func (c *conn) close() {
 	c.release()
 	_ = c.Close()
+	buffers.Put(c.buf)
 }
 
 // bare drops the random local address from an error, so that one fault always
@@ -86,7 +92,7 @@ func (c *conn) send(command string) error {
 }
 
 func (c *conn) receive() (string, error) {
-	n, err := c.Read(c.buf)
+	n, err := c.Read(c.buf[:])
 	if err != nil {
 		return "", c.explain(err)
 	}

@@ -75,8 +75,14 @@ type Report struct {
 
 // ParseReport reads the event that carries a report.
 func ParseReport(e ctrlsock.Event) (Report, bool) {
-	words := append(strings.Fields(e.Args), "")
-	if e.Name != "BEACON-RESP-RX" || len(words) < 4 {
+	if e.Name != "BEACON-RESP-RX" {
+		return Report{}, false
+	}
+	words := strings.Fields(e.Args)
+	if len(words) == 3 { // an empty body
+		words = append(words, "")
+	}
+	if len(words) < 4 {
 		return Report{}, false
 	}
 	client, errClient := wlan.ParseMAC(words[0])

@@ -23,8 +23,11 @@ func (s Socket) ListenForProbes(ctx context.Context, silence time.Duration, hand
 }
 
 func parseProbe(e ctrlsock.Event) (wlan.MAC, wlan.DBm, bool) {
+	if e.Name != "RX-PROBE-REQUEST" { // the attachment gets all other events too
+		return wlan.MAC{}, 0, false
+	}
 	from, errFrom := wlan.ParseMAC(field(e.Args, "sa"))
 	signal, errSignal := strconv.ParseInt(field(e.Args, "signal"), 10, 8)
 	// A driver without a reading reports 0.
-	return from, wlan.DBm(signal), e.Name == "RX-PROBE-REQUEST" && errFrom == nil && errSignal == nil && signal < 0
+	return from, wlan.DBm(signal), errFrom == nil && errSignal == nil && signal < 0
 }

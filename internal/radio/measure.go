@@ -47,7 +47,7 @@ func (r *Radio) takeSample(ctx context.Context) {
 		return
 	}
 	v, _ := r.snapshot()
-	now := counters{at: time.Now(), stations: map[association]nl80211.Station{}, survey: r.readSurvey(v, v.channel.Primary())}
+	now := counters{at: time.Now(), stations: make(map[association]nl80211.Station, len(r.members)), survey: r.readSurvey(v, v.channel.Primary())}
 	earlier, elapsed := r.counters, now.at.Sub(r.counters.at)
 	if elapsed < minWindow {
 		earlier = counters{}
@@ -57,8 +57,8 @@ func (r *Radio) takeSample(ctx context.Context) {
 	if earlier.survey.Frequency == 0 { // no baseline: the totals may be of any age
 		sampled.Survey = agent.Survey{Frequency: now.survey.Frequency, Noise: now.survey.Noise}
 	}
-	members := map[association]*member{}
-	var order []association
+	members := make(map[association]*member, len(r.members))
+	order := make([]association, 0, len(r.members))
 	for _, ifi := range slices.Concat(v.own, v.vlans) {
 		stations, err := r.box.kernel.Stations(ifi.Index)
 		if err != nil {

@@ -35,15 +35,15 @@ type bridgeEntry struct {
 
 // member returns the entry of a station, which is new if it has joined again.
 func (r *Radio) member(key association, ifindex int, s nl80211.Station, now time.Time) *member {
-	fresh := &member{ifindex: ifindex}
+	var joined time.Time
 	if connected, ok := s.Connected.Get(); ok {
-		fresh.joined = now.Add(-connected)
+		joined = now.Add(-connected)
 	}
 	// The kernel counts whole seconds.
-	if m := r.members[key]; m != nil && m.ifindex == ifindex && fresh.joined.Sub(m.joined) < 2*time.Second {
+	if m := r.members[key]; m != nil && m.ifindex == ifindex && joined.Sub(m.joined) < 2*time.Second {
 		return m
 	}
-	return fresh
+	return &member{ifindex: ifindex, joined: joined}
 }
 
 // locate finds the members that have roamed. An AP that gains a client announces
@@ -57,7 +57,7 @@ func (r *Radio) locate() {
 		r.log.Debug("the bridge's table is unreadable", "why", err)
 		return
 	}
-	bridges, places := map[int]int{}, map[wlan.MAC][]bridgeEntry{}
+	bridges, places := map[int]int{}, make(map[wlan.MAC][]bridgeEntry, len(entries))
 	for _, e := range entries {
 		bridges[e.port], places[e.address] = e.bridge, append(places[e.address], e)
 	}
@@ -75,20 +75,21 @@ func (r *Radio) locate() {
 func (r *Radio) present(ctx context.Context, v *view, order []association) []agent.ClientSample {
 	r.locate()
 	missing := r.talks.stillMissing(order)
-	var samples []agent.ClientSample
+	samples := slices.Grow([]agent.ClientSample(nil), len(order))
 	answers := true // hostapd; one timeout is enough for a sample
 	for _, key := range order {
-		m, socket := r.members[key], r.box.socket(v.socketOf(v.bss(key.bssid)))
+		m := r.members[key]
+		socket := func() hostapd.Socket { return r.box.socket(v.socketOf(v.bss(key.bssid))) }
 		if m.roamed {
 			continue
 		}
 		if missing[key.client] {
-			answers = answers && !errors.Is(socket.Poll(ctx, key.client), ctrlsock.ErrTimeout)
+			answers = answers && !errors.Is(socket().Poll(ctx, key.client), ctrlsock.ErrTimeout)
 			continue
 		}
 		everything := hostapd.Claims{Transitions: true, Reports: true}
 		if _, known := m.claims.Get(); !known && answers {
-			switch claims, err := socket.Claims(ctx, key.client); {
+			switch claims, err := socket().Claims(ctx, key.client); {
 			case err == nil:
 				m.claims = wlan.Known(claims)
 			case errors.Is(err, ctrlsock.ErrUnknown):

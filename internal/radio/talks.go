@@ -83,8 +83,10 @@ func (ts *talks) hear(e ctrlsock.Event) {
 	if report, ok := hostapd.ParseReport(e); ok && ts.open[report.Client] != nil {
 		offer(ts.open[report.Client].reports, report)
 	}
-	if client, ok := hostapd.ClientOf(e); ok && (e.Name == hostapd.ClientAnswered || e.Name == hostapd.ClientJoined) {
-		delete(ts.polled, client)
+	if e.Name == hostapd.ClientAnswered || e.Name == hostapd.ClientJoined {
+		if client, ok := hostapd.ClientOf(e); ok {
+			delete(ts.polled, client)
+		}
 	}
 }
 
