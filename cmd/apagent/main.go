@@ -7,24 +7,25 @@ import (
 	"io"
 	"log/slog"
 	"os"
-	"runtime/debug"
 
 	"github.com/spf13/pflag"
 
 	"airfair/internal/cli"
 	"airfair/internal/config"
 	"airfair/internal/daemon"
+	"airfair/internal/footprint"
 	"airfair/internal/health"
 	"airfair/internal/radio"
 	"airfair/internal/sitekey"
 	"airfair/internal/status"
 )
 
-// gcPercent keeps the heap small. At Go's default it grows to 4 MB before the
-// first collection, several times what the agent holds.
-const gcPercent = 40
-
-func main() { program().Main() }
+func main() {
+	if len(os.Args) > 1 && os.Args[1] == "run" {
+		footprint.ShunHugePages()
+	}
+	program().Main()
+}
 
 func program() cli.Program {
 	return cli.Program{
@@ -79,9 +80,7 @@ func run(fs *pflag.FlagSet) cli.Action {
 	return func(ctx context.Context, _, stderr io.Writer) error {
 		hangup, stop := cli.Hangups()
 		defer stop()
-		if os.Getenv("GOGC") == "" {
-			debug.SetGCPercent(gcPercent)
-		}
+		footprint.Shrink()
 		settings, err := load()
 		if err != nil {
 			return err
