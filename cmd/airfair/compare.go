@@ -44,7 +44,7 @@ func newCompareCommand() *cobra.Command {
 		if err := errors.Join(check(), output.check(args...)); err != nil {
 			return err
 		}
-		s, err := loadSite(args)
+		s, err := loadSite(cmd, args)
 		if err != nil {
 			return err
 		}

@@ -25,7 +25,7 @@ func newPlanCommand() *cobra.Command {
 			"Use it to plan a site, or as the yardstick for what the agents reach by measuring.",
 		Args: cobra.ExactArgs(1),
 		RunE: func(cmd *cobra.Command, args []string) error {
-			s, err := loadSite(args)
+			s, err := loadSite(cmd, args)
 			if err != nil {
 				return err
 			}

@@ -13,6 +13,7 @@ import (
 	"airfair/internal/printable"
 	"airfair/internal/sim"
 	"airfair/internal/site"
+	"airfair/internal/textfile"
 )
 
 func init() {
@@ -24,11 +25,23 @@ func init() {
 var demoSite string
 
 // loadSite reads the site that a command names, or else the embedded one.
-func loadSite(args []string) (*site.Site, error) {
+func loadSite(cmd *cobra.Command, args []string) (*site.Site, error) {
 	if len(args) == 0 {
 		return site.Parse("demo.json", demoSite)
 	}
-	return site.Load(args[0])
+	text, warning, err := textfile.ReadAndWarn(args[0], site.MaxFileSize)
+	if err != nil {
+		return nil, err
+	}
+	warnOfEncoding(cmd, warning)
+	return site.Parse(args[0], text)
+}
+
+// warnOfEncoding prints the warning of [textfile.ReadAndWarn], if there is one.
+func warnOfEncoding(cmd *cobra.Command, warning string) {
+	if warning != "" {
+		fmt.Fprintf(cmd.ErrOrStderr(), "airfair: %s; if that is wrong, %s\n", warning, textfile.Remedy)
+	}
 }
 
 // addRunFlags adds the flags that shape a simulated run, and returns their check.
@@ -74,7 +87,7 @@ func newSimCommand() *cobra.Command {
 		if err := check(); err != nil {
 			return err
 		}
-		s, err := loadSite(args)
+		s, err := loadSite(cmd, args)
 		if err != nil {
 			return err
 		}
@@ -110,7 +123,7 @@ func newDemoCommand() *cobra.Command {
 		Short: "Watch the agents sort out a small simulated site",
 		Args:  cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error {
-			s, err := loadSite(nil)
+			s, err := loadSite(cmd, nil)
 			if err != nil {
 				return err
 			}

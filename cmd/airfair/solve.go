@@ -38,6 +38,7 @@ func newSolveCommand() *cobra.Command {
 			if err != nil {
 				return err
 			}
+			warnOfEncoding(cmd, table.Warning)
 			report, err := solveTable(cmd.Context(), method, table)
 			if err != nil {
 				return fmt.Errorf("%s: %w", args[0], err)

@@ -3,6 +3,7 @@
 package config
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"log/slog"
@@ -14,9 +15,11 @@ import (
 	"github.com/spf13/pflag"
 
 	"airfair/agent"
+	"airfair/internal/health"
 	"airfair/internal/mesh"
 	"airfair/internal/setting"
 	"airfair/internal/sitekey"
+	"airfair/internal/textfile"
 	"airfair/internal/uci"
 	"airfair/wlan"
 )
@@ -35,8 +38,7 @@ const DefaultHTTPPort = 8946
 
 // Config is all that an operator sets for one box.
 type Config struct {
-	// File is the file that was read, if any.
-	File string
+	Source
 	// Name is what people call the box.
 	Name string
 	// Interfaces limits the agent to some of hostapd's. Empty means all.
@@ -66,6 +68,22 @@ type Config struct {
 	// radio holds for every radio that has no entry in radios.
 	radio  agent.Config
 	radios map[string]agent.Config
+}
+
+// A Source says where a configuration came from.
+type Source struct {
+	// File is the file that was read, if any.
+	File string
+	// guess is the warning that its encoding was guessed, if it was.
+	guess string
+}
+
+// Finding names the file, or warns that its text may be garbled.
+func (s Source) Finding() health.Finding {
+	if s.guess != "" {
+		return health.Finding{Level: health.Warning, Subject: "config", Text: s.guess, Fix: textfile.Remedy}
+	}
+	return health.Finding{Level: health.OK, Subject: "config", Text: cmp.Or(s.File, "no file; defaults and flags")}
 }
 
 // Trace says how the agents' steps are recorded.
@@ -144,7 +162,7 @@ func Flags(fs *pflag.FlagSet) func() (*Config, error) {
 // Load reads a file, and then the flags. With no name it reads [DefaultFile],
 // or else OpenWrt's file; neither need exist.
 func Load(file string, flags []setting.Entry) (*Config, error) {
-	path, entries, err := read(file, DefaultFile, uci.DefaultFile)
+	from, entries, err := read(file, DefaultFile, uci.DefaultFile)
 	if err != nil {
 		return nil, err
 	}
@@ -152,25 +170,25 @@ func Load(file string, flags []setting.Entry) (*Config, error) {
 	if err != nil {
 		return nil, err
 	}
-	c.File = path
+	c.Source = from
 	return c, nil
 }
 
 // read reads a file, or with no name the first of the usual ones that exists.
-func read(file string, usual ...string) (string, []setting.Entry, error) {
+func read(file string, usual ...string) (Source, []setting.Entry, error) {
 	if file != "" {
 		usual = []string{file}
 	}
 	for _, path := range usual {
-		entries, err := uci.ReadFile(path)
+		entries, guess, err := uci.ReadFile(path)
 		if err == nil {
-			return path, entries, nil
+			return Source{path, guess}, entries, nil
 		}
 		if file != "" || !errors.Is(err, os.ErrNotExist) {
-			return "", nil, fmt.Errorf("config: %w", err)
+			return Source{}, nil, fmt.Errorf("config: %w", err)
 		}
 	}
-	return "", nil, nil
+	return Source{}, nil, nil
 }
 
 // build applies the file's general keys, its radio sections, and the flags, each

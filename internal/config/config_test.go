@@ -160,3 +160,20 @@ func FuzzFile(f *testing.F) {
 		}
 	})
 }
+
+func FuzzAddresses(f *testing.F) {
+	for _, seed := range []string{"02-00-5E-10-00-01 ", "[fe80::1%eth0]:7946", ":0", "192.0.2.1:65536"} {
+		f.Add(seed)
+	}
+	f.Fuzz(func(t *testing.T, text string) {
+		if mac, err := parseClient(text); err == nil && !strings.EqualFold(mac.String(), strings.ReplaceAll(strings.TrimSpace(text), "-", ":")) {
+			t.Errorf("got the client %v", mac)
+		}
+		if addr, err := parseHTTP(text); err == nil && addr.IsValid() && addr.Port() == 0 {
+			t.Errorf("got the page's address %v", addr)
+		}
+		if bind, err := parseBind(text); err == nil && bind.Addr.IsUnspecified() {
+			t.Errorf("got the mesh's address %v", bind)
+		}
+	})
+}

@@ -80,12 +80,12 @@ func StationFlags(fs *pflag.FlagSet) func() (*Station, error) {
 
 // LoadStation is [Load] for staagent.
 func LoadStation(file string, flags []setting.Entry) (*Station, error) {
-	path, entries, err := read(file, DefaultStationFile)
+	from, entries, err := read(file, DefaultStationFile)
 	if err != nil {
 		return nil, err
 	}
 	s := &Station{Config: defaults(), SupplicantDir: DefaultSupplicantDir, Supplicant: "auto"}
-	s.File, s.KeyFile, s.ControlSocket, s.Bind = path, "", DefaultStationSocket, Bind{}
+	s.Source, s.KeyFile, s.ControlSocket, s.Bind = from, "", DefaultStationSocket, Bind{}
 	for _, source := range [][]setting.Entry{entries, flags} {
 		if err := setting.Apply(s, stationSettings(), source); err != nil {
 			return nil, err

@@ -17,7 +17,7 @@ import (
 // Check examines all that the daemon needs besides the radios. It leaves the box
 // as it was, and is safe beside a running agent.
 func Check(cfg *config.Config) []health.Finding {
-	found := []health.Finding{{Level: health.OK, Subject: "config", Text: cmp.Or(cfg.File, "no file; defaults and flags")}}
+	found := []health.Finding{cfg.Finding()}
 	if keys, err := sitekey.Load(cfg.KeyFile); err != nil {
 		found = append(found, health.Finding{Level: health.Failure, Subject: "site key", Text: err.Error()})
 	} else {

@@ -231,7 +231,7 @@ func (d *daemon) adopt(settings Settings) {
 		d.Level.Set(settings.LogLevel)
 	}
 	faults := slices.DeleteFunc(
-		append(needRestart(d.initial, settings.Config), checkKeyFile(settings), checkStateDir(d.initial.StateDir)),
+		append(needRestart(d.initial, settings.Config), settings.Finding(), checkKeyFile(settings), checkStateDir(d.initial.StateDir)),
 		func(f health.Finding) bool { return f.Level == health.OK })
 	for _, f := range faults {
 		d.warn(f)

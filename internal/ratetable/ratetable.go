@@ -33,15 +33,22 @@ const (
 type Table struct {
 	Clients, APs []string
 	Problem      solve.Problem
+	// Warning is that of [textfile.ReadAndWarn].
+	Warning string
 }
 
 // Read reads a file. An error names the file, the place and the cause.
 func Read(path string) (*Table, error) {
-	text, err := textfile.Read(path, maxBytes)
+	text, warning, err := textfile.ReadAndWarn(path, maxBytes)
 	if err != nil {
 		return nil, err
 	}
-	return parse(path, text)
+	t, err := parse(path, text)
+	if err != nil {
+		return nil, err
+	}
+	t.Warning = warning
+	return t, nil
 }
 
 type parser struct {

@@ -61,7 +61,14 @@ func TestEveryWayOfSavingReadsTheSame(t *testing.T) {
 		}},
 	}
 	for name, content := range sameTable {
-		if got, err := read(t, content); err != nil || !reflect.DeepEqual(got, want) {
+		got, err := read(t, content)
+		if err == nil && name == "Windows-1252" {
+			if !strings.Contains(got.Warning, `gives "café"`) {
+				t.Errorf("%s: the warning is %q", name, got.Warning)
+			}
+			got.Warning = ""
+		}
+		if err != nil || !reflect.DeepEqual(got, want) {
 			t.Errorf("%s: %+v, %v", name, got, err)
 		}
 	}

@@ -21,15 +21,6 @@ const (
 	maxDepth = 8
 )
 
-// ReadFile returns the entries of a configuration file.
-func ReadFile(path string) ([]Entry, error) {
-	text, err := textfile.Read(path, MaxFile)
-	if err != nil {
-		return nil, err
-	}
-	return ParseTOML(path, text)
-}
-
 // ParseTOML returns the entries of a TOML file, in order. It uses the library's
 // parser and not its decoder, which knows no lines once a value is decoded.
 func ParseTOML(name, text string) ([]Entry, error) {

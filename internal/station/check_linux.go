@@ -1,7 +1,6 @@
 package station
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -21,7 +20,7 @@ import (
 // Check examines all that the daemon needs. It does not scan, and is safe beside
 // a running agent.
 func Check(ctx context.Context, cfg *config.Station) []health.Finding {
-	found := []health.Finding{{Level: health.OK, Subject: "config", Text: cmp.Or(cfg.File, "no file; defaults and flags")}, checkKey(cfg)}
+	found := []health.Finding{cfg.Finding(), checkKey(cfg)}
 	var caps [2]unix.CapUserData
 	if err := unix.Capget(&unix.CapUserHeader{Version: unix.LINUX_CAPABILITY_VERSION_3}, &caps[0]); err == nil && caps[0].Effective&(1<<unix.CAP_NET_ADMIN) == 0 {
 		found = append(found, mayNotScan)

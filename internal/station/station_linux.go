@@ -74,8 +74,8 @@ func Run(ctx context.Context, settings Settings, opts Options) error {
 		return err
 	}
 	d := &daemon{Options: opts, started: time.Now(), loops: map[string]*loop{}}
-	d.settings.Store(&settings)
 	d.Log.Info("staagent started", "version", version.String(), "reports", len(settings.Keys) > 0)
+	d.adopt(settings)
 	defer d.Log.Info("staagent stopped")
 	defer d.kernel.Close()
 	defer d.wg.Wait()
@@ -164,9 +164,16 @@ func (d *daemon) reload() {
 		d.Log.Warn("reload: " + err.Error())
 		return
 	}
-	d.settings.Store(&settings)
+	d.adopt(settings)
 	d.Level.Set(settings.LogLevel)
 	d.Log.Info("settings reloaded")
+}
+
+func (d *daemon) adopt(settings Settings) {
+	d.settings.Store(&settings)
+	if f := settings.Finding(); f.Level != health.OK {
+		d.Log.Warn(f.Subject+": "+f.Text, "fix", f.Fix)
+	}
 }
 
 func (d *daemon) answer(_ context.Context, req control.Request) (any, error) {
@@ -176,6 +183,9 @@ func (d *daemon) answer(_ context.Context, req control.Request) (any, error) {
 	r := status.StationReport{
 		Name: d.settings.Load().Name, Version: version.String(), Uptime: time.Since(d.started),
 		Interfaces: []status.Station{}, Faults: []health.Finding{},
+	}
+	if f := d.settings.Load().Finding(); f.Level != health.OK {
+		r.Faults = append(r.Faults, f)
 	}
 	d.mu.Lock()
 	defer d.mu.Unlock()

@@ -11,6 +11,7 @@ import (
 	"io"
 	"os"
 	"strings"
+	"unicode"
 	"unicode/utf16"
 	"unicode/utf8"
 )
@@ -18,21 +19,51 @@ import (
 // Read returns the text of a file of at most limit bytes. See [Decode]. Its
 // errors name the file, unless a key was given for its name.
 func Read(path string, limit int64) (string, error) {
+	text, _, err := ReadAndWarn(path, limit)
+	return text, err
+}
+
+// ReadAndWarn is [Read] for a file with names in it. Nothing tells one code page
+// from another, so a file that is read as Windows-1252 gets a warning for the user,
+// which shows the first word that rests on that guess.
+func ReadAndWarn(path string, limit int64) (text, warning string, err error) {
+	data, err := readBytes(path, limit)
+	if err != nil {
+		return "", "", err
+	}
+	if text, err = Decode(path, data); err != nil || utf8.Valid(data) || utf16Order(data) != nil {
+		return text, "", err
+	}
+	foreign := func(r rune) bool { return r >= utf8.RuneSelf }
+	between := func(r rune) bool { return !foreign(r) && !unicode.IsLetter(r) }
+	at := max(0, strings.IndexFunc(text, foreign))
+	word := text[strings.LastIndexFunc(text[:at], between)+1:]
+	if end := strings.IndexFunc(word, between); end >= 0 {
+		word = word[:end]
+	}
+	line, col := Position(text, at)
+	return text, fmt.Sprintf("%s:%d:%d: not UTF-8, so it is read as Windows-1252, which gives %.30q", path, line, col, word), nil
+}
+
+// Remedy goes with the warning of [ReadAndWarn].
+const Remedy = "save the file as UTF-8"
+
+func readBytes(path string, limit int64) ([]byte, error) {
 	f, err := os.Open(path)
 	if err != nil && holdsKey(path) {
-		return "", errors.New("got a secret key in place of a file's name; put the key in a file that only root can read")
+		return nil, errors.New("got a secret key in place of a file's name; put the key in a file that only root can read")
 	} else if err != nil {
-		return "", err
+		return nil, err
 	}
 	defer func() { _ = f.Close() }()
 	data, err := io.ReadAll(io.LimitReader(f, limit+1))
 	if err != nil {
-		return "", err
+		return nil, err
 	}
 	if int64(len(data)) > limit {
-		return "", fmt.Errorf("%s: larger than the limit of %d bytes", path, limit)
+		return nil, fmt.Errorf("%s: larger than the limit of %d bytes", path, limit)
 	}
-	return Decode(path, data)
+	return data, nil
 }
 
 // holdsKey reports whether a path has the start of a site key or a station key.

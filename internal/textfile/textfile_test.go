@@ -55,6 +55,25 @@ func TestRefusals(t *testing.T) {
 	}
 }
 
+func TestOnlyAGuessedEncodingIsWarnedOf(t *testing.T) {
+	path := filepath.Join(t.TempDir(), "f")
+	const guess = ": not UTF-8, so it is read as Windows-1252, which gives "
+	for data, want := range map[string]string{
+		"a\r\nname = '\xc7\xe0\xeb 2'": ":2:9" + guess + `"Çàë"`, // Зал in Windows-1251
+		"caf\xe9":                      ":1:4" + guess + `"café"`,
+		"plain":                        "",
+		"Зал":                          "",
+		utf16Bytes(binary.LittleEndian, mark+"Зал"): "",
+	} {
+		if err := os.WriteFile(path, []byte(data), 0o600); err != nil {
+			t.Fatal(err)
+		}
+		if text, warning, err := ReadAndWarn(path, 99); text == "" || err != nil || strings.TrimPrefix(warning, path) != want {
+			t.Errorf("%q: got %q, %q, %v; want the warning %q", data, text, warning, err, want)
+		}
+	}
+}
+
 func FuzzDecode(f *testing.F) {
 	f.Add([]byte("a\r\n\xe9"))
 	f.Add([]byte("\xff\xfe\x00\xd8a\x00"))

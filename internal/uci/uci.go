@@ -31,16 +31,18 @@ var (
 	tables = []string{"client_weights", "ssid_weights"}
 )
 
-// ReadFile returns the entries of a file in UCI or in TOML, whichever it holds.
-func ReadFile(path string) ([]setting.Entry, error) {
-	text, err := textfile.Read(path, setting.MaxFile)
-	if err != nil {
-		return nil, err
+// ReadFile returns the entries of a file in UCI or in TOML, whichever it holds,
+// and the warning of [textfile.ReadAndWarn].
+func ReadFile(path string) (entries []setting.Entry, warning string, err error) {
+	text, warning, err := textfile.ReadAndWarn(path, setting.MaxFile)
+	switch {
+	case err != nil:
+	case Detect(text):
+		entries, err = Parse(path, text)
+	default:
+		entries, err = setting.ParseTOML(path, text)
 	}
-	if Detect(text) {
-		return Parse(path, text)
-	}
-	return setting.ParseTOML(path, text)
+	return entries, warning, err
 }
 
 // Detect reports whether text is UCI and not TOML. It goes by the first

@@ -52,7 +52,7 @@ func read(t *testing.T, text string) (meanings, lines []string) {
 	if err := os.WriteFile(path, []byte(text), 0o600); err != nil {
 		t.Fatal(err)
 	}
-	entries, err := ReadFile(path)
+	entries, _, err := ReadFile(path)
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -1,0 +1,26 @@
+package main
+
+import (
+	"os"
+	"path/filepath"
+	"strings"
+	"testing"
+)
+
+func TestACodePageIsReadWithAWarning(t *testing.T) {
+	t.Parallel()
+	const hall = "\xc7\xe0\xeb" // Зал in Windows-1251
+	for command, text := range map[string]string{
+		"solve": "client,weight," + hall + "\nc1,1,54\n",
+		"plan":  strings.Replace(demoSite, `"name": "`, `"name": "`+hall+" ", 1),
+	} {
+		path := filepath.Join(t.TempDir(), "f")
+		if err := os.WriteFile(path, []byte(text), 0o600); err != nil {
+			t.Fatal(err)
+		}
+		out, errs, status := airfair(t, command, path)
+		if status != 0 || out == "" || !strings.Contains(errs, `Windows-1252, which gives "Çàë"; if that is wrong, save the file as UTF-8`) {
+			t.Errorf("%s: status %d, output %q, errors %q", command, status, out, errs)
+		}
+	}
+}
