@@ -104,3 +104,13 @@ func TestParseIperf(t *testing.T) {
 		}
 	}
 }
+
+func FuzzIperf(f *testing.F) {
+	f.Add(`{"end":{"sum_received":{"bits_per_second":2.5e6}}}`)
+	f.Add(`{"error":"\u001b","end":{"sum_received":{"bits_per_second":-1}}}`)
+	f.Fuzz(func(t *testing.T, out string) {
+		if rate, err := parseIperf([]byte(out), out); !(rate >= 0) || err != nil && strings.ContainsAny(err.Error(), "\x1b\n") {
+			t.Errorf("got %v, %q", rate, err)
+		}
+	})
+}

@@ -94,19 +94,30 @@ func (c Client) socketState(ctx context.Context) (State, error) {
 	if err != nil {
 		return State{}, err
 	}
-	state := State{Route: Socket}
-	for line := range strings.SplitSeq(reply, "\n") {
-		state.Connected = state.Connected || line == "wpa_state=COMPLETED"
-		if id, ok := strings.CutPrefix(line, "id="); ok {
-			for _, key := range pins {
-				// A key that is unset, or unknown, is refused.
-				value, err := c.request(ctx, "GET_NETWORK "+id+" "+key)
-				if err != nil && !errors.Is(err, ctrlsock.ErrFailed) {
-					return State{}, err
-				}
-				state.Pinned = state.Pinned || strings.TrimSpace(value) != ""
-			}
+	connected, network := parseStatus(reply)
+	state := State{Route: Socket, Connected: connected}
+	if network == "" {
+		return state, nil
+	}
+	for _, key := range pins {
+		// A key that is unset, or unknown, is refused.
+		value, err := c.request(ctx, "GET_NETWORK "+network+" "+key)
+		if err != nil && !errors.Is(err, ctrlsock.ErrFailed) {
+			return State{}, err
 		}
+		state.Pinned = state.Pinned || strings.TrimSpace(value) != ""
 	}
 	return state, nil
+}
+
+// parseStatus reads the reply to STATUS. The network's id is digits, or empty if
+// there is none.
+func parseStatus(reply string) (connected bool, network string) {
+	for line := range strings.SplitSeq(reply, "\n") {
+		connected = connected || line == "wpa_state=COMPLETED"
+		if id, ok := strings.CutPrefix(line, "id="); ok && network == "" && strings.Trim(id, "0123456789") == "" {
+			network = id
+		}
+	}
+	return connected, network
 }

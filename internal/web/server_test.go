@@ -52,3 +52,20 @@ func TestRequests(t *testing.T) {
 		}
 	}
 }
+
+func FuzzRequest(f *testing.F) {
+	f.Add("GET /site.json?x HTTP/1.1\r\nHost: [fd00::1]:8946\r\n\r\n")
+	f.Add("GET /site.json HTTP/1.1\nHOST: hall.lan.example.net.\n\n")
+	f.Add("POST / HTTP/1.0\r\n")
+	source := Source{Site: func() []byte { return []byte("clients") }, Metrics: func() []byte { return nil }}
+	f.Fuzz(func(t *testing.T, text string) {
+		req, ok := readRequest(strings.NewReader(text))
+		if !ok {
+			return
+		}
+		readOnly := req.method == "GET" || req.method == "HEAD"
+		if string(source.answer(req).body) == "clients" && (!readOnly || !strings.Contains(text, "/site.json") || strings.HasSuffix(req.host, ".net") && !strings.Contains(req.host, "%")) {
+			t.Errorf("%+v gets the clients", req)
+		}
+	})
+}
