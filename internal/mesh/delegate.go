@@ -97,13 +97,33 @@ func (d delegate) NotifyPingComplete(n *memberlist.Node, _ time.Duration, payloa
 	if f.Digest.Versions != ours.Versions {
 		d.s.mesh.post(parcel{f.From, nodeAddr(n), frame{Want: true}})
 	}
-	if f.Digest.Members == ours.Members {
-		d.s.disagreements.Store(0)
-		return
-	}
-	// One disagreement is usually news on its way. If they last, as they do
-	// around a broken link, the costly push/pulls grow rarer.
-	if run := d.s.disagreements.Add(1); run > 1 && bits.OnesCount32(run) == 1 || run%64 == 0 {
+	if d.s.dispute.compare(ours.Members, f.Digest.Members) {
 		offer(d.s.leads, nodeAddr(n))
 	}
+}
+
+// A dispute follows the probes whose answers showed other members than ours.
+type dispute struct {
+	// run counts those in a row.
+	run uint32
+	// ours is our members at the last probe, and moving whether they were new then.
+	ours   boxID
+	moving bool
+}
+
+// compare takes in a probe, and reports whether it is worth a push/pull. One
+// disagreement is usually news on its way. If they last, as they do around a broken
+// link, the costly push/pulls grow rarer. That starts afresh when a wave of news has
+// passed, or a box that missed some of it would wait as long again as the wave took.
+func (d *dispute) compare(ours, theirs boxID) bool {
+	passed := d.moving && ours == d.ours
+	d.ours, d.moving = ours, ours != d.ours
+	if ours == theirs {
+		d.run = 0
+		return false
+	}
+	if d.run++; passed {
+		d.run = min(d.run, 2)
+	}
+	return d.run > 1 && bits.OnesCount32(d.run) == 1 || d.run%64 == 0
 }

@@ -5,6 +5,7 @@ import (
 	"context"
 	"fmt"
 	"log/slog"
+	"net"
 	"net/netip"
 	"sync"
 	"sync/atomic"
@@ -163,6 +164,45 @@ func TestLostPeerIsCalledAgainWithNoSeed(t *testing.T) {
 	a.hears(t, 2, "")
 	start(t, 2, o).hears(t, 1, "record 1")
 	a.hears(t, 2, "record 2")
+}
+
+// The list is the same on every box. It has each box itself, addresses that refuse
+// a call, and more that never answer one than are tried at once.
+func TestOneListOfSeedsWithDeadOnesGivesAllTheSameView(t *testing.T) {
+	t.Parallel()
+	key := sitekey.Generate()
+	var seeds []string
+	reserve := func() (*net.TCPListener, netip.AddrPort) {
+		l, err := net.ListenTCP("tcp", net.TCPAddrFromAddrPort(netip.AddrPortFrom(options(key).Addr, 0)))
+		if err != nil {
+			t.Fatal(err)
+		}
+		t.Cleanup(func() { _ = l.Close() })
+		seeds = append(seeds, l.Addr().String())
+		return l, addrPortOf(l.Addr())
+	}
+	for range maxDials + 2 {
+		reserve()
+	}
+	var places []netip.AddrPort
+	for range 6 {
+		l, addr := reserve()
+		_, places = l.Close(), append(places, addr)
+	}
+	var boxes []*testBox
+	for i, addr := range places[:3] {
+		o := options(key)
+		o.Addr, o.Port, o.Join = addr.Addr(), addr.Port(), seeds
+		boxes = append(boxes, start(t, i+1, o))
+	}
+	for i, b := range boxes {
+		for j := range boxes {
+			if i != j {
+				b.hears(t, j+1, fmt.Sprint("record ", j+1))
+			}
+		}
+		eventually(t, "just the other two, and no fault", func() bool { return len(b.Peers()) == 2 && len(b.Health()) == 0 })
+	}
 }
 
 func TestSplitHeals(t *testing.T) {

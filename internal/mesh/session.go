@@ -9,7 +9,6 @@ import (
 	"net/netip"
 	"slices"
 	"sync"
-	"sync/atomic"
 	"time"
 
 	"github.com/hashicorp/memberlist"
@@ -41,8 +40,8 @@ type session struct {
 	large chan parcel
 	// leads holds addresses that are worth a push/pull.
 	leads chan netip.AddrPort
-	// disagreements counts the probes in a row whose answer showed other members.
-	disagreements atomic.Uint32
+	// dispute belongs to memberlist's one prober.
+	dispute dispute
 }
 
 func (m *Mesh) open() (*session, error) {
@@ -94,7 +93,8 @@ func (s *session) config() *memberlist.Config {
 	// others busier, and it is leases that guard against a dead one.
 	c.ProbeInterval, c.ProbeTimeout = 2*probe, probe
 	c.GossipInterval = 2 * probe / 5
-	c.SuspicionMult = 3
+	// While a site starts, a suspect's denial queues behind the news of all the others.
+	c.SuspicionMult = 4
 	c.GossipToTheDeadTime = 30 * probe
 	c.DeadNodeReclaimTime = probe
 	c.SuspicionMaxTimeoutMult = 3
@@ -130,7 +130,7 @@ func (s *session) run(ctx context.Context) {
 
 // watch returns when the session no longer fits the options or the network.
 func (s *session) watch(ctx context.Context) {
-	tick := time.NewTicker(3 * s.mesh.probe)
+	tick := time.NewTicker(10 * s.mesh.probe) // Each look lists all addresses once for each link.
 	defer tick.Stop()
 	for {
 		select {
@@ -208,9 +208,14 @@ func (s *session) sendRecords(ctx context.Context) {
 
 func (s *session) send(p parcel) {
 	p.frame.From = s.id
-	if b := p.frame.encode(); len(b) <= maxFrameDatagram {
-		s.sent(s.list.SendBestEffort(p.node(), b))
-	} else if !offer(s.large, p) {
+	// A payload that is too large by itself is encoded only once, when its turn comes.
+	if m := p.frame.Message; m == nil || len(m.Payload) <= maxFrameDatagram {
+		if b := p.frame.encode(); len(b) <= maxFrameDatagram {
+			s.sent(s.list.SendBestEffort(p.node(), b))
+			return
+		}
+	}
+	if !offer(s.large, p) {
 		s.sent(errBusy)
 	}
 }
