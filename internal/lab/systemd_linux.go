@@ -3,51 +3,12 @@ package lab
 import (
 	"fmt"
 	"os"
-	"os/exec"
-	"path/filepath"
 	"strings"
-
-	"airfair/internal/lab/vm"
 )
-
-// DebDir holds what [Debs] built, as NAME_VERSION_amd64.deb.
-const DebDir = "/debs"
 
 // Debian adds systemd and dpkg to the guest, for [Node.Boot].
 func Debian() Option {
 	return Packages("systemd", "libsystemd-shared", "dpkg", "tar", "libc-bin", "init-system-helpers", "perl-base")
-}
-
-// Debs builds the two agents' debs as `make dist` does, once for each version.
-func Debs(versions ...string) Option {
-	return func(spec *vm.Spec) error {
-		module, err := exec.Command("go", "env", "GOMOD").Output()
-		if err != nil {
-			return fmt.Errorf("find the checkout: %w", err)
-		}
-		dir, err := os.MkdirTemp("", "airfair-lab-")
-		if err != nil {
-			return err
-		}
-		defer os.RemoveAll(dir)
-		for _, version := range versions {
-			cmd := exec.Command("make", "-C", filepath.Dir(string(module)), "dist",
-				"ARCHES=amd64", "PROGRAMS=apagent staagent", "FORMATS=deb", "VERSION="+version, "DIST="+dir)
-			if out, err := cmd.CombinedOutput(); err != nil {
-				return fmt.Errorf("make dist: %w\n%s", err, out)
-			}
-		}
-		files, err := os.ReadDir(dir)
-		if err != nil {
-			return err
-		}
-		for _, file := range files {
-			if err := File(filepath.Join(DebDir, file.Name()), filepath.Join(dir, file.Name()))(spec); err != nil {
-				return err
-			}
-		}
-		return nil
-	}
 }
 
 // bootScript starts systemd as a container's, with no service but the journal.

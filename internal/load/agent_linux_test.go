@@ -5,12 +5,12 @@ import (
 	"os"
 	"os/exec"
 	"runtime"
-	"runtime/debug"
 	"strings"
 	"testing"
 	"time"
 
 	"airfair/agent"
+	"airfair/internal/footprint"
 	"airfair/internal/sitekey"
 	"airfair/wlan"
 )
@@ -39,13 +39,20 @@ func usageOf(tb testing.TB, pid int) (u usage) {
 		must(tb, err)
 		*size *= 1024 / 1e6
 	}
+	u.cpu, _ = cpuOf(tb, pid)
+	return u
+}
+
+// cpuOf returns the user and system time of all a process's threads, and whether it is a zombie.
+func cpuOf(tb testing.TB, pid int) (used time.Duration, ended bool) {
+	tb.Helper()
 	stat, err := os.ReadFile(fmt.Sprintf("/proc/%d/stat", pid))
 	must(tb, err)
+	fields := strings.Fields(string(stat))
 	var user, system int64
-	_, err = fmt.Sscan(strings.Join(strings.Fields(string(stat))[13:], " "), &user, &system)
+	_, err = fmt.Sscan(fields[13]+" "+fields[14], &user, &system)
 	must(tb, err)
-	u.cpu = time.Duration(user+system) * 10 * time.Millisecond // USER_HZ is 100
-	return u
+	return time.Duration(user+system) * 10 * time.Millisecond, fields[2] == "Z" // USER_HZ is 100
 }
 
 // neighboursMark is in the environment of the process that runs the other
@@ -60,7 +67,7 @@ func BenchmarkBusyAgent(b *testing.B) {
 		runNeighbours(b, radios[1:], seed)
 		return
 	}
-	defer debug.SetGCPercent(debug.SetGCPercent(40)) // as apagent does
+	footprint.Shrink()
 	key := sitekey.Generate()
 	subject := startBox(b, radios[0], key, loopback, "")
 	others := exec.Command(os.Args[0], "-test.run=^$", "-test.bench=^BenchmarkBusyAgent$")
@@ -102,32 +109,6 @@ func runNeighbours(b *testing.B, radios []*radio, seed string) {
 	for b.Loop() {
 		_, _ = fmt.Scanln(&line)
 	}
-}
-
-// BenchmarkQuietSite counts what 21 agents log and write in four minutes, after
-// six of warming up, on a site where nothing changes but the noise of readings.
-func BenchmarkQuietSite(b *testing.B) {
-	boxes := startBoxes(b, usualRing(21).radios, sitekey.Generate(), loopback, 0)
-	awaitPeers(b, boxes, len(boxes)-1)
-	time.Sleep(6 * time.Minute)
-	began := time.Now()
-	for _, box := range boxes {
-		box.lines.Store(0)
-	}
-	for b.Loop() {
-		time.Sleep(4 * time.Minute)
-	}
-	var lines, files float64
-	for _, box := range boxes {
-		written, err := writtenSince(box.dir, began)
-		must(b, err)
-		if box.lines.Load() > 0 {
-			b.Logf("decisions: %+v", box.status().Radios[0].Decisions)
-		}
-		lines, files = lines+float64(box.lines.Load()), files+float64(written)
-	}
-	b.ReportMetric(lines, "log-lines")
-	b.ReportMetric(files, "files-written")
 }
 
 // BenchmarkPassersBy shows an agent 100,000 addresses as fast as it takes them.

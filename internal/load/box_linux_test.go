@@ -67,12 +67,11 @@ func startBox(tb testing.TB, r *radio, key sitekey.Key, addr, seed string) *box 
 }
 
 // startBoxes starts a daemon for each radio, with the first as the seed of the rest.
-func startBoxes(tb testing.TB, radios []*radio, key sitekey.Key, addr string, gap time.Duration) []*box {
+func startBoxes(tb testing.TB, radios []*radio, key sitekey.Key, addr string) []*box {
 	tb.Helper()
 	boxes := []*box{startBox(tb, radios[0], key, addr, "")}
 	seed := boxes[0].address()
 	for _, r := range radios[1:] {
-		time.Sleep(gap)
 		boxes = append(boxes, startBox(tb, r, key, addr, seed))
 	}
 	return boxes

@@ -1,8 +1,10 @@
 package load
 
 import (
-	"fmt"
+	"os"
+	"os/exec"
 	"slices"
+	"syscall"
 	"testing"
 	"time"
 
@@ -20,9 +22,10 @@ func BenchmarkForming(b *testing.B) {
 	const n = 200
 	key, other := sitekey.Generate(), sitekey.Generate()
 	began := time.Now()
-	boxes := startBoxes(b, usualRing(n).radios, key, loopback, 0)
+	boxes := startBoxes(b, usualRing(n).radios, key, loopback)
 	awaitPeers(b, boxes, n-1)
 	formed := time.Since(began)
+	b.Log("processor time for each, until then:", usageOf(b, os.Getpid()).cpu/n)
 
 	var healing time.Duration
 	for b.Loop() {
@@ -46,31 +49,79 @@ func BenchmarkForming(b *testing.B) {
 	b.ReportMetric(healing.Seconds(), "s-to-heal")
 }
 
-// BenchmarkTraffic measures a site from its fourth minute on, for the twelve
-// minutes in which each of 200 agents starts one periodic push/pull.
-func BenchmarkTraffic(b *testing.B) {
-	for _, n := range []int{20, 200} {
-		b.Run(fmt.Sprint(n), func(b *testing.B) {
-			warm := time.After(3 * time.Minute)
-			// One at a time, so that a busy machine keeps up.
-			boxes := startBoxes(b, usualRing(n).radios, sitekey.Generate(), loopback, 400*time.Millisecond)
-			awaitPeers(b, boxes, n-1)
-			<-warm
-			before := readMeters(boxes)
-			var t traffic
-			for b.Loop() {
-				for range 3 {
-					time.Sleep(4 * time.Minute)
-					t = trafficSince(boxes, before)
-					b.Logf("after %v: %+v", b.Elapsed().Round(time.Minute), t)
-				}
-			}
-			b.ReportMetric(t.mean, "B/s-mean")
-			b.ReportMetric(t.most, "B/s-most")
-			b.ReportMetric(t.neighbours, "neighbours-each")
-			b.ReportMetric(t.lost, "peers-lost-each")
-		})
+// starvedMark is in the environment of the process that is kept short of the processor.
+const starvedMark = "AIRFAIR_LOAD_STARVED"
+
+// BenchmarkStarved starts 200 agents at once, in a process that is stopped whenever it
+// has had more than 0.4 of a core. It counts the peers lost until a minute after they meet.
+func BenchmarkStarved(b *testing.B) {
+	const n, share = 200, 0.4
+	if os.Getenv(starvedMark) != "" {
+		began := time.Now()
+		boxes := startBoxes(b, usualRing(n).radios, sitekey.Generate(), loopback)
+		awaitPeers(b, boxes, n-1)
+		formed := time.Since(began)
+		for b.Loop() {
+			time.Sleep(time.Minute)
+		}
+		awaitPeers(b, boxes, n-1)
+		var lost float64
+		for _, box := range boxes {
+			lost += float64(box.left.Load()) / n
+		}
+		b.ReportMetric(formed.Seconds(), "s-to-form")
+		b.ReportMetric(lost, "peers-lost-each")
+		return
 	}
+	for b.Loop() {
+		agents := exec.CommandContext(b.Context(), os.Args[0], "-test.run=^$", "-test.bench=^BenchmarkStarved$", "-test.benchtime=1x")
+		agents.Env, agents.Stdout, agents.Stderr = append(os.Environ(), starvedMark+"=1", "GOMAXPROCS=1"), os.Stdout, os.Stderr
+		must(b, agents.Start())
+		throttle(b, agents.Process, share)
+		must(b, agents.Wait())
+	}
+}
+
+// throttle holds a child to a share of a core, and returns when it has ended.
+func throttle(tb testing.TB, p *os.Process, share float64) {
+	for at, used := time.Now(), time.Duration(0); ; {
+		time.Sleep(40 * time.Millisecond)
+		now, ended := cpuOf(tb, p.Pid)
+		if ended {
+			return
+		}
+		if debt := time.Duration(float64(now-used)/share) - time.Since(at); debt > 0 {
+			must(tb, p.Signal(syscall.SIGSTOP))
+			time.Sleep(debt)
+			must(tb, p.Signal(syscall.SIGCONT))
+		}
+		at, used = time.Now(), now
+	}
+}
+
+// BenchmarkTraffic measures two sites side by side from their fourth minute on, for
+// the twelve minutes in which each of 200 agents starts one periodic push/pull.
+func BenchmarkTraffic(b *testing.B) {
+	warm := time.After(3 * time.Minute)
+	sites, before := map[int][]*box{}, map[int][]meter{}
+	for _, n := range []int{20, 200} {
+		sites[n] = startBoxes(b, usualRing(n).radios, sitekey.Generate(), loopback)
+		awaitPeers(b, sites[n], n-1)
+	}
+	<-warm
+	for n, boxes := range sites {
+		before[n] = readMeters(boxes)
+	}
+	for b.Loop() {
+		time.Sleep(12 * time.Minute)
+	}
+	few, many := trafficSince(sites[20], before[20]), trafficSince(sites[200], before[200])
+	b.Logf("among 20: %+v; among 200: %+v", few, many)
+	if max(few.most, many.most) > 2000 || many.mean > 2*few.mean {
+		b.Error("that is over 2 kB/s, or over twice as much among 200")
+	}
+	b.ReportMetric(few.mean, "B/s-among-20")
+	b.ReportMetric(many.mean, "B/s-among-200")
 }
 
 // A meter is a box's counters at one time.
