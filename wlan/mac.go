@@ -14,13 +14,11 @@ type MAC [6]byte
 // colons or hyphens.
 func ParseMAC(s string) (MAC, error) {
 	var m MAC
-	parts := strings.Split(strings.ReplaceAll(strings.TrimSpace(s), "-", ":"), ":")
-	ok := len(parts) == len(m)
+	text := strings.TrimSpace(s)
+	ok := len(text) == 3*len(m)-1
 	for i := 0; ok && i < len(m); i++ {
-		b, err := hex.DecodeString(parts[i])
-		if ok = err == nil && len(b) == 1; ok {
-			m[i] = b[0]
-		}
+		_, err := hex.Decode(m[i:i+1], []byte(text[3*i:3*i+2]))
+		ok = err == nil && (i == 0 || text[3*i-1] == ':' || text[3*i-1] == '-')
 	}
 	if !ok {
 		return MAC{}, fmt.Errorf("%q is not a MAC address such as 02:00:5e:10:00:01", s)
