@@ -240,8 +240,8 @@ func (c *checker) client(i int) {
 	c.site.Clients = append(c.site.Clients, client)
 }
 
-func (c *checker) losses(key string, list []FileLoss, least wlan.DB) map[[2]int]wlan.DB {
-	losses := make(map[[2]int]wlan.DB, len(list))
+func (c *checker) losses(key string, list []FileLoss, least wlan.DB) lossTable {
+	losses := lossTable{}
 	for i, l := range list {
 		if c.where = fmt.Sprintf("%s[%d]: ", key, i); l.malformed {
 			c.failf(`an entry must be ["name", "name", dB]`)
@@ -254,11 +254,10 @@ func (c *checker) losses(key string, list []FileLoss, least wlan.DB) map[[2]int]
 			return index
 		}
 		a, b := place(l.A), place(l.B)
-		pair := [2]int{min(a, b), max(a, b)}
-		if was, twice := losses[pair]; twice && was != l.Loss {
+		if was, twice := losses.between(a, b); twice && was != l.Loss {
 			c.failf("%q and %q already have a loss of %v dB", l.A, l.B, was)
 		}
-		losses[pair] = number(c, "the loss", &l.Loss, least, 300)
+		losses.set(a, b, number(c, "the loss", &l.Loss, least, 300))
 	}
 	return losses
 }

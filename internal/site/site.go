@@ -19,8 +19,23 @@ type Site struct {
 	Managed int
 	Clients []Client
 
-	// extra and measured hold losses by pair of places, the lower first.
-	extra, measured map[[2]int]wlan.DB
+	extra, measured lossTable
+}
+
+// A lossTable holds losses by the higher of two places and then by the lower, so
+// that all that one client hears lies together.
+type lossTable map[int]map[int]wlan.DB
+
+func (t lossTable) between(a, b int) (wlan.DB, bool) {
+	loss, ok := t[max(a, b)][min(a, b)]
+	return loss, ok
+}
+
+func (t lossTable) set(a, b int, loss wlan.DB) {
+	if t[max(a, b)] == nil {
+		t[max(a, b)] = map[int]wlan.DB{}
+	}
+	t[max(a, b)][min(a, b)] = loss
 }
 
 // Propagation is the log-distance model of loss.
@@ -136,8 +151,7 @@ const noPath wlan.DB = 200
 
 // Loss returns the loss between two places on a band, the same both ways.
 func (s *Site) Loss(a, b Place, band wlan.Band) wlan.DB {
-	pair := [2]int{min(a.Index, b.Index), max(a.Index, b.Index)}
-	loss, ok := s.measured[pair]
+	loss, ok := s.measured.between(a.Index, b.Index)
 	if !ok {
 		p, known := a.At.Get()
 		q, also := b.At.Get()
@@ -147,7 +161,8 @@ func (s *Site) Loss(a, b Place, band wlan.Band) wlan.DB {
 		squared := float64((p.X-q.X)*(p.X-q.X) + (p.Y-q.Y)*(p.Y-q.Y))
 		loss = s.Propagation.LossAt1m + wlan.DB(5*s.Propagation.Exponent*math.Log10(max(1, squared)))
 	}
-	return loss + s.extra[pair] + s.Propagation.BandLoss[bandKey(band)]
+	extra, _ := s.extra.between(a.Index, b.Index)
+	return loss + extra + s.Propagation.BandLoss[bandKey(band)]
 }
 
 func bandKey(b wlan.Band) string {
