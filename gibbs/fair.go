@@ -18,9 +18,11 @@ const (
 	// often both arrive. middleCost is what a pair of contenders adds if they do not
 	// sense each other, and foreignCost is the part of a foreign load that is lost.
 	// All three are fitted, like the constants of the link model.
-	contenderCost, middleCost, foreignCost = 0.78, 1.2, 0.72
+	contenderCost, middleCost, foreignCost = 0.78, 3, 0.72
 	// A harm or a chance of sensing that is smaller than these is left out.
 	leastHarm, leastChance = 0.004, 0.02
+	// sureChance is a chance of sensing that counts as certain between two contenders.
+	sureChance = 0.999
 )
 
 // Fair is the energy of the default policy: −Σ w_i ln(throughput_i), where
@@ -53,10 +55,13 @@ type Fair struct {
 	busy          []int
 	lnShare, wlnw []float64
 	// sending holds, for each channel, the set of busy radios that overlap it, and
-	// rivalSet holds rivals as sets. A set is so many words of bits.
-	sending, rivalSet []uint64
-	words             int
-	contenders        []int // scratch
+	// rivalSet holds rivals as sets, and sureSet those that are all but sure to sense
+	// each other. A set is so many words of bits.
+	sending, rivalSet, sureSet []uint64
+	words                      int
+	// loud is sending again, as a mask of all ones or none for each channel and radio.
+	loud       []int32
+	contenders []uint64 // scratch
 }
 
 type link struct {
@@ -65,10 +70,12 @@ type link struct {
 	harms  []harm
 }
 
-type harm struct {
-	radio int32
-	ln    float32
-}
+// A harm is what one radio takes from a link's ln Mb/s, in units of harmUnit. Searches
+// spend most of their time summing these, which as integers needs neither a
+// branch nor a floating point unit.
+type harm struct{ radio, ln int32 }
+
+const harmUnit = 1.0 / (1 << 20)
 
 // NewFair returns the energy of a network, at the plan that it has.
 func NewFair(net *Network) *Fair {
@@ -79,8 +86,10 @@ func NewFair(net *Network) *Fair {
 		lnFree: make([][]float64, n), eager: make([]float64, n),
 		busy: make([]int, n), lnShare: make([]float64, n), wlnw: make([]float64, n),
 	}
-	f.words, f.contenders = (n+63)/64, make([]int, n)
-	f.sending, f.rivalSet = make([]uint64, len(f.channels)*f.words), make([]uint64, n*f.words)
+	f.words = (n + 63) / 64
+	sets := func(count int) []uint64 { return make([]uint64, count*f.words) }
+	f.sending, f.rivalSet, f.sureSet, f.contenders = sets(len(f.channels)), sets(n), sets(n), sets(1)
+	f.loud = make([]int32, len(f.channels)*n)
 	model := modelFor(net.Error)
 	f.describeRadios(model)
 	f.couple(f.describeClients(model))
@@ -141,34 +150,25 @@ func (f *Fair) ForeignLoad(radio, choice int) wlan.Share {
 func (f *Fair) Sending(radio int) bool { return f.busy[radio] > 0 }
 
 func (f *Fair) lnGoodput(l *link) float64 {
-	sum, overlaps := l.lnRate, f.overlapping(f.channel[l.radio])
+	sum, loud := int64(0), f.loud[f.channel[l.radio]*f.n:][:f.n]
 	for _, h := range l.harms {
-		if overlaps[f.channel[h.radio]] && f.busy[h.radio] > 0 {
-			sum += float64(h.ln)
-		}
+		sum += int64(h.ln & loud[h.radio])
 	}
-	return sum
+	return l.lnRate + harmUnit*float64(sum)
 }
 
 // computeShare returns ln share_n. Two contenders that do not sense each other
 // are seldom silent together, which starves the radio between them.
 func (f *Fair) computeShare(a int) float64 {
-	contenders := f.contenders[:0]
+	sense, contenders := f.sense[a*f.n:][:f.n], f.contenders
+	contention, middle := 0.0, float32(0)
 	for word, active := range f.sendingOn(f.channel[a]) {
+		contenders[word] = 0
 		for set := active & f.rivalSet[a*f.words+word]; set != 0; set &= set - 1 {
-			contenders = append(contenders, 64*word+bits.TrailingZeros64(set))
-		}
-	}
-	sense, contention, middle := f.sense[a*f.n:][:f.n], 0.0, float32(0)
-	for k, b := range contenders {
-		contention += float64(sense[b]) * f.eager[b]
-		overlaps := f.overlapping(f.channel[b])
-		for _, c := range contenders[:k] {
-			apart := float32(1)
-			if overlaps[f.channel[c]] {
-				apart -= (f.sense[b*f.n+c] + f.sense[c*f.n+b]) / 2
-			}
-			middle += sense[b] * sense[c] * apart
+			b := 64*word + bits.TrailingZeros64(set)
+			contention += float64(sense[b]) * f.eager[b]
+			middle += sense[b] * f.apartFrom(b, contenders[:word+1], sense)
+			contenders[word] |= set & -set
 		}
 	}
 	share, eager := f.lnFree[a][f.tuned[a]], f.eager[a]
@@ -181,14 +181,31 @@ func (f *Fair) computeShare(a int) float64 {
 	return share
 }
 
+// apartFrom sums, over a set of busy radios, their weight times the chance that they
+// and radio b do not defer to each other.
+func (f *Fair) apartFrom(b int, radios []uint64, weights []float32) (sum float32) {
+	beside := f.sendingOn(f.channel[b])
+	for word, set := range radios {
+		for set &^= beside[word] & f.sureSet[b*f.words+word]; set != 0; set &= set - 1 {
+			c, apart := 64*word+bits.TrailingZeros64(set), float32(1)
+			if beside[word]&set&-set != 0 {
+				apart -= (f.sense[b*f.n+c] + f.sense[c*f.n+b]) / 2
+			}
+			sum += weights[c] * apart
+		}
+	}
+	return sum
+}
+
 func (f *Fair) sendingOn(channel int) []uint64 { return f.sending[channel*f.words:][:f.words] }
 
 // mark brings a radio's bits in the sets of senders up to date.
 func (f *Fair) mark(radio int) {
 	word, bit := radio/64, uint64(1)<<(radio%64)
 	for c, overlaps := range f.overlapping(f.channel[radio]) {
-		if f.sending[c*f.words+word] &^= bit; overlaps && f.busy[radio] > 0 {
-			f.sending[c*f.words+word] |= bit
+		set, mask := &f.sending[c*f.words+word], &f.loud[c*f.n+radio]
+		if *set, *mask = *set&^bit, 0; overlaps && f.busy[radio] > 0 {
+			*set, *mask = *set|bit, -1
 		}
 	}
 }
@@ -338,7 +355,7 @@ func (f *Fair) toggled(radio int) {
 // account adds a client's link to its radio's sums, or with sign −1 takes it out.
 func (f *Fair) account(client int, l *link, sign int) {
 	c := &f.net.Clients[client]
-	row, w := f.harm[l.radio*f.n:][:f.n], float64(sign)*float64(c.Weight)
+	row, w := f.harm[l.radio*f.n:][:f.n], float64(sign)*float64(c.Weight)*harmUnit
 	for _, h := range l.harms {
 		row[h.radio] += w * float64(h.ln)
 	}

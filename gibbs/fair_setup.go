@@ -16,9 +16,12 @@ func (f *Fair) describeRadios(model *linkModel) {
 		}
 		f.eager[a] = eagerness(r.CWMin)
 		for _, h := range r.Hears {
-			if chance := model.senses(h.Power); chance > leastChance && h.Radio != a {
+			if chance := model.senses(h.Power.Plus(noiseExcess)); chance > leastChance && h.Radio != a {
 				if f.sense[a*f.n+h.Radio] = float32(chance); f.areRivals(a, h.Radio) && f.canClash(a, h.Radio) {
 					f.pair(f.rivalSet, a, h.Radio)
+				}
+				if min(f.sense[a*f.n+h.Radio], f.sense[h.Radio*f.n+a]) > sureChance {
+					f.pair(f.sureSet, a, h.Radio)
 				}
 			}
 		}
@@ -70,7 +73,7 @@ func (f *Fair) describeClients(model *linkModel) []uint64 {
 				}
 				ln := model.harm(signal, h.Power, noise, float64(f.sense[a*f.n+h.Radio]), &f.net.Radios[h.Radio])
 				if ln < -leastHarm {
-					harms = append(harms, harm{int32(h.Radio), float32(ln)})
+					harms = append(harms, harm{int32(h.Radio), int32(ln / harmUnit)})
 					f.pair(coupled, a, h.Radio)
 				}
 			}

@@ -184,7 +184,7 @@ func TestFairSeesWhatThePapersMiss(t *testing.T) {
 		t.Errorf("alone %.1f, sharing %.1f, with a hidden interferer %.1f Mb/s", alone, sharing, hidden)
 	}
 	chain := cells(-100, func(a, b int) bool { return a == 1 || b == 1 }, 1, 1, 1)
-	if middle, triangle := chain.Share(1), cells(-100, everybody, 1, 1, 1).Share(1); middle > 0.8*triangle {
+	if middle, triangle := chain.Share(1), cells(-100, everybody, 1, 1, 1).Share(1); middle > 0.5*triangle {
 		t.Errorf("between two radios that do not sense each other the share is %.2f; among three that do, %.2f", middle, triangle)
 	}
 }

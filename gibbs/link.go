@@ -29,6 +29,13 @@ const (
 	// frame, whatever the SINR. captureKept and foreignCaptureKept are what is left,
 	// counting the retries that the rest of its cell waits for.
 	captureKept, foreignCaptureKept = 0.65, 0.4
+	// Under jammedSINR most frames fail, and the whole cell waits while the AP backs off.
+	// The client that causes it is charged jammedDrag in ln Mb/s, or for a foreign
+	// interferer foreignDrag times its load.
+	jammedSINR              wlan.DB = 5.2
+	jammedDrag, foreignDrag         = 1.2, 0.72
+	// noiseExcess is what the noise adds to a signal at the threshold of carrier sense.
+	noiseExcess wlan.DB = 0.3
 	// Radios that defer to each other still collide when their counters tie. That
 	// costs collisionOdds of the loss in ln Mb/s, up to collisionLoss.
 	collisionOdds, collisionLoss = 0.35, 0.16
@@ -122,6 +129,8 @@ type linkModel struct {
 	// clean and jammed are ln Mb/s by SNR and by SINR. The second has the errors
 	// of two signals in it.
 	clean, jammed *curve
+	// failing is the chance that a SINR is truly under jammedSINR.
+	failing *curve
 	// swell is how many decibels an interferer so far over the noise adds to it.
 	swell *curve
 }
@@ -136,15 +145,19 @@ func modelFor(sigma wlan.DB) *linkModel {
 	s := float64(sigma)
 	lnGoodput := func(snr wlan.DB) float64 { return math.Log(max(float64(goodputAt(snr)), jammedGoodput)) }
 	m := &linkModel{
-		above: newCurve(func(x wlan.DB) float64 {
-			return math.Erfc(-float64(x)/math.Hypot(s, edge)/math.Sqrt2) / 2
-		}),
-		clean:  blurred(lnGoodput, math.Hypot(s, edge)),
-		jammed: blurred(lnGoodput, math.Hypot(s*math.Sqrt2, jammedEdge)),
-		swell:  newCurve(func(x wlan.DB) float64 { return 10 * math.Log10(1+math.Pow(10, float64(x)/10)) }),
+		above:   newCurve(func(x wlan.DB) float64 { return chanceAbove(x, math.Hypot(s, edge)) }),
+		failing: newCurve(func(x wlan.DB) float64 { return chanceAbove(jammedSINR-x, math.Hypot(s*math.Sqrt2, 2*edge)) }),
+		clean:   blurred(lnGoodput, math.Hypot(s, edge)),
+		jammed:  blurred(lnGoodput, math.Hypot(s*math.Sqrt2, jammedEdge)),
+		swell:   newCurve(func(x wlan.DB) float64 { return 10 * math.Log10(1+math.Pow(10, float64(x)/10)) }),
 	}
 	linkModels.Store(sigma, m)
 	return m
+}
+
+// chanceAbove returns the chance that x plus a normal error is positive.
+func chanceAbove(x wlan.DB, sigma float64) float64 {
+	return math.Erfc(-float64(x)/sigma/math.Sqrt2) / 2
 }
 
 // senses returns the chance that a receiver locks on to a signal.
@@ -164,12 +177,13 @@ func (m *linkModel) harm(signal, interferer, noise wlan.DBm, deferred float64, s
 	sinr := snr - max(inr, wlan.DB(m.swell.at(inr)))
 	lnKept, captured := min(0, m.jammed.at(sinr)-m.jammed.at(snr)), m.senses(interferer)
 	collided := max(collisionOdds*lnKept, -collisionLoss)
+	fails := m.failing.at(sinr) - m.failing.at(snr)
 	if !source.Foreign {
-		return deferred*collided + (1-deferred)*(hiddenExposure*lnKept+captured*lnCaptureKept)
+		return deferred*collided + (1-deferred)*(hiddenExposure*lnKept+captured*lnCaptureKept-fails*jammedDrag)
 	}
 	exposed := min(hiddenExposure, foreignExposure*float64(source.Load))
 	kept := math.Exp(lnKept) * (1 - captured*(1-foreignCaptureKept))
-	return deferred*collided*exposed + (1-deferred)*math.Log(1-exposed+exposed*kept)
+	return deferred*collided*exposed + (1-deferred)*(math.Log(1-exposed+exposed*kept)-fails*foreignDrag*float64(source.Load))
 }
 
 var lnCaptureKept = math.Log(captureKept)
