@@ -4,14 +4,15 @@ import (
 	"slices"
 	"time"
 
-	"airfair/gibbs"
 	"airfair/wlan"
 )
 
 // An airTable is what scans and surveys have shown.
 type airTable struct {
-	// sources holds every BSS that the radio or its clients hear, by BSSID.
+	// sources holds every BSS that the radio or its clients hear, by BSSID, and
+	// ranked holds the same, loudest first as of the last report.
 	sources map[wlan.MAC]*source
+	ranked  []*source
 	dials   []*dial
 	noise   trend
 	// rearranged is when a neighbour last switched, woke or fell silent.
@@ -21,20 +22,6 @@ type airTable struct {
 	scans    int // that worked
 	failures int // in a row
 	failure  string
-}
-
-// maxSources bounds the table. When it is full, a new BSS replaces the faintest.
-const maxSources = 256
-
-type source struct {
-	channel wlan.Channel
-	// signal is unknown if only clients hear it.
-	signal level
-	// load is its BSS Load, from times when none of ours was sending beside it.
-	load trend
-	// ceiling is its BSS Load at any time, which its own load cannot exceed.
-	ceiling trend
-	heard   time.Duration
 }
 
 // A dial is one 20 MHz channel that the radio watches.
@@ -176,81 +163,11 @@ func (a *AP) scanned(s Scanned) {
 			a.noteLoad(src, h)
 		}
 	}
-	for bssid, src := range a.air.sources {
-		missed := src.signal.known() && a.channelOf(bssid, src).Primary() == s.Frequency &&
-			!slices.ContainsFunc(s.Heard, func(h Sighting) bool { return h.BSSID == bssid })
-		if missed && src.signal.miss() {
-			a.changed(newsOf(src.signal.power()))
-			src.signal = level{}
-		}
-		if a.now > src.heard+max(a.pace.memory, time.Hour) {
-			if src.signal.known() {
-				a.changed(refinement)
-			}
-			delete(a.air.sources, bssid)
-		}
-	}
+	a.ageSources(s)
 	if s.Frequency != a.radio.Channel.Primary() {
 		s.Survey.Own = wlan.Known[wlan.Share](0)
 		a.surveyed(d, s.Survey)
 	}
-}
-
-// newsOf rates the coming or going of a source. Faint ones do that all the time.
-func newsOf(signal wlan.DBm) news {
-	if signal < gibbs.SenseThreshold-3 {
-		return refinement
-	}
-	return stir
-}
-
-// sighted notes that a BSS exists, and returns it unless it is one of our own or
-// makes no sense.
-func (a *AP) sighted(h Sighting) *source {
-	if !plausible(h.Signal) || a.network(h.BSSID) >= 0 {
-		return nil
-	}
-	src := a.air.sources[h.BSSID]
-	if (src == nil || src.channel != h.Channel) && !h.Channel.Valid() {
-		return nil
-	}
-	if src == nil {
-		if len(a.air.sources) >= maxSources && !a.air.evictFainterThan(h.Signal) {
-			return nil
-		}
-		src = new(source)
-		a.air.sources[h.BSSID] = src
-	}
-	if src.channel != h.Channel {
-		src.channel = h.Channel
-		if a.peers.byBSSID[h.BSSID] == nil {
-			a.changed(newsOf(h.Signal))
-		}
-	}
-	src.heard = a.now
-	return src
-}
-
-func (t *airTable) evictFainterThan(signal wlan.DBm) bool {
-	var victim wlan.MAC
-	least := signal
-	for bssid, src := range t.sources {
-		if p := src.signal.maybe().Or(faintest); p < least || p == least && bssid.Compare(victim) < 0 {
-			victim, least = bssid, p
-		}
-	}
-	if least < signal {
-		delete(t.sources, victim)
-	}
-	return least < signal
-}
-
-// channelOf trusts a peer's word over the last scan.
-func (a *AP) channelOf(bssid wlan.MAC, src *source) wlan.Channel {
-	if p := a.peers.byBSSID[bssid]; p != nil {
-		return p.summary.Channel
-	}
-	return src.channel
 }
 
 // network returns the index of one of the radio's own BSSes, or −1.

@@ -116,7 +116,7 @@ func (a *AP) tick() {
 		a.scan()
 	}
 	if a.now >= a.planner.nextChannels {
-		a.planner.nextChannels = a.now + gibbs.Timer(a.cfg.ChannelInterval, a.rng)
+		a.planner.nextChannels = a.now + gibbs.Timer(a.channelInterval(), a.rng)
 		a.consider(channelTimer)
 	}
 	if a.now >= a.planner.nextClients {

@@ -17,6 +17,9 @@ const (
 	// shortSearch and longSearch are work budgets, in differences of the energy.
 	shortSearch, longSearch = 5_000, 40_000
 
+	// crowd is how many peers a radio and its clients may hear before it plans less often.
+	crowd = 32
+
 	// margin is the gain in mean ln Mb/s that a plan must show beyond its prices.
 	// settledMargin replaces it where nothing has happened for a while, so that the
 	// luck of a later search does not disturb the site.
@@ -45,6 +48,19 @@ func fairScope(a *AP, t timer) scope {
 	return scope{switchers: members, steerers: members, brief: true}
 }
 
+// fairStretch makes a radio in a crowd plan less often. Each radio that it hears
+// makes a search dearer, and also more likely to lose the race for the lock; and
+// every radio there is in a dozen others' plans anyway.
+func fairStretch(a *AP) float64 {
+	heard := 0.0
+	for _, src := range a.air.ranked {
+		if src.peer != nil && src.loudest >= faintest {
+			heard += src.part()
+		}
+	}
+	return max(1, heard*heard/(crowd*crowd))
+}
+
 // fairPlan searches in memory. Most searches find nothing, so the first is short;
 // the long one is spent only when some radio is going to switch anyway.
 func fairPlan(a *AP, t timer, v *view, draft *proposal) *proposal {
@@ -60,14 +76,9 @@ func fairPlan(a *AP, t timer, v *view, draft *proposal) *proposal {
 	case t == steerTimer:
 		return a.search(v, nil, 0)
 	}
-	// On a large site plans overlap and come often, and many lose the race for the lock.
-	short, long := shortSearch, longSearch
-	if len(a.neighbours()) > 2*reach {
-		short, long = shortSearch/2, shortSearch
-	}
-	p := a.search(v, nil, short)
+	p := a.search(v, nil, shortSearch)
 	if p != nil && len(p.switches) > 0 {
-		return a.search(v, p, long)
+		return a.search(v, p, longSearch)
 	}
 	return p
 }
@@ -75,7 +86,7 @@ func fairPlan(a *AP, t timer, v *view, draft *proposal) *proposal {
 // search improves on a draft, or on things as they are. It proposes the result if
 // the gain beats the prices by a margin for the noise in the measurements.
 func (a *AP) search(v *view, draft *proposal, budget int) *proposal {
-	e := gibbs.NewFair(&v.net)
+	e := v.energy()
 	if draft != nil {
 		draft.impose(v, e)
 	}
@@ -101,8 +112,18 @@ func (a *AP) search(v *view, draft *proposal, budget int) *proposal {
 	return p
 }
 
+// energy returns the view's energy, which is built once. Searches leave it at the plan
+// that the view has.
+func (v *view) energy() *gibbs.Fair {
+	if v.fair == nil {
+		v.fair = gibbs.NewFair(&v.net)
+	}
+	return v.fair
+}
+
+// fairAccess is the last use of a view, since it changes the windows in its energy.
 func fairAccess(v *view, present int) (slots int, gain float64) {
-	e := gibbs.NewFair(&v.net)
+	e := v.energy()
 	for i, r := range v.radios {
 		if r.report != nil {
 			e.SetCWMin(i, r.report.CWMin)

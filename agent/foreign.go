@@ -30,7 +30,7 @@ func isShare(s wlan.Share) bool { return s >= 0 && s <= 1 }
 
 func (a *AP) noteLoad(src *source, h Sighting) {
 	u, ok := h.Utilisation.Get()
-	if !ok || !isShare(u) || a.peers.byBSSID[h.BSSID] != nil {
+	if !ok || !isShare(u) || src.peer != nil {
 		return
 	}
 	before := src.guess()
@@ -67,13 +67,9 @@ func (a *AP) oursSendOn(c wlan.Channel, above wlan.DBm) bool {
 	if a.voice.report == nil {
 		return true
 	}
-	for _, s := range a.voice.report.Sources {
-		p := a.peers.byID[s.ID]
-		if p != nil && s.signal().Or(faintest) >= above && p.summary.Channel.Overlaps(c) && p.sending() {
-			return true
-		}
-	}
-	return false
+	return slices.ContainsFunc(a.air.ranked, func(s *source) bool {
+		return s.peer != nil && s.listed >= 0 && s.signal.maybe().Or(faintest) >= above && s.peer.summary.Channel.Overlaps(c) && s.peer.sending()
+	})
 }
 
 func (a *AP) surveyed(d *dial, s Survey) {

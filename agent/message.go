@@ -69,7 +69,7 @@ type report struct {
 	CWMin     int            `cbor:"8,keyasint"`
 
 	// Neighbours lists the peers that must be locked for this radio to switch: those
-	// that it or its clients hear, loudest first, and then those that hear it.
+	// among its sources, loudest first, and then those that have it among theirs.
 	Neighbours []wlan.MAC       `cbor:"9,keyasint,omitempty"`
 	Sources    []reportedSource `cbor:"10,keyasint,omitempty"`
 	Background []gibbs.Load     `cbor:"11,keyasint,omitempty"`

@@ -36,6 +36,8 @@ type peer struct {
 	reported         time.Duration
 	// hearsUs says that the report lists this radio as a source.
 	hearsUs bool
+	// unsurveyed says that it lists a client which does not tell what it hears.
+	unsurveyed bool
 
 	boot, summarySeq, reportSeq uint64
 	gone                        bool
@@ -103,7 +105,7 @@ func (a *AP) takeSummary(p *peer, s *Summary) {
 	if !slices.Equal(was.Networks, s.Networks) {
 		a.unindex(p, was)
 		for _, n := range s.Networks {
-			a.peers.byBSSID[n.BSSID] = p
+			a.assign(n.BSSID, p)
 		}
 		if slices.ContainsFunc(slices.Concat(was.Networks, s.Networks), func(n Network) bool { return a.air.sources[n.BSSID] != nil }) {
 			a.changed(urgent) // what seemed foreign is a neighbour, or the reverse
@@ -122,7 +124,7 @@ func (a *AP) takeSummary(p *peer, s *Summary) {
 func (a *AP) unindex(p *peer, s *Summary) {
 	for _, n := range s.Networks {
 		if a.peers.byBSSID[n.BSSID] == p {
-			delete(a.peers.byBSSID, n.BSSID)
+			a.assign(n.BSSID, nil)
 		}
 	}
 }
@@ -151,6 +153,7 @@ func (a *AP) takeReport(p *peer, r *report) {
 		return
 	}
 	p.previous = was
+	p.unsurveyed = slices.ContainsFunc(r.Clients, func(c reportedClient) bool { return c.Surveys == 0 })
 	hearsUs := slices.ContainsFunc(r.Sources, func(s reportedSource) bool { return s.ID == a.id })
 	if hearsUs != p.hearsUs {
 		p.hearsUs = hearsUs

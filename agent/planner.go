@@ -63,6 +63,14 @@ func (p *planner) notice(now time.Duration, n news) {
 	}
 }
 
+// channelInterval returns the mean time between the channel timer's firings.
+func (a *AP) channelInterval() time.Duration {
+	if a.policy.stretch == nil {
+		return a.cfg.ChannelInterval
+	}
+	return time.Duration(float64(a.cfg.ChannelInterval) * a.policy.stretch(a))
+}
+
 // consider runs the policy, because a timer has fired.
 func (a *AP) consider(t timer) {
 	p := &a.planner
@@ -100,15 +108,14 @@ func (a *AP) retry(t timer) {
 	p := &a.planner
 	p.searches[t] = 0
 	if t == channelTimer {
-		p.nextChannels = min(p.nextChannels, a.now+gibbs.Timer(max(a.cfg.ChannelInterval/5, time.Second), a.rng))
+		p.nextChannels = min(p.nextChannels, a.now+gibbs.Timer(max(a.channelInterval()/5, time.Second), a.rng))
 	}
 }
 
 func (a *AP) anyUnsettled(peers []wlan.MAC) bool {
-	return a.unsettled() || slices.ContainsFunc(peers, func(id wlan.MAC) bool {
+	return a.unsettled() || slices.ContainsFunc(a.peers.reporting, func(p *peer) bool {
 		// A report that a crash or a loss has left standing must not block for long.
-		p := a.peers.byID[id]
-		return p != nil && p.report != nil && p.report.Unsettled && a.now < p.reported+2*a.pace.arrive
+		return a.now < p.reported+2*a.pace.arrive && p.report.Unsettled && slices.Contains(peers, p.summary.Radio)
 	})
 }
 

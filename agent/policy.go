@@ -34,6 +34,8 @@ type policy struct {
 	plan func(a *AP, t timer, v *view, draft *proposal) *proposal
 	// guards, if set, lists radios to lock for a switch besides the neighbours.
 	guards func(a *AP) []wlan.MAC
+	// stretch, if set, multiplies the interval of the channel timer.
+	stretch func(a *AP) float64
 	// restless policies take a transition at every firing, even with no news.
 	restless bool
 	// reviewed policies undo a switch that measures worse.
@@ -60,7 +62,7 @@ const (
 )
 
 var policies = append([]*policy{{
-	name: Fair, scope: fairScope, plan: fairPlan, reviewed: true, access: fairAccess,
+	name: Fair, scope: fairScope, plan: fairPlan, stretch: fairStretch, reviewed: true, access: fairAccess,
 	does:   "plans channels and clients together, and changes only what is worth it",
 	source: "airfair",
 	needs:  "802.11k and 802.11v, or a station agent, to move clients",

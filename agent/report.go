@@ -25,8 +25,12 @@ type voice struct {
 	gossipedAt time.Duration
 }
 
-// gather is how long urgent news waits for more of its kind.
-const gather = 200 * time.Millisecond
+const (
+	// gather is how long urgent news waits for more of its kind.
+	gather = 200 * time.Millisecond
+	// gossipCrowd is how many peers add one more interval between gossip about load.
+	gossipCrowd = 64
+)
 
 // changed notes that the radio's own report is out of date.
 func (a *AP) changed(n news) {
@@ -80,7 +84,8 @@ func (a *AP) publish() {
 		(s.Busy > 0) != (was.Busy > 0)
 	loaded := s.W != was.W || s.Z != was.Z || s.Clients != was.Clients || s.Delay > 1.2*was.Delay || s.Delay < was.Delay/1.2 ||
 		!slices.Equal(s.Senses, was.Senses)
-	if moved || loaded && a.now >= v.gossipedAt+a.pace.gossip {
+	// Everybody hears all gossip, so on a large site each radio says less.
+	if moved || loaded && a.now >= v.gossipedAt+a.pace.gossip*time.Duration(1+len(a.peers.byID)/gossipCrowd) {
 		v.gossiped, v.gossipedAt = s, a.now
 		a.do(Gossip{a.message(body{Summary: &s})})
 	}
@@ -102,11 +107,12 @@ func (a *AP) buildReport() *report {
 		Auto: a.cfg.Mode == Auto, Options: a.options(), Unsettled: a.unsettled(), Warming: !a.mover.warm,
 		Noise: a.noise(), CWMin: a.applied.cwMin,
 	}
-	index := a.listSources(r)
+	a.listSources(r)
 	a.fitLoads(r)
-	r.Noise = a.noiseWithUnheard(r)
+	r.Noise = a.noiseWithUnheard()
+	r.Clients = slices.Grow(r.Clients, len(a.clients.present))
 	for _, c := range a.clients.present {
-		r.Clients = append(r.Clients, a.describeClient(c, index))
+		r.Clients = append(r.Clients, a.describeClient(c))
 	}
 	for _, mac := range slices.SortedFunc(maps.Keys(a.clients.overheard), wlan.MAC.Compare) {
 		if l := a.clients.overheard[mac]; l.count >= 2 {
@@ -114,78 +120,15 @@ func (a *AP) buildReport() *report {
 		}
 	}
 	for _, p := range a.peers.reporting {
-		if id := p.summary.Radio; p.hearsUs && !slices.Contains(r.Neighbours, id) && len(r.Neighbours) < maxNeighbours {
-			r.Neighbours = append(r.Neighbours, id)
+		if p.hearsUs && !slices.Contains(r.Neighbours, p.summary.Radio) && len(r.Neighbours) < maxNeighbours {
+			r.Neighbours = append(r.Neighbours, p.summary.Radio)
 		}
 	}
 	r.Summary = a.summarise(r)
 	return r
 }
 
-// listSources lists the radios that this one or its clients hear, loudest first,
-// and returns the index in that list of each BSSID.
-func (a *AP) listSources(r *report) map[wlan.MAC]int {
-	type entry struct {
-		bssid wlan.MAC
-		src   *source
-		// loudest is its signal at the radio or at any client.
-		loudest wlan.DBm
-	}
-	atClients := make(map[wlan.MAC]wlan.DBm, len(a.air.sources))
-	for _, c := range a.clients.present {
-		for i := range c.survey.links {
-			l := &c.survey.links[i]
-			if p, ok := atClients[l.bssid]; !ok || l.power() > p {
-				atClients[l.bssid] = l.power()
-			}
-		}
-	}
-	entries := make([]entry, 0, len(a.air.sources))
-	for bssid, src := range a.air.sources {
-		p, heard := atClients[bssid]
-		switch {
-		case heard:
-			entries = append(entries, entry{bssid, src, max(p, src.signal.maybe().Or(faintest))})
-		case src.signal.known():
-			entries = append(entries, entry{bssid, src, src.signal.power()})
-		}
-	}
-	slices.SortFunc(entries, func(x, y entry) int { return cmp.Or(cmp.Compare(y.loudest, x.loudest), x.bssid.Compare(y.bssid)) })
-
-	index, foreign := make(map[wlan.MAC]int, len(entries)), 0
-	r.Sources = make([]reportedSource, 0, len(entries))
-	for _, e := range entries {
-		var at int
-		s := reportedSource{ID: e.bssid}
-		if p := a.peers.byBSSID[e.bssid]; p != nil {
-			s.ID = p.summary.Radio
-			at = slices.IndexFunc(r.Sources, func(o reportedSource) bool { return o.ID == s.ID })
-			if at < 0 && len(r.Neighbours) == maxNeighbours {
-				continue
-			} else if at < 0 {
-				r.Neighbours = append(r.Neighbours, s.ID)
-			}
-		} else {
-			s.Foreign, s.Load = new(e.src.channel), hundredths(e.src.guess())
-			at = sibling(r.Sources, e.bssid, e.src.channel)
-			if at < 0 && foreign == maxForeign {
-				continue
-			} else if at < 0 {
-				foreign++
-			}
-		}
-		if at < 0 {
-			at, r.Sources = len(r.Sources), append(r.Sources, s)
-		}
-		if listed := &r.Sources[at]; listed.Signal == 0 && e.src.signal.known() {
-			listed.Signal = min(e.src.signal.power(), -1)
-		}
-		index[e.bssid] = at
-	}
-	return index
-}
-
-func (a *AP) describeClient(c *client, index map[wlan.MAC]int) reportedClient {
+func (a *AP) describeClient(c *client) reportedClient {
 	d := reportedClient{
 		MAC: c.mac, Network: max(0, a.network(c.network.BSSID)), Weight: c.weight, Busy: c.busy,
 		Steerable: a.whyStays(c) == "", Moves: c.moves, Refusals: min(c.refusals, maxRefusals), Signal: a.downlink(c),
@@ -194,11 +137,11 @@ func (a *AP) describeClient(c *client, index map[wlan.MAC]int) reportedClient {
 	if c.surveyed() {
 		d.Surveys = min(max(c.survey.count, 1), refined)
 	}
+	var linked [maxNeighbours + maxForeign]bool // a radio may be heard under several BSSIDs
 	for i := range c.survey.links {
-		l := &c.survey.links[i]
-		at, ok := index[l.bssid]
-		if ok && !slices.ContainsFunc(d.Links, func(o reportedLink) bool { return o.Source == at }) {
-			d.Links = append(d.Links, reportedLink{Source: at, Signal: l.power()})
+		if l := &c.survey.links[i]; l.source != nil && l.source.listed >= 0 && !linked[l.source.listed] {
+			linked[l.source.listed] = true
+			d.Links = append(d.Links, reportedLink{Source: l.source.listed, Signal: l.power()})
 		}
 	}
 	return d

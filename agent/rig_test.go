@@ -25,6 +25,8 @@ type box struct {
 	*AP
 	radio   Radio
 	clients []wlan.MAC
+	// signal is how loud it is everywhere.
+	signal wlan.DBm
 	// mute cuts its wire, and switchErr and scanErr make its driver fail.
 	mute               bool
 	switchErr, scanErr string
@@ -51,7 +53,7 @@ func newRig(t *testing.T, adjust func(*Config), clients ...int) *rig {
 			adjust(&cfg)
 		}
 		id := wlan.MAC{2, 0, 0, 0, byte(n), 0}
-		b := &box{AP: NewAP(id, cfg, rand.New(rand.NewPCG(uint64(n), 1))), goodput: func(wlan.Channel) wlan.Mbps { return 59 }}
+		b := &box{AP: NewAP(id, cfg, rand.New(rand.NewPCG(uint64(n), 1))), signal: -55, goodput: func(wlan.Channel) wlan.Mbps { return 59 }}
 		b.radio = Radio{Up: true, Channel: twoGHz(1), Networks: []Network{{id, "home"}}, Can: Abilities{Measure: true}}
 		for number := 1; number <= 13; number++ {
 			b.radio.Usable = append(b.radio.Usable, twoGHz(number))
@@ -144,7 +146,7 @@ func (r *rig) hear(on ...wlan.MHz) []Sighting {
 	all := slices.Clone(r.foreign)
 	for _, b := range r.boxes {
 		if b.radio.Up {
-			all = append(all, Sighting{BSSID: b.id, Channel: b.radio.Channel, Signal: -55})
+			all = append(all, Sighting{BSSID: b.id, Channel: b.radio.Channel, Signal: b.signal})
 		}
 	}
 	return slices.DeleteFunc(all, func(s Sighting) bool { return !slices.Contains(on, s.Channel.Primary()) })

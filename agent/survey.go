@@ -21,6 +21,8 @@ type survey struct {
 
 type clientLink struct {
 	bssid wlan.MAC
+	// source is nil for the client's own network.
+	source *source
 	level
 }
 
@@ -132,23 +134,22 @@ func (a *AP) absorb(c *client, heard []Sighting, covered []wlan.MHz) {
 		s.links[i].misses++
 	}
 	for _, h := range heard {
-		own := h.BSSID == c.network.BSSID && plausible(h.Signal)
-		if !own && a.sighted(h) == nil {
+		src := a.sighted(h)
+		if own := h.BSSID == c.network.BSSID && plausible(h.Signal); !own && src == nil {
 			continue
 		}
 		i := slices.IndexFunc(s.links, func(l clientLink) bool { return l.bssid == h.BSSID })
 		if i < 0 {
 			i, s.links = len(s.links), append(s.links, clientLink{bssid: h.BSSID})
 		}
+		s.links[i].source = src
 		a.changed(s.links[i].hear(h.Signal))
 	}
 	kept := s.links[:0]
 	for _, l := range s.links {
 		if l.misses > 0 {
 			l.misses--
-			src := a.air.sources[l.bssid]
-			listened := src != nil && slices.Contains(covered, a.channelOf(l.bssid, src).Primary())
-			if src == nil && l.bssid != c.network.BSSID || listened && l.miss() {
+			if src := l.source; src != nil && (src.dropped || slices.Contains(covered, src.primary()) && l.miss()) {
 				a.changed(refinement)
 				continue
 			}
@@ -177,9 +178,10 @@ func (a *AP) inherit(c *client) {
 	}
 	c.survey.count = was.Surveys
 	add := func(bssid wlan.MAC, channel wlan.Channel, signal wlan.DBm) {
-		if bssid == c.network.BSSID || len(c.survey.links) < maxLinks && a.sighted(Sighting{BSSID: bssid, Channel: channel, Signal: signal}) != nil {
+		src := a.sighted(Sighting{BSSID: bssid, Channel: channel, Signal: signal})
+		if bssid == c.network.BSSID || src != nil && len(c.survey.links) < maxLinks {
 			x := float64(signal)
-			c.survey.links = append(c.survey.links, clientLink{bssid, level{trend: trend{x, x, x, was.Surveys}}})
+			c.survey.links = append(c.survey.links, clientLink{bssid, src, level{trend: trend{x, x, x, was.Surveys}}})
 		}
 	}
 	addRadio := func(id wlan.MAC, signal wlan.DBm) {
@@ -210,8 +212,8 @@ func (a *AP) probed(p Probed) {
 func (a *AP) listenForProbes() {
 	before := a.clients.overheard
 	a.clients.overheard = map[wlan.MAC]*level{}
-	for _, id := range a.neighbours() {
-		if p := a.peers.byID[id]; p != nil && p.report != nil {
+	for _, p := range a.peers.reporting {
+		if p.unsurveyed && slices.Contains(a.neighbours(), p.summary.Radio) {
 			for i := range p.report.Clients {
 				if c := &p.report.Clients[i]; c.Surveys == 0 && len(a.clients.overheard) < maxClients {
 					if a.clients.overheard[c.MAC] = before[c.MAC]; before[c.MAC] == nil {

@@ -15,26 +15,32 @@ const (
 	barelyHeard               = gibbs.SenseThreshold - 3
 	unheardPerBarely          = 5.6
 	unheardPower     wlan.DBm = -95
-	// unheardDuty is the part of the time for which each of them sends.
-	unheardDuty = 0.5
 )
 
-// noiseWithUnheard returns the noise plus what the site's unheard radios should add
-// on one channel. Gossip tells how many there can be at most.
-func (a *AP) noiseWithUnheard(r *report) wlan.DBm {
-	barely, unheard, channels := 0, 0, 0
+// noiseWithUnheard returns the noise plus what the site's radios should add on one
+// channel if they are unheard, or too faint to be listed in the report. Gossip
+// tells how many unheard ones there can be at most.
+func (a *AP) noiseWithUnheard() wlan.DBm {
+	var barely, unheard, unlisted float64
+	channels := 0
 	for f, count := range a.peers.primaries {
 		if c, err := wlan.ChannelAt(f, 20, 0); err == nil && c.Band == a.radio.Channel.Band {
-			unheard, channels = unheard+count, channels+1
+			unheard, channels = unheard+float64(count), channels+1
 		}
 	}
-	for _, s := range r.Sources {
-		if signal, ok := s.signal().Get(); ok && s.Foreign == nil {
-			if unheard--; signal < barelyHeard {
-				barely++
-			}
+	for _, s := range a.air.ranked {
+		if s.peer == nil || !s.signal.known() {
+			continue
+		}
+		part, signal := s.part(), s.signal.power()
+		if unheard -= part; signal < barelyHeard {
+			barely += part
+		}
+		if s.listed < 0 {
+			unlisted += part * signal.Milliwatts()
 		}
 	}
-	count := min(float64(max(unheard, 0)), unheardPerBarely*float64(barely)) / float64(max(channels, len(a.mover.candidates), 1))
-	return wlan.DBm(math.Round(2*float64(wlan.FromMilliwatts(a.noise().Milliwatts()+count*unheardDuty*unheardPower.Milliwatts()))) / 2)
+	count := min(max(unheard, 0), unheardPerBarely*barely)
+	added := (count*unheardPower.Milliwatts() + unlisted) / float64(max(channels, len(a.mover.candidates), 1))
+	return wlan.DBm(math.Round(2*float64(wlan.FromMilliwatts(a.noise().Milliwatts()+added))) / 2)
 }

@@ -23,6 +23,7 @@ type view struct {
 	radios  []viewRadio
 	clients []*reportedClient
 	index   map[wlan.MAC]int
+	fair    *gibbs.Fair
 }
 
 type viewRadio struct {
@@ -122,18 +123,33 @@ func (v *view) addReported(r *report, switcher bool) {
 }
 
 // addSources adds what radio i hears, and those radios that are still missing. A
-// bystander keeps its channel and its clients, so it needs only its own channel's.
+// bystander keeps its channel and its clients, so it needs only those that it may
+// contend with.
 func (v *view) addSources(i int, peers *peerTable, bystander bool) {
 	r := v.radios[i].report
 	wanted := func(c wlan.Channel) bool { return !bystander || c.Overlaps(r.Summary.Channel) }
 	sources, hears := make([]int, len(r.Sources)), make([]gibbs.Signal, 0, len(r.Sources))
 	for k := range r.Sources {
-		sources[k] = v.source(&r.Sources[k], peers, wanted)
-		if signal, ok := r.Sources[k].signal().Get(); ok && sources[k] >= 0 {
+		s := &r.Sources[k]
+		signal, heard := s.signal().Get()
+		if bystander && s.Foreign == nil && (!heard || signal < maybeSensed) {
+			sources[k] = v.indexOf(s.ID)
+		} else {
+			sources[k] = v.source(s, peers, wanted)
+		}
+		if heard && sources[k] >= 0 {
 			hears = append(hears, gibbs.Signal{Radio: sources[k], Power: signal})
 		}
 	}
 	v.radios[i].sources, v.net.Radios[i].Hears = sources, hears
+}
+
+// indexOf returns a radio's index in the view, or −1.
+func (v *view) indexOf(id wlan.MAC) int {
+	if i, ok := v.index[id]; ok {
+		return i
+	}
+	return -1
 }
 
 func (v *view) source(s *reportedSource, peers *peerTable, wanted func(wlan.Channel) bool) int {
