@@ -30,6 +30,10 @@ type air struct {
 	model *gibbs.Fair
 	// slot is each client's index in net, or site.Nowhere.
 	slot []int
+	// goodputs caches the model's, by slot, with 0 for unknown. audience lists, for
+	// each radio, the slots of the clients that hear it.
+	goodputs []wlan.Mbps
+	audience [][]int32
 }
 
 func (w *world) truth() *gibbs.Fair {
@@ -49,19 +53,51 @@ func (w *world) truth() *gibbs.Fair {
 			a.net.Clients = append(a.net.Clients, w.site.NetworkClient(i, c.radio.index, c.hears, w.now))
 		}
 	}
-	a.model = gibbs.NewFair(a.net)
+	a.model, a.goodputs, a.audience = gibbs.NewFair(a.net), make([]wlan.Mbps, len(a.net.Clients)), make([][]int32, len(w.radios))
+	for slot, c := range a.net.Clients {
+		for _, h := range c.Hears {
+			a.audience[h.Radio] = append(a.audience[h.Radio], int32(slot))
+		}
+	}
 	return a.model
+}
+
+// rates returns what an associated client's link carries, and what the client gets.
+func (w *world) rates(c *client) (goodput, throughput wlan.Mbps) {
+	truth, a := w.truth(), &w.air
+	slot, n := a.slot[c.index], c.radio.index
+	if a.goodputs[slot] == 0 {
+		a.goodputs[slot] = truth.Goodput(slot)
+	}
+	goodput = a.goodputs[slot]
+	return goodput, goodput * wlan.Mbps(truth.Share(n)*gibbs.Airtime(a.net.Clients[slot].Weight, truth.Weight(n)))
+}
+
+// disturb forgets the goodputs that depend on a radio.
+func (a *air) disturb(radio int) {
+	for _, slot := range a.audience[radio] {
+		a.goodputs[slot] = 0
+	}
 }
 
 func (a *air) retune(r *radio) {
 	if a.model != nil {
 		a.model.Switch(r.index, 1+slices.Index(a.net.Radios[r.index].Options, r.channel))
+		a.disturb(r.index)
 	}
 }
 
 func (a *air) move(c *client) {
-	if a.model != nil {
-		a.model.Move(a.slot[c.index], 1+slices.Index(a.net.Clients[a.slot[c.index]].Options, c.radio.index))
+	if a.model == nil {
+		return
+	}
+	slot := a.slot[c.index]
+	from, to := a.model.Radio(slot), c.radio.index
+	woken := !a.model.Sending(to)
+	a.model.Move(slot, 1+slices.Index(a.net.Clients[slot].Options, to))
+	if a.goodputs[slot] = 0; woken || !a.model.Sending(from) {
+		a.disturb(from)
+		a.disturb(to)
 	}
 }
 

@@ -12,7 +12,7 @@ import (
 
 // effort is the work that [Plan] spends on each radio and client, in differences of
 // the energy, and mostEffort the limit for a large site.
-const effort, mostEffort = 20_000, 20_000_000
+const effort, mostEffort = 100_000, 20_000_000
 
 // Plan runs the agents' search with full knowledge of a site as it is at the start,
 // and no price on changes. Clients of kind legacy stay on their strongest radio, and

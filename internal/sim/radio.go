@@ -156,7 +156,7 @@ func (w *world) perform(r *radio, act agent.Action) {
 }
 
 func (w *world) sample(r *radio) agent.Sampled {
-	truth, own := w.truth(), w.jitter(w.airtime(r), counterNoise)
+	own := w.jitter(w.airtime(r), counterNoise)
 	s := agent.Sampled{
 		Clients: make([]agent.ClientSample, len(r.clients)),
 		Survey: agent.Survey{
@@ -165,11 +165,11 @@ func (w *world) sample(r *radio) agent.Sampled {
 		},
 	}
 	for k, c := range r.clients {
-		slot, modern := w.air.slot[c.index], c.spec.Kind != site.Legacy
-		noise := wlan.Mbps(1 + counterNoise*w.rng.NormFloat64())
+		goodput, throughput := w.rates(c)
+		modern, noise := c.spec.Kind != site.Legacy, wlan.Mbps(1+counterNoise*w.rng.NormFloat64())
 		sample := agent.ClientSample{
 			MAC: c.mac, BSSID: r.mac, Transitions: modern, Reports: modern,
-			Traffic: wlan.Known(noise * truth.Throughput(slot)), Goodput: wlan.Known(noise * truth.Goodput(slot)),
+			Traffic: wlan.Known(noise * throughput), Goodput: wlan.Known(noise * goodput),
 		}
 		if !c.busy {
 			sample.Traffic = wlan.Known[wlan.Mbps](0)

@@ -69,7 +69,6 @@ func ScoreOf(rates []wlan.Mbps, weights []wlan.Weight) Score {
 }
 
 func (w *world) snapshot() Snapshot {
-	truth := w.truth()
 	s := Snapshot{At: w.now, Throughput: make([]wlan.Maybe[wlan.Mbps], len(w.clients))}
 	for _, r := range w.radios[:w.site.Managed] {
 		s.Layout.Channels, s.Layout.CWMin = append(s.Layout.Channels, r.channel), append(s.Layout.CWMin, r.cwMin)
@@ -79,7 +78,8 @@ func (w *world) snapshot() Snapshot {
 	for i, c := range w.clients {
 		radio, rate := site.Nowhere, wlan.Mbps(0)
 		if c.radio != nil {
-			radio, rate = c.radio.index, truth.Throughput(w.air.slot[i])
+			radio = c.radio.index
+			_, rate = w.rates(c)
 		}
 		if s.Layout.Radios = append(s.Layout.Radios, radio); c.busy {
 			s.Throughput[i] = wlan.Known(rate)
