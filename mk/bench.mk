@@ -12,7 +12,7 @@ bench: bench-speed bench-quality ## measure the figures of docs/measurements.md
 
 bench-quality:
 	@$(if $(REFEREE),scripts/need python3 g++ libns3-dev libgsl-dev libsqlite3-dev,echo "No REFEREE: the simulator's own model judges.")
-	$(BENCH) -bench 'Sites|Partial|Calm|Adaptation' -benchtime 1x ./internal/bench -referee '$(REFEREE)' -make-site '$(MAKE_SITE)' -seeds $(SEEDS)
+	$(BENCH) -bench 'Sites|Floor|Partial|Calm|Adaptation' -benchtime 1x ./internal/bench -referee '$(REFEREE)' -make-site '$(MAKE_SITE)' -seeds $(SEEDS)
 
 bench-speed:
 	$(BENCH) -bench Decision -benchtime 5x ./internal/sim

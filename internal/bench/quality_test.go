@@ -1,6 +1,7 @@
 package bench
 
 import (
+	"encoding/json"
 	"fmt"
 	"slices"
 	"testing"
@@ -62,6 +63,13 @@ func BenchmarkStandardSites(b *testing.B) {
 
 func BenchmarkFreshSites(b *testing.B) {
 	sites := freshSites(b)
+	reportGains(b, "sim/stock", sites, judgeDay(b, sites), judgeStock(b, sites))
+}
+
+// BenchmarkDenseFloor judges the largest site that ns-3 plays in minutes: 49 APs and 490 clients.
+func BenchmarkDenseFloor(b *testing.B) {
+	text, err := json.Marshal(site.Grid(7, 7, 490, 2))
+	sites := []subject{save(b, "floor", text, err)}
 	reportGains(b, "sim/stock", sites, judgeDay(b, sites), judgeStock(b, sites))
 }
 

@@ -1,6 +1,7 @@
 package bench
 
 import (
+	"runtime"
 	"syscall"
 	"testing"
 	"time"
@@ -12,25 +13,29 @@ import (
 // BenchmarkScale simulates an hour of 50 and of 500 APs, with ten clients each, on
 // one open floor. Run it alone: the peak of memory is the whole process's.
 func BenchmarkScale(b *testing.B) {
-	hour := func(name string, columns, rows int) time.Duration {
+	hour := func(columns, rows int, seed uint64) float64 {
 		s, err := site.Grid(columns, rows, 10*columns*rows, 1).Site()
 		if err != nil {
 			b.Fatal(err)
 		}
+		runtime.GC()
 		began := time.Now()
-		r, err := simulate(b, subject{Site: s}, 1, time.Hour)
+		r, err := simulate(b, subject{Site: s}, seed, time.Hour)
 		if err != nil {
 			b.Fatal(err)
 		}
 		took, stock := time.Since(began), sim.Untouched(s, 0)
-		b.ReportMetric(took.Seconds(), name+"-s")
-		b.ReportMetric(float64(r.After.Mean/stock.Mean), name+"-mean/stock")
-		b.ReportMetric(float64(r.After.Slowest/stock.Slowest), name+"-p10/stock")
-		b.Logf("%s: %+v", name, r.Stats)
-		return took
+		b.Logf("%d APs, seed %d: %.1f s, mean %.2f×, slowest tenth %.2f×, %+v",
+			s.Managed, seed, took.Seconds(), r.After.Mean/stock.Mean, r.After.Slowest/stock.Slowest, r.Stats)
+		return took.Seconds()
 	}
-	small := hour("50", 10, 5)
-	b.ReportMetric(float64(hour("500", 25, 20))/float64(small), "500/50")
+	// One small run varies by a fifth with its seed, so four stand around the large one.
+	small := hour(10, 5, 1) + hour(10, 5, 2)
+	large := hour(25, 20, 1)
+	small = (small + hour(10, 5, 3) + hour(10, 5, 4)) / 4
+	b.ReportMetric(small, "50-s")
+	b.ReportMetric(large, "500-s")
+	b.ReportMetric(large/small, "500/50")
 	var usage syscall.Rusage
 	if err := syscall.Getrusage(syscall.RUSAGE_SELF, &usage); err != nil {
 		b.Fatal(err)
