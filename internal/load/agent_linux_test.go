@@ -3,14 +3,12 @@ package load
 import (
 	"fmt"
 	"os"
-	"os/exec"
 	"runtime"
 	"strings"
 	"testing"
 	"time"
 
 	"airfair/agent"
-	"airfair/internal/footprint"
 	"airfair/internal/sitekey"
 	"airfair/wlan"
 )
@@ -20,27 +18,6 @@ func crowdedRing() *ring {
 	g := newRing(21, 10, 10)
 	g.radios[0].clients = 100
 	return g
-}
-
-// A usage is what /proc says of a process.
-type usage struct {
-	cpu time.Duration
-	// The sizes are in MB of 10⁶ bytes. Peak is the largest resident size so far.
-	resident, anonymous, peak float64
-}
-
-func usageOf(tb testing.TB, pid int) (u usage) {
-	tb.Helper()
-	status, err := os.ReadFile(fmt.Sprintf("/proc/%d/status", pid))
-	must(tb, err)
-	for name, size := range map[string]*float64{"VmRSS:": &u.resident, "RssAnon:": &u.anonymous, "VmHWM:": &u.peak} {
-		_, rest, _ := strings.Cut(string(status), name)
-		_, err := fmt.Sscan(rest, size)
-		must(tb, err)
-		*size *= 1024 / 1e6
-	}
-	u.cpu, _ = cpuOf(tb, pid)
-	return u
 }
 
 // cpuOf returns the user and system time of all a process's threads, and whether it is a zombie.
@@ -53,62 +30,6 @@ func cpuOf(tb testing.TB, pid int) (used time.Duration, ended bool) {
 	_, err = fmt.Sscan(fields[13]+" "+fields[14], &user, &system)
 	must(tb, err)
 	return time.Duration(user+system) * 10 * time.Millisecond, fields[2] == "Z" // USER_HZ is 100
-}
-
-// neighboursMark is in the environment of the process that runs the other
-// agents, and holds the seed's address. Their key comes on standard input.
-const neighboursMark = "AIRFAIR_LOAD_SEED"
-
-// BenchmarkBusyAgent measures this process, which runs one agent with 20
-// neighbours and 100 clients, for five minutes after its warm-up.
-func BenchmarkBusyAgent(b *testing.B) {
-	radios := crowdedRing().radios
-	if seed := os.Getenv(neighboursMark); seed != "" {
-		runNeighbours(b, radios[1:], seed)
-		return
-	}
-	footprint.Shrink()
-	key := sitekey.Generate()
-	subject := startBox(b, radios[0], key, loopback, "")
-	others := exec.Command(os.Args[0], "-test.run=^$", "-test.bench=^BenchmarkBusyAgent$")
-	others.Env, others.Stderr = append(os.Environ(), neighboursMark+"="+subject.address()), os.Stderr
-	stdin, err := others.StdinPipe()
-	must(b, err)
-	must(b, others.Start())
-	defer func() { _, _ = stdin.Close(), others.Wait() }()
-	_, err = fmt.Fprintln(stdin, key.Reveal())
-	must(b, err)
-	awaitPeers(b, []*box{subject}, len(radios)-1)
-
-	time.Sleep(6 * time.Minute)
-	before := usageOf(b, os.Getpid())
-	for b.Loop() {
-		time.Sleep(5 * time.Minute)
-	}
-	after := usageOf(b, os.Getpid())
-	r := subject.status().Radios[0]
-	if len(r.Neighbours) != 20 || len(r.Clients) != 100 {
-		b.Errorf("it has %d neighbours and %d clients", len(r.Neighbours), len(r.Clients))
-	}
-	b.ReportMetric(100*(after.cpu-before.cpu).Seconds()/b.Elapsed().Seconds(), "%-of-a-core")
-	b.ReportMetric(after.resident, "MB-resident")
-	b.ReportMetric(after.anonymous, "MB-anonymous")
-	b.ReportMetric(after.peak, "MB-peak")
-}
-
-// runNeighbours returns when standard input ends.
-func runNeighbours(b *testing.B, radios []*radio, seed string) {
-	var line string
-	_, err := fmt.Scanln(&line)
-	must(b, err)
-	keys, err := sitekey.Parse("standard input", line)
-	must(b, err)
-	for _, r := range radios {
-		startBox(b, r, keys[0], loopback, seed)
-	}
-	for b.Loop() {
-		_, _ = fmt.Scanln(&line)
-	}
 }
 
 // BenchmarkPassersBy shows an agent 100,000 addresses as fast as it takes them.

@@ -3,6 +3,9 @@
 package load
 
 import (
+	"fmt"
+	"os"
+	"strings"
 	"testing"
 	"time"
 
@@ -26,7 +29,7 @@ func TestBuiltAgent(t *testing.T) {
 		started := time.Now()
 		ap.StartAgent("--mode=auto", "--join", boxes[0].address(), "--key-file", ap.WriteFile("/run/key", key.Reveal()))
 		awaitPeers(s, boxes, len(boxes))
-		clients.run(10*time.Second, 100*time.Millisecond) // All are busy from the start.
+		clients.run(20*time.Second, 100*time.Millisecond) // Two turns, so that one follows the first sample.
 
 		minute := 0
 		runFor := func(minutes int) (u usage) {
@@ -62,4 +65,25 @@ func TestBuiltAgent(t *testing.T) {
 			s.Errorf("it has %d neighbours and %d busy clients of %d, and made %d beacon requests", len(r.Neighbours), busy, len(r.Clients), clients.reports.Load())
 		}
 	}, lab.ReleasedAgent())
+}
+
+// A usage is what /proc says of a process.
+type usage struct {
+	cpu time.Duration
+	// The sizes are in MB of 10⁶ bytes. Peak is the largest resident size so far.
+	resident, anonymous, peak float64
+}
+
+func usageOf(tb testing.TB, pid int) (u usage) {
+	tb.Helper()
+	status, err := os.ReadFile(fmt.Sprintf("/proc/%d/status", pid))
+	must(tb, err)
+	for name, size := range map[string]*float64{"VmRSS:": &u.resident, "RssAnon:": &u.anonymous, "VmHWM:": &u.peak} {
+		_, rest, _ := strings.Cut(string(status), name)
+		_, err := fmt.Sscan(rest, size)
+		must(tb, err)
+		*size *= 1024 / 1e6
+	}
+	u.cpu, _ = cpuOf(tb, pid)
+	return u
 }

@@ -21,11 +21,13 @@ func usualRing(size int) *ring { return newRing(size, 4, 10) }
 func BenchmarkForming(b *testing.B) {
 	const n = 200
 	key, other := sitekey.Generate(), sitekey.Generate()
+	before, _ := cpuOf(b, os.Getpid())
 	began := time.Now()
 	boxes := startBoxes(b, usualRing(n).radios, key, loopback)
 	awaitPeers(b, boxes, n-1)
 	formed := time.Since(began)
-	b.Log("processor time for each, until then:", usageOf(b, os.Getpid()).cpu/n)
+	used, _ := cpuOf(b, os.Getpid())
+	b.Log("processor time for each, until then:", (used-before)/n)
 
 	var healing time.Duration
 	for b.Loop() {
