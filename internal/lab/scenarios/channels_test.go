@@ -189,7 +189,12 @@ func moveByHand(s *lab.Site, channel int, aps ...*lab.AP) time.Duration {
 	s.Must(err)
 	start := s.Now()
 	for _, ap := range aps {
-		request(s, ap, fmt.Sprintf("CHAN_SWITCH 5 %d ht he", int(target.Primary())))
+		command := fmt.Sprintf("CHAN_SWITCH 5 %d ht he", int(target.Primary()))
+		if _, err := ap.Request(command); err != nil {
+			// The kernel refuses during a scan, which may wait for a slow beacon.
+			time.Sleep(500 * time.Millisecond)
+			request(s, ap, command)
+		}
 	}
 	var announced time.Duration
 	s.Eventually(5*time.Second, fmt.Sprint("moved to ", channel, " by hand"), func() error {
