@@ -174,3 +174,22 @@ func TestDefaultCandidates(t *testing.T) {
 		}
 	}
 }
+
+func TestASiteAtRestAsksMoreOfAPlanUntilSomethingHappens(t *testing.T) {
+	r := newRig(t, observing, 1, 1)
+	b, switches, moves := r.boxes[0], &proposal{switches: make([]channelChange, 1)}, &proposal{moves: make([]clientChange, 1)}
+	check := func(when string, forSwitch, forMove float64) {
+		if s, m := b.marginFor(switches), b.marginFor(moves); s != forSwitch || m != forMove {
+			t.Errorf("%s: margins of %v for a switch and %v for a move, want %v and %v", when, s, m, forSwitch, forMove)
+		}
+	}
+	r.run(20 * time.Minute)
+	check("after 20 minutes", margin, margin)
+	r.run(30 * time.Minute)
+	check("after 50 minutes", settledMargin, settledMargin)
+	r.run(30 * time.Minute)
+	check("after 80 minutes", frozenMargin, settledMargin)
+	r.boxes[1].clients = append(r.boxes[1].clients, wlan.MAC{6, 9})
+	r.run(time.Minute)
+	check("once a neighbour has a new client", margin, margin)
+}

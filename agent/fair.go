@@ -22,8 +22,9 @@ const (
 
 	// margin is the gain in mean ln Mb/s that a plan must show beyond its prices.
 	// settledMargin replaces it where nothing has happened for a while, so that the
-	// luck of a later search does not disturb the site.
-	margin, settledMargin = 0.01, 0.05
+	// luck of a later search does not disturb the site. On a large one some search is
+	// always lucky, so after twice that while a switch needs frozenMargin.
+	margin, settledMargin, frozenMargin = 0.01, 0.05, 0.2
 )
 
 // switchPrice is what a switch costs, in Σ w ln Mb/s: every client of the radio loses
@@ -102,14 +103,21 @@ func (a *AP) search(v *view, draft *proposal, budget int) *proposal {
 			e.Move(i, 0)
 		}
 	}
-	p, least := v.propose(plan, v.forecast(e), after), margin
-	if a.now > a.planner.stirred+a.pace.calm {
-		least = settledMargin
-	}
-	if p.utility-price <= least*float64(p.weight) {
+	p := v.propose(plan, v.forecast(e), after)
+	if p.utility-price <= a.marginFor(p)*float64(p.weight) {
 		return nil
 	}
 	return p
+}
+
+func (a *AP) marginFor(p *proposal) float64 {
+	switch quiet := a.now - a.planner.stirred; {
+	case quiet > 2*a.pace.calm && len(p.switches) > 0:
+		return frozenMargin
+	case quiet > a.pace.calm:
+		return settledMargin
+	}
+	return margin
 }
 
 // energy returns the view's energy, which is built once. Searches leave it at the plan
