@@ -137,3 +137,17 @@ func TestAStarvedClientIsNotTakenForIdle(t *testing.T) {
 		t.Errorf("w = %v, want 1", w)
 	}
 }
+
+func TestAFullRadioAsksItsClientsInTurn(t *testing.T) {
+	r := newRig(t, observing, 100)
+	b := r.boxes[0]
+	asked := map[wlan.MAC]int{}
+	for _, m := range actionsOf[Measure](r.run(5 * time.Minute).boxes[0]) {
+		asked[m.Client]++
+	}
+	for _, c := range b.clients {
+		if asked[c] != 3 {
+			t.Fatalf("client %v was asked %d times in five minutes, want 3", c, asked[c])
+		}
+	}
+}

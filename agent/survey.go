@@ -1,6 +1,7 @@
 package agent
 
 import (
+	"cmp"
 	"slices"
 	"time"
 
@@ -31,6 +32,9 @@ const (
 	maxLinks = 32
 	// maxAsked bounds the channels of one request; each takes the client away.
 	maxAsked = 6
+	// maxRequests bounds the requests that follow one sample. Each answer is an event
+	// for every BSS that the client hears, which is most of a full radio's work.
+	maxRequests = 10
 	// maxSilences is how many empty answers in a row end the asking.
 	maxSilences = 4
 	// usualSignal stands in for a client whose signal is unknown.
@@ -57,21 +61,28 @@ func (a *AP) resurvey(c *client) {
 	}
 }
 
-// askForReports sends the beacon requests that are due. An idle client is asked
-// only a few times, for the sake of its battery.
+// askForReports sends the beacon requests that are due, to those that have waited
+// longest. An idle client is asked only a few times, for the sake of its battery.
 func (a *AP) askForReports() {
 	if !a.radio.Can.Measure || a.mover.switching {
 		return
 	}
-	var frequencies []wlan.MHz
+	var due []*client
 	for _, c := range a.clients.present {
+		if s := &c.survey; a.now >= s.next && c.last.Reports && !c.excluded && s.failures < maxSilences && a.now >= c.agentUntil {
+			due = append(due, c)
+		}
+	}
+	if len(due) == 0 {
+		return
+	}
+	if len(due) > maxRequests {
+		slices.SortStableFunc(due, func(x, y *client) int { return cmp.Compare(x.survey.next, y.survey.next) })
+		due = due[:maxRequests]
+	}
+	frequencies := a.frequenciesOfInterest()
+	for _, c := range due {
 		s := &c.survey
-		if a.now < s.next || !c.last.Reports || c.excluded || s.failures >= maxSilences || a.now < c.agentUntil {
-			continue
-		}
-		if frequencies == nil {
-			frequencies = a.frequenciesOfInterest()
-		}
 		s.asked = []wlan.MHz{frequencies[0]}
 		for others := frequencies[1:]; len(s.asked) < min(maxAsked, len(frequencies)); s.turn++ {
 			s.asked = append(s.asked, others[s.turn%len(others)])

@@ -74,12 +74,13 @@ func (r *radio) client(i int) wlan.MAC {
 
 func about(signal int) wlan.DBm { return wlan.DBm(signal + rand.N(5) - 2) }
 
-// neighbours yields the radios in reach, with their signals from -58 to -85 dBm.
+// neighbours yields the radios in reach, with their signals from -58 to -76 dBm. That is
+// loud enough for each to count as a neighbour.
 func (r *radio) neighbours(yield func(*radio, wlan.DBm) bool) {
 	all := r.ring.radios
 	for d := 1; d <= r.ring.reach; d++ {
 		for _, i := range []int{r.index + d, r.index - d + len(all)} {
-			if !yield(all[i%len(all)], about(-58-27*(d-1)/r.ring.reach)) {
+			if !yield(all[i%len(all)], about(-58-20*(d-1)/r.ring.reach)) {
 				return
 			}
 		}
