@@ -169,6 +169,7 @@ func (f *Fair) computeShare(a int) float64 {
 			contention += float64(sense[b]) * f.eager[b]
 			middle += sense[b] * f.apartFrom(b, contenders[:word+1], sense)
 			contenders[word] |= set & -set
+			f.toil++
 		}
 	}
 	share, eager := f.lnFree[a][f.tuned[a]], f.eager[a]
@@ -192,6 +193,7 @@ func (f *Fair) apartFrom(b int, radios []uint64, weights []float32) (sum float32
 				apart -= (f.sense[b*f.n+c] + f.sense[c*f.n+b]) / 2
 			}
 			sum += weights[c] * apart
+			f.toil++
 		}
 	}
 	return sum

@@ -3,6 +3,7 @@ package gibbs
 import (
 	"math"
 	"math/rand/v2"
+	"slices"
 	"testing"
 
 	"airfair/wlan"
@@ -145,11 +146,30 @@ func TestSearchKeepsToItsBudget(t *testing.T) {
 	e := &counting{Fair: NewFair(scatter(rng, 10, 60))}
 	before := e.Value()
 	const budget = 30_000
-	if Search(e, budget, rng); e.work < budget || e.work > 3*budget/2 {
+	if Search(e, budget, rng); e.work < 2*budget/3 || e.work > 3*budget/2 {
 		t.Errorf("%d differences on a budget of %d", e.work, budget)
 	}
 	if e.Value()+e.Price() >= before {
 		t.Error("the search did not improve on a site that is all on one channel")
+	}
+}
+
+func TestDifferencesAmongManyContendersUseUpTheBudgetSooner(t *testing.T) {
+	net := cells(-100, everybody, slices.Repeat([]int{1}, 24)...).net
+	for n := range net.Radios {
+		net.Radios[n].Options = []wlan.Channel{fiveGHz(40, 20), fiveGHz(44, 20)}
+	}
+	const budget = 30_000
+	e := &counting{Fair: NewFair(net)}
+	if Search(e, budget, rand.New(rand.NewPCG(1, 2))); e.work < budget/50 || e.work > budget/5 {
+		t.Errorf("%d differences on a budget of %d", e.work, budget)
+	}
+	on := map[int]int{}
+	for _, c := range e.Plan().Channels {
+		on[c.Number]++
+	}
+	if on[36] != 8 || on[40] != 8 {
+		t.Errorf("the radios on each channel: %v", on)
 	}
 }
 

@@ -124,7 +124,13 @@ type state struct {
 	tuned, joined []int // the present choice of each radio, and of each client
 	channel       []int // tunable[n][tuned[n]]
 	weight        []float64
+
+	// toil counts what an energy has done beyond the usual for a difference, in
+	// toilPerDifference parts of one.
+	toil int
 }
+
+const toilPerDifference = 12
 
 func newState(net *Network) *state {
 	n := len(net.Radios)

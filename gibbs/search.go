@@ -17,19 +17,19 @@ const (
 // Search anneals channels and associations together, and leaves e at the plan
 // with the least energy plus prices that it met, never a worse one than it began
 // with. The work is bounded by about budget differences, whatever the network's
-// size; with a budget of 0 it only descends to the nearest local minimum.
+// size, and one among many contenders counts as several; with a budget of 0 it only descends to the nearest local minimum.
 func Search(e Energy, budget int, rng *rand.Rand) {
 	s := newSearch(e, rng)
 	s.descend()
 	best := s.save()
 	sweep := len(s.radios) + len(s.clients)
 	// A handful of choices does not need the whole budget.
-	for round, limit := 1, s.work+budget; round <= sweep*sweep && s.work < limit; round++ {
+	for round, limit := 1, s.spent()+budget; round <= sweep*sweep && s.spent() < limit; round++ {
 		clients := clientHeat
 		if round%4 == 0 {
 			clients *= 6 // enough to get a whole cell over to another radio
 		}
-		s.anneal(min(annealSweeps, (limit-s.work)/sweep+1), clients)
+		s.anneal(min(annealSweeps, (limit-s.spent())/sweep+1), clients)
 		s.descend()
 		s.relabel()
 		if s.cost < best.cost-tie {
@@ -82,6 +82,8 @@ func newSearch(e Energy, rng *rand.Rand) *search {
 	}
 	return s
 }
+
+func (s *search) spent() int { return s.work + s.toil/toilPerDifference }
 
 func (s *search) switchCost(n, choice int) float64 {
 	s.work++
