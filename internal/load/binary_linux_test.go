@@ -14,8 +14,8 @@ import (
 )
 
 // TestBuiltAgent logs what the released apagent uses on a virtual radio, with a
-// crowd of 100 clients and 20 simulated neighbours. In the warm-up the agent asks the
-// clients what they hear every 30 s. The window is one period of its later asking.
+// crowd of 100 clients and 20 simulated neighbours. The warm-up has the first plans.
+// Throughout, the agent asks its clients what they hear as fast as it ever does.
 // The figures are a benchmark's: only the set-up can fail.
 func TestBuiltAgent(t *testing.T) {
 	const warmUp, window = 9, 10 // minutes
