@@ -17,6 +17,8 @@ type airTable struct {
 	noise   trend
 	// rearranged is when a neighbour last switched, woke or fell silent.
 	rearranged time.Duration
+	// shortfalls counts the surveys in a row that showed less air than expected.
+	shortfalls int
 
 	nextScan time.Duration
 	scans    int // that worked

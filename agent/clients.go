@@ -254,5 +254,6 @@ func (a *AP) keepScore(s Survey) {
 			sum += float64(c.weight) * math.Log(float64(a.goodput(c))*float64(share*gibbs.Airtime(c.weight, total)))
 		}
 	}
+	a.checkDeferral(share)
 	a.clients.score.add(sum/float64(total), math.Inf(1))
 }

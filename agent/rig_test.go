@@ -27,6 +27,8 @@ type box struct {
 	clients []wlan.MAC
 	// signal is how loud it is everywhere.
 	signal wlan.DBm
+	// hidden is how many of the busy radios on its channel take none of its air.
+	hidden int
 	// mute cuts its wire, and switchErr and scanErr make its driver fail.
 	mute               bool
 	switchErr, scanErr string
@@ -153,7 +155,7 @@ func (r *rig) hear(on ...wlan.MHz) []Sighting {
 }
 
 func (r *rig) sample(b *box) Sampled {
-	sharing := 0
+	sharing := -b.hidden
 	for _, o := range r.boxes {
 		if o == b || o.radio.Channel == b.radio.Channel && len(o.clients) > 0 {
 			sharing++

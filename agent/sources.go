@@ -17,6 +17,8 @@ type source struct {
 	bssid wlan.MAC
 	// dropped is set once it has left the table. Clients' links may still point to it.
 	dropped bool
+	// deferred is set once the survey has shown that the radio senses it.
+	deferred bool
 	// peer is nil for a foreign network.
 	peer *peer
 	// loudest is its signal at the radio or at any client, and listed its index
@@ -99,7 +101,7 @@ func (a *AP) ageSources(s Scanned) {
 			!slices.ContainsFunc(s.Heard, func(h Sighting) bool { return h.BSSID == src.bssid })
 		if missed && src.signal.miss() {
 			a.changed(newsOf(src.signal.power()))
-			src.signal = level{}
+			src.signal, src.deferred = level{}, false
 		}
 		expired := a.now > src.heard+max(a.pace.memory, time.Hour)
 		if expired && src.signal.known() {
@@ -163,7 +165,7 @@ const fewNeighbours = 16
 
 // close reports whether the radio senses a source, or a client could be sent to it.
 func (s *source) close() bool {
-	return s.loudest >= weakestTarget || s.signal.maybe().Or(faintest) >= gibbs.SenseThreshold
+	return s.loudest >= weakestTarget || s.signal.known() && s.atRadio() >= gibbs.SenseThreshold
 }
 
 // listSources lists the radios that this one or its clients hear, loudest first.
@@ -191,7 +193,7 @@ func (a *AP) listSources(r *report) {
 			at, r.Sources = len(r.Sources), append(r.Sources, s)
 		}
 		if listed := &r.Sources[at]; listed.Signal == 0 && src.signal.known() {
-			listed.Signal = min(src.signal.power(), -1)
+			listed.Signal = min(src.atRadio(), -1)
 		}
 		src.listed = at
 	}
