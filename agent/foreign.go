@@ -14,9 +14,9 @@ import (
 const (
 	// assumedLoad is the load of a network of which nothing else is known.
 	assumedLoad wlan.Share = 0.2
-	// leastLoad is what beacons alone take. mostLoad is what a network keeps when
-	// others contend with it.
-	leastLoad, mostLoad wlan.Share = 0.02, 0.6
+	// leastLoad is what beacons alone take. mostLoad is what a network that
+	// always has something to send keeps, as an AP of the site without an agent may.
+	leastLoad, mostLoad wlan.Share = 0.02, 0.8
 	// unexplained is the least busy time that is believed with no network in
 	// sight. A short survey is too coarse for less.
 	unexplained wlan.Share = 0.2
@@ -50,9 +50,10 @@ func (a *AP) loadChanged(before, after wlan.Share) {
 	}
 }
 
-// guess returns a foreign network's load, from its own beacons.
+// guess returns a foreign network's load, from its own beacons. While ours send
+// beside it, half of the air that it finds busy is taken to be its own.
 func (s *source) guess() wlan.Share {
-	load := assumedLoad
+	load := max(assumedLoad, wlan.Share(s.ceiling.told)/2)
 	if s.load.count > 0 {
 		load = wlan.Share(s.load.told)
 	}

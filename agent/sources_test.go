@@ -108,3 +108,22 @@ func TestALinkOutlivesASourceThatWasEvicted(t *testing.T) {
 		t.Error("the link is not back after the flood has expired")
 	}
 }
+
+func TestTheLoadOfAForeignNetworkFollowsItsBeacons(t *testing.T) {
+	told := func(share float64) trend { return trend{told: share, count: 1} }
+	for _, c := range []struct {
+		name string
+		src  source
+		want wlan.Share
+	}{
+		{"no BSS Load", source{}, assumedLoad},
+		{"quiet even beside ours", source{ceiling: told(0.1)}, 0.1},
+		{"busy beside ours", source{ceiling: told(1)}, 0.5},
+		{"busy beside ours, and quiet alone", source{ceiling: told(1), load: told(0.1)}, 0.1},
+		{"saturated alone", source{ceiling: told(1), load: told(1)}, mostLoad},
+	} {
+		if got := c.src.guess(); got != c.want {
+			t.Errorf("%s: %v, want %v", c.name, got, c.want)
+		}
+	}
+}
