@@ -31,6 +31,9 @@ func (s *source) atRadio() wlan.DBm {
 // checkDeferral takes in the share of the air that the radio could get now.
 func (a *AP) checkDeferral(share wlan.Share) {
 	t := &a.air
+	if d := t.dial(a.radio.Channel.Primary()); d != nil {
+		share = max(share, 1-d.ceiling()) // which noise alone does not move
+	}
 	suspect, contenders := a.doubtfulContender()
 	telling := a.applied.cwMin == gibbs.StandardCWMin && a.now > t.rearranged+2*a.pace.sample
 	if suspect == nil || !telling || share >= a.voice.report.leftByStrangers()/wlan.Share(1+contenders+shortfall) {

@@ -84,17 +84,21 @@ func (a *AP) surveyed(d *dial, s Survey) {
 	own, ownKnown := onlyIf(s.Own, isShare).Get()
 	others := float64(max(0, busy-own))
 	ceiling, floor := d.ceiling(), d.floor()
-	d.others.add(others, loadBand)
+	d.others.addSurvey(others)
 	// A survey that began before a neighbour left would blame its traffic on strangers.
 	telling := (ownKnown || !a.clients.sending()) && a.now > a.air.rearranged+2*a.pace.sample
 	if c, err := wlan.ChannelAt(d.frequency, 20, 0); err == nil && telling && !a.oursSendOn(c, maybeSensed) {
-		d.strangers.add(others, loadBand)
+		d.strangers.addSurvey(others)
 	}
 	if a.voice.report != nil && a.voice.report.sensedLoad(d.frequency) > 0 {
 		a.loadChanged(min(ceiling, mostLoad), min(d.ceiling(), mostLoad))
 	}
 	a.loadChanged(floor, d.floor())
 }
+
+// addSurvey takes a survey's reading. The error of a short one grows with the load,
+// and a run of bad luck must not pass for a change.
+func (t *trend) addSurvey(x float64) { t.follow(x, loadBand, max(2*loadBand, 0.7*t.mean)) }
 
 // ceiling and floor bound what foreign sources in range use of a frequency.
 func (d *dial) ceiling() wlan.Share {

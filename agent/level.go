@@ -35,13 +35,16 @@ const (
 
 // add takes a reading. band is the least drift that is worth telling; twice
 // that between the last few readings and the mean starts the mean afresh.
-func (t *trend) add(x, band float64) news {
+func (t *trend) add(x, band float64) news { return t.follow(x, band, 2*band) }
+
+// follow is add with a jump of its own in place of twice the band.
+func (t *trend) follow(x, band, jump float64) news {
 	t.count++
 	t.mean += (x - t.mean) / float64(min(t.count, window))
 	t.recent += (x - t.recent) / float64(min(t.count, 4))
 	n := noNews
 	switch {
-	case math.Abs(t.recent-t.mean) > 2*band:
+	case math.Abs(t.recent-t.mean) > jump:
 		t.mean, t.count, n = t.recent, 2, stir
 	case t.count <= refined && t.count&(t.count-1) == 0, math.Abs(t.mean-t.told) > band:
 		n = refinement

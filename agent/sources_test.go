@@ -1,6 +1,7 @@
 package agent
 
 import (
+	"math/rand/v2"
 	"slices"
 	"testing"
 	"time"
@@ -125,5 +126,23 @@ func TestTheLoadOfAForeignNetworkFollowsItsBeacons(t *testing.T) {
 		if got := c.src.guess(); got != c.want {
 			t.Errorf("%s: %v, want %v", c.name, got, c.want)
 		}
+	}
+}
+
+func TestNoisySurveysAreNoNewsButAJumpIs(t *testing.T) {
+	rng := rand.New(rand.NewPCG(1, 2))
+	var busy trend
+	feed := func(load float64, count int) (told []float64) {
+		for range count {
+			busy.addSurvey(load * (1 + 0.25*rng.NormFloat64()))
+			told = append(told, busy.told)
+		}
+		return told
+	}
+	if told := feed(0.6, 100_000)[100:]; slices.Min(told) < 0.45 || slices.Max(told) > 0.75 {
+		t.Errorf("a steady load of 0.6 was told as %.2f to %.2f", slices.Min(told), slices.Max(told))
+	}
+	if feed(0.05, 8); busy.told > 0.25 {
+		t.Errorf("eight surveys after the load went, it is told as %.2f", busy.told)
 	}
 }
