@@ -10,10 +10,27 @@ import (
 	"airfair/wlan"
 )
 
+// standIn returns a copy of the agent that may build a report. That marks the
+// sources, which the two share, and done takes the marks back.
+func (a *AP) standIn() (b *AP, done func()) {
+	b = new(*a)
+	b.air.ranked = slices.Clone(a.air.ranked)
+	saved := make([]source, len(a.air.ranked))
+	for i, src := range a.air.ranked {
+		saved[i] = *src
+	}
+	return b, func() {
+		for i, src := range a.air.ranked {
+			*src = saved[i]
+		}
+	}
+}
+
 // Status describes the radio, and says why things are as they are. It leaves the
 // agent as it was, so asking never changes a later decision.
 func (a *AP) Status(now time.Duration) Status {
-	b := *a
+	b, done := a.standIn()
+	defer done()
 	b.now = max(a.now, now)
 	r := b.ownReport()
 	s := Status{

@@ -26,7 +26,8 @@ type Link struct {
 // Hearing returns the radio's measurements, and leaves the agent as it was. Of a
 // neighbour's client that it has overheard, it gives the signal at the radio.
 func (a *AP) Hearing() Hearing {
-	b := *a
+	b, done := a.standIn()
+	defer done()
 	r := b.ownReport()
 	h := Hearing{TxPower: a.radio.TxPower, Noise: r.Noise, Channels: append([]wlan.Channel{}, a.mover.candidates...)}
 	for _, c := range r.Clients {

@@ -146,3 +146,32 @@ func TestNoisySurveysAreNoNewsButAJumpIs(t *testing.T) {
 		t.Errorf("eight surveys after the load went, it is told as %.2f", busy.told)
 	}
 }
+
+func TestALookAtTheAgentLeavesItsSourcesAsTheyWere(t *testing.T) {
+	r := newRig(t, observing, 1)
+	b := r.boxes[0]
+	hearCrowd(r, b, 3, 1)
+	r.foreign[2].Signal = -60
+	r.feed(b, Scanned{Frequency: 2412, Heard: r.foreign})
+	values := func() (all []source) {
+		for _, s := range b.air.ranked {
+			all = append(all, *s)
+		}
+		return all
+	}
+	before := values()
+	if b.Hearing(); len(b.Status(r.now).Neighbours) != 3 || !slices.Equal(values(), before) {
+		t.Errorf("the sources went from %+v to %+v", before, values())
+	}
+}
+
+func TestPeersBeyondTheLimitDoNotDrownTheLinks(t *testing.T) {
+	r := newRig(t, observing, 1)
+	hearCrowd(r, r.boxes[0], 2*maxNeighbours, 1)
+	for i := range r.foreign {
+		r.foreign[i].Signal = -5
+	}
+	if report := r.run(time.Minute).boxes[0].ownReport(); !report.valid() || report.Noise != gibbs.DefaultNoise {
+		t.Errorf("valid %v, with a noise of %v", report.valid(), report.Noise)
+	}
+}

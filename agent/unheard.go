@@ -36,7 +36,7 @@ func (a *AP) noiseWithUnheard() wlan.DBm {
 		if unheard -= part; signal < barelyHeard {
 			barely += part
 		}
-		if s.listed < 0 {
+		if s.listed < 0 && signal < gibbs.SenseThreshold {
 			unlisted += part * signal.Milliwatts()
 		}
 	}
