@@ -88,6 +88,8 @@ type Scanned struct {
 	Heard  []Sighting
 	Survey Survey
 	Err    string
+	// SameSSID lists those among Heard that serve one of the radio's own SSIDs.
+	SameSSID []wlan.MAC `json:",omitempty"`
 }
 
 // A Sighting is one BSS that a radio or a client heard.

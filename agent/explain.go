@@ -57,7 +57,7 @@ func (a *AP) Status(now time.Duration) Status {
 	}
 	for k, src := range r.Sources {
 		if n := v.radios[0].sources[k]; n >= 0 {
-			status := NeighbourStatus{Radio: v.radios[n].id, Foreign: v.net.Radios[n].Foreign, Channel: v.net.Radios[n].Channel, Signal: src.signal(), Load: src.Load}
+			status := NeighbourStatus{Radio: v.radios[n].id, Foreign: v.radios[n].summary == nil, Channel: v.net.Radios[n].Channel, Signal: src.signal(), Load: src.Load}
 			if !status.Foreign {
 				if status.Name = v.name(n); e.Sending(n) {
 					status.Load = e.Share(n)
@@ -74,7 +74,7 @@ func (a *AP) explainChannel(s *Status, v *view, e *gibbs.Fair) {
 	before, best := v.forecast(e), ChannelOption{Channel: own.Channel}
 	for k, c := range append([]wlan.Channel{own.Channel}, own.Options...) {
 		e.Switch(0, k)
-		option := ChannelOption{Channel: c, Foreign: e.ForeignLoad(0, k)}
+		option := ChannelOption{Channel: c, Foreign: min(e.ForeignLoad(0, k)+v.imaginedLoad(c), 1)}
 		if k > 0 {
 			option.Gain = v.propose(e.Plan(), before, v.forecast(e)).gain()
 		}

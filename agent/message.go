@@ -89,6 +89,8 @@ type reportedSource struct {
 	// Foreign is a foreign network's channel, and nil for a peer.
 	Foreign *wlan.Channel `cbor:"3,keyasint,omitempty"`
 	Load    wlan.Share    `cbor:"4,keyasint,omitempty"`
+	// SameSSID marks a foreign network as an AP of the site that runs no agent.
+	SameSSID bool `cbor:"5,keyasint,omitempty"`
 }
 
 type reportedClient struct {

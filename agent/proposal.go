@@ -109,6 +109,9 @@ func (v *view) propose(plan gibbs.Plan, before, after forecast) *proposal {
 		}
 	}
 	for n, r := range v.radios {
+		if touched[n] {
+			p.weight += r.imagined
+		}
 		if t := touches[n]; r.summary != nil && (touched[n] || before.sending[n] && felt(after.share[n]/before.share[n])) {
 			t.radio = r.id
 			p.touched, p.weight = append(p.touched, t), p.weight+cmp.Or(r.summary.W, 1) // an empty radio stands for its next client

@@ -18,7 +18,9 @@ type rig struct {
 	now     time.Duration
 	boxes   []*box
 	foreign []Sighting
-	pending []func()
+	// sameSSID lists the foreign networks that are APs of the site without an agent.
+	sameSSID []wlan.MAC
+	pending  []func()
 }
 
 type box struct {
@@ -104,7 +106,7 @@ func (r *rig) perform(b *box, act Action) {
 	case Sample:
 		r.feed(b, r.sample(b))
 	case Scan:
-		r.feed(b, Scanned{Frequency: act.Frequency, Heard: r.hear(act.Frequency), Err: b.scanErr})
+		r.feed(b, Scanned{Frequency: act.Frequency, Heard: r.hear(act.Frequency), Err: b.scanErr, SameSSID: r.sameSSID})
 	case Measure:
 		answer := Measured{Client: act.Client}
 		if !b.silent {

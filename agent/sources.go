@@ -19,6 +19,8 @@ type source struct {
 	dropped bool
 	// deferred is set once the survey has shown that the radio senses it.
 	deferred bool
+	// sameSSID is set once a scan has found it serving one of the radio's SSIDs.
+	sameSSID bool
 	// peer is nil for a foreign network.
 	peer *peer
 	// loudest is its signal at the radio or at any client, and listed its index
@@ -195,6 +197,8 @@ func (a *AP) listSources(r *report) {
 		if listed := &r.Sources[at]; listed.Signal == 0 && src.signal.known() {
 			listed.Signal = min(src.atRadio(), -1)
 		}
-		src.listed = at
+		if src.listed = at; src.peer == nil && src.sameSSID {
+			r.Sources[at].SameSSID = true
+		}
 	}
 }

@@ -36,6 +36,10 @@ type viewRadio struct {
 	sources []int
 	// loudest is the signal at which the load of a foreign network was judged.
 	loudest wlan.DBm
+	// sameSSID marks an AP of the site that runs no agent, and imagined is the weight
+	// that its clients are taken to have.
+	sameSSID bool
+	imagined wlan.Weight
 }
 
 // A scope says which radios a plan may switch, and whose clients it may move.
@@ -94,7 +98,10 @@ func (a *AP) view(s scope) *view {
 			around(v.radios[i].report.Neighbours)
 		}
 	}
-	return v.complete(&a.peers, s)
+	if v.complete(&a.peers, s); a.policy.imagines {
+		v.imagineClients()
+	}
+	return v
 }
 
 // complete adds what the reports that are in the view tell of.
@@ -158,8 +165,10 @@ func (v *view) source(s *reportedSource, peers *peerTable, wanted func(wlan.Chan
 		id = peers.byBSSID[id].summary.Radio // the reporter has yet to meet this peer
 	}
 	if i, ok := v.index[id]; ok {
-		if v.net.Radios[i].Foreign && s.Foreign != nil && signal > v.radios[i].loudest {
-			v.radios[i].loudest, v.net.Radios[i].Load = signal, s.Load
+		if r := &v.radios[i]; r.summary == nil && s.Foreign != nil {
+			if r.sameSSID = r.sameSSID || s.SameSSID; signal > r.loudest {
+				r.loudest, v.net.Radios[i].Load = signal, s.Load
+			}
 		}
 		return i
 	}
@@ -168,7 +177,7 @@ func (v *view) source(s *reportedSource, peers *peerTable, wanted func(wlan.Chan
 		return v.add(viewRadio{id: id, summary: p.summary},
 			gibbs.Radio{Channel: p.summary.Channel, Noise: gibbs.DefaultNoise, Unlisted: p.summary.W, UnlistedBusy: p.sending()})
 	case p == nil && s.Foreign != nil && wanted(*s.Foreign):
-		return v.add(viewRadio{id: id, loudest: signal}, gibbs.Radio{Channel: *s.Foreign, Foreign: true, Load: s.Load})
+		return v.add(viewRadio{id: id, loudest: signal, sameSSID: s.SameSSID}, gibbs.Radio{Channel: *s.Foreign, Foreign: true, Load: s.Load})
 	}
 	return -1
 }

@@ -12,6 +12,7 @@ import (
 
 // Element IDs (IEEE 802.11-2020, table 9-92).
 const (
+	idSSID         = 0
 	idDSSS         = 3
 	idBSSLoad      = 11
 	idNeighbour    = 52
@@ -58,6 +59,9 @@ func (e Elements) extension(ext byte) []byte {
 	}
 	return nil
 }
+
+// SSID returns the network's name, which is any bytes, and empty if it is hidden.
+func (e Elements) SSID() string { return string(e.find(idSSID)) }
 
 // Load is the BSS Load element (IEEE 802.11-2020, 9.4.2.27).
 type Load struct {

@@ -70,7 +70,13 @@ func (n *node) scan(f wlan.MHz) agent.Scanned {
 	if n.blind || n.w.chance(n.w.flaky) {
 		return agent.Scanned{Frequency: f, Err: "the scan was aborted"}
 	}
-	return agent.Scanned{Frequency: f, Heard: n.listen(false, f)}
+	s := agent.Scanned{Frequency: f, Heard: n.listen(false, f)}
+	for _, h := range s.Heard {
+		if !slices.Contains(n.w.foreign, h) {
+			s.SameSSID = append(s.SameSSID, h.BSSID)
+		}
+	}
+	return s
 }
 
 func (n *node) sample() agent.Sampled {

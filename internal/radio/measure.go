@@ -168,7 +168,13 @@ func (r *Radio) listenTo(ctx context.Context, f wlan.MHz) (agent.Scanned, error)
 	r.failures = 0
 	r.mend(topicScan)
 	after := r.readSurvey(v, f)
-	return agent.Scanned{Frequency: f, Heard: sightings(v, found), Survey: surveySince(after, before, time.Since(began))}, nil
+	s := agent.Scanned{Frequency: f, Heard: sightings(v, found), Survey: surveySince(after, before, time.Since(began))}
+	for _, h := range s.Heard {
+		if slices.ContainsFunc(found, func(bss nl80211.BSS) bool { return bss.BSSID == h.BSSID && v.serves(bss.Elements.SSID()) }) {
+			s.SameSSID = append(s.SameSSID, h.BSSID)
+		}
+	}
+	return s, nil
 }
 
 // sightings keeps the other radios' networks whose signal is known, loudest first.

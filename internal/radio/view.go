@@ -167,6 +167,10 @@ func (v *view) bss(address wlan.MAC) nl80211.Interface {
 	return nl80211.Interface{}
 }
 
+func (v *view) serves(ssid string) bool {
+	return ssid != "" && slices.ContainsFunc(v.status.BSSes, func(b hostapd.BSS) bool { return b.SSID == ssid })
+}
+
 func (v *view) ssidOf(ifi nl80211.Interface) string {
 	return v.status.BSSes[slices.IndexFunc(v.status.BSSes, func(b hostapd.BSS) bool { return b.BSSID == ifi.Address })].SSID
 }

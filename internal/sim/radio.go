@@ -183,10 +183,16 @@ func (w *world) sample(r *radio) agent.Sampled {
 }
 
 func (w *world) scan(r *radio, f wlan.MHz) agent.Scanned {
-	return agent.Scanned{
+	s := agent.Scanned{
 		Frequency: f, Heard: w.listen(r.paths, []wlan.MHz{f}, true),
 		Survey: agent.Survey{Frequency: f, Busy: wlan.Known(w.jitter(w.busy(r, f), dwellNoise))},
 	}
+	for _, h := range s.Heard {
+		if indexOf(h.BSSID) < w.site.Managed {
+			s.SameSSID = append(s.SameSSID, h.BSSID)
+		}
+	}
+	return s
 }
 
 func (w *world) switchChannel(r *radio, to wlan.Channel) {

@@ -11,8 +11,8 @@ import (
 	"airfair/wlan"
 )
 
-// Element IDs (IEEE 802.11-2020, table 9-92).
-const idSSID, idRSN = 0, 48
+// idRSN is an element's ID (IEEE 802.11-2020, table 9-92).
+const idRSN = 48
 
 // oweSuite is the key management that encrypts without authenticating (RFC 8110).
 const oweSuite = "\x00\x0f\xac\x12"
@@ -29,15 +29,11 @@ type network struct {
 
 // networkOf reads the first of each element, as wpa_supplicant does.
 func networkOf(e beacon.Elements) network {
-	var n network
-	var named, secured bool
+	n := network{ssid: e.SSID()}
 	for id, body := range e.All() {
-		switch {
-		case id == idSSID && !named:
-			n.ssid, named = string(body), true
-		case id == idRSN && !secured:
+		if id == idRSN {
 			n.security, n.authenticates = parseRSN(body)
-			secured = true
+			break
 		}
 	}
 	return n

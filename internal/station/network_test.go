@@ -10,7 +10,7 @@ import (
 
 // elements returns an SSID and an RSN element with CCMP and one key management.
 func elements(ssid string, management, capabilities byte) beacon.Elements {
-	e := append([]byte{idSSID, byte(len(ssid))}, ssid...)
+	e := append([]byte{0, byte(len(ssid))}, ssid...)
 	return append(e, idRSN, 20, 1, 0, 0, 0x0f, 0xac, 4, 1, 0, 0, 0x0f, 0xac, 4, 1, 0, 0, 0x0f, 0xac, management, capabilities, 0)
 }
 
