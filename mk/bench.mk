@@ -2,7 +2,7 @@
 # the simulator's own model judges, and the fresh sites are grids.
 REFEREE   ?= $(abspath $(wildcard ../shared/referee/referee))
 MAKE_SITE ?= $(abspath $(wildcard ../shared/sites/make-site))
-SEEDS     ?= 1
+SEEDS     ?= 3
 
 BENCH := $(GO) test -run '^$$' -timeout 0 -v
 

@@ -2,6 +2,7 @@ package bench
 
 import (
 	"encoding/json"
+	"errors"
 	"flag"
 	"fmt"
 	"os"
@@ -115,11 +116,13 @@ func each[T any](b *testing.B, sites []subject, f func(s subject, seed uint64) (
 type verdict struct {
 	Mean    wlan.Mbps `json:"geomean_mbps"`
 	Slowest wlan.Mbps `json:"p10_mbps"`
+	// judged is nil for a published verdict.
+	judged *sim.Snapshot
 }
 
 // judge scores a layout with three seconds of packets.
 func judge(b *testing.B, s subject, at sim.Snapshot, seed uint64) (verdict, error) {
-	v := verdict{at.Mean, at.Slowest}
+	v := verdict{at.Mean, at.Slowest, &at}
 	if *referee == "" {
 		return v, nil
 	}
@@ -138,6 +141,24 @@ func judge(b *testing.B, s subject, at sim.Snapshot, seed uint64) (verdict, erro
 		return v, fmt.Errorf("the referee on %s: %w", s.Name, err)
 	}
 	return v, json.Unmarshal(out, &v)
+}
+
+// refereeNoise is how far the referee's result moves with its seed, as a rule.
+const refereeNoise = 0.08
+
+// replay judges two layouts again with three other seeds, and returns the ratios of
+// their mean clients. It tells a bad plan from a bad run of the referee, in which an
+// AP's queue can stall for good.
+func replay(b *testing.B, s subject, ours, stock verdict) (ratios []wlan.Mbps) {
+	for seed := uint64(101); seed <= 103; seed++ {
+		x, errOurs := judge(b, s, *ours.judged, seed)
+		y, errStock := judge(b, s, *stock.judged, seed)
+		if err := errors.Join(errOurs, errStock); err != nil {
+			b.Fatal(err)
+		}
+		ratios = append(ratios, x.Mean/y.Mean)
+	}
+	return ratios
 }
 
 // publishedStock returns the referee's own figures for an untouched network on the

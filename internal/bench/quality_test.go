@@ -43,6 +43,9 @@ func reportGains(b *testing.B, name string, sites []subject, ours, stock []verdi
 		slowest = append(slowest, float64(max(ours[i].Slowest, sim.Starved)/max(stock[i].Slowest, sim.Starved)))
 		b.Logf("%s, %s, seed %d: mean %.2f Mb/s (%.2f×), slowest tenth %.2f Mb/s (%.2f×)",
 			name, sites[i / *seeds].Name, 1+i%*seeds, ours[i].Mean, mean[i], ours[i].Slowest, slowest[i])
+		if mean[i] < 1-refereeNoise && stock[i].judged != nil {
+			b.Logf("    the same plans with other seeds of the judge, which no figure counts: %.2f", replay(b, sites[i / *seeds], ours[i], stock[i]))
+		}
 	}
 	b.ReportMetric(compare.Geometric(mean).Value, name+"-mean")
 	b.ReportMetric(compare.Geometric(slowest).Value, name+"-p10")
