@@ -9,6 +9,7 @@ import (
 	"os/exec"
 	"path/filepath"
 	"runtime"
+	"slices"
 	"strconv"
 	"testing"
 
@@ -64,16 +65,21 @@ func standardSites(b *testing.B) (sites []subject) {
 
 // freshSites are two of each kind, from seeds that no constant was chosen on.
 func freshSites(b *testing.B) (sites []subject) {
-	for k, kind := range kinds {
+	for _, kind := range kinds {
 		for _, seed := range []int{201, 202} {
-			text, err := json.Marshal(site.Grid(3+k%2, 2+k/3, 40, uint64(seed+10*k)))
-			if *makeSite != "" {
-				text, err = exec.CommandContext(b.Context(), *makeSite, kind, strconv.Itoa(seed)).Output()
-			}
-			sites = append(sites, save(b, fmt.Sprint(kind, seed), text, err))
+			sites = append(sites, generated(b, kind, seed))
 		}
 	}
 	return sites
+}
+
+func generated(b *testing.B, kind string, seed int) subject {
+	k := slices.Index(kinds, kind)
+	text, err := json.Marshal(site.Grid(3+k%2, 2+k/3, 40, uint64(seed+10*k)))
+	if *makeSite != "" {
+		text, err = exec.CommandContext(b.Context(), *makeSite, kind, strconv.Itoa(seed)).Output()
+	}
+	return save(b, fmt.Sprint(kind, seed), text, err)
 }
 
 // altered returns copies of some sites with a change to their files.

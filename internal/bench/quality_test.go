@@ -69,6 +69,15 @@ func BenchmarkFreshSites(b *testing.B) {
 	reportGains(b, "sim/stock", sites, judgeDay(b, sites), judgeStock(b, sites))
 }
 
+// BenchmarkHardSites judges many blocks of flats, the kind on which a plan most often loses.
+func BenchmarkHardSites(b *testing.B) {
+	var sites []subject
+	for seed := 401; seed <= 416; seed++ {
+		sites = append(sites, generated(b, "flats", seed))
+	}
+	reportGains(b, "sim/stock", sites, judgeDay(b, sites), judgeStock(b, sites))
+}
+
 // BenchmarkDenseFloor judges the largest site that ns-3 plays in minutes: 49 APs and 490 clients.
 func BenchmarkDenseFloor(b *testing.B) {
 	text, err := json.Marshal(site.Grid(7, 7, 490, 2))
