@@ -17,8 +17,10 @@ type airTable struct {
 	noise   trend
 	// rearranged is when a neighbour last switched, woke or fell silent.
 	rearranged time.Duration
-	// shortfalls counts the surveys in a row that showed less air than expected.
+	// shortfalls counts the surveys in a row that showed less air than expected, and
+	// fellShort is when they began.
 	shortfalls int
+	fellShort  time.Duration
 
 	nextScan time.Duration
 	scans    int // that worked
@@ -32,7 +34,8 @@ type dial struct {
 	// major dials are primaries of candidates and of neighbours.
 	major bool
 	scans int
-	last  time.Duration
+	// last is when a scan was last asked for, and heard when one last worked.
+	last, heard time.Duration
 	// others is the air that anybody else uses. strangers is the same, from times
 	// when no peer in range was sending there.
 	others, strangers trend
@@ -158,6 +161,9 @@ func (a *AP) scanned(s Scanned) {
 	if a.air.scans, a.air.failures = a.air.scans+1, 0; wasBlind {
 		a.measureAfresh()
 		a.changed(stir)
+	}
+	if d != nil {
+		d.heard = a.now
 	}
 	for _, h := range s.Heard {
 		if src := a.sighted(h); src != nil {

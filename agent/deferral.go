@@ -31,16 +31,22 @@ func (s *source) atRadio() wlan.DBm {
 // checkDeferral takes in the share of the air that the radio could get now.
 func (a *AP) checkDeferral(share wlan.Share) {
 	t := &a.air
-	if d := t.dial(a.radio.Channel.Primary()); d != nil {
-		share = max(share, 1-d.ceiling()) // which noise alone does not move
+	d := t.dial(a.radio.Channel.Primary())
+	if d == nil {
+		return
 	}
+	share = max(share, 1-d.ceiling()) // which noise alone does not move
 	suspect, contenders := a.doubtfulContender()
 	telling := a.applied.cwMin == gibbs.StandardCWMin && a.now > t.rearranged+2*a.pace.sample
-	if suspect == nil || !telling || share >= a.voice.report.leftByStrangers()/wlan.Share(1+contenders+shortfall) {
+	if suspect == nil || !telling || share >= a.leftByStrangers()/wlan.Share(1+contenders+shortfall) {
 		t.shortfalls = 0
 		return
 	}
-	if t.shortfalls++; t.shortfalls < telltale {
+	if t.shortfalls++; t.shortfalls == 1 {
+		t.fellShort = a.now
+	}
+	// The air may have gone to a network that is new, which only a scan would show.
+	if t.shortfalls < telltale || d.heard <= t.fellShort {
 		return
 	}
 	t.shortfalls = 0
@@ -72,11 +78,22 @@ func (a *AP) doubtfulContender() (suspect *source, sure float64) {
 	return suspect, sure
 }
 
-// leftByStrangers returns what foreign sources leave of the radio's channel.
-func (r *report) leftByStrangers() wlan.Share {
-	left := 1 - r.sensedLoad(r.Summary.Channel.Primary())
-	for _, l := range r.Background {
-		if l.Channel.Overlaps(r.Summary.Channel) {
+// leftByStrangers returns the least that foreign sources leave of the radio's channel.
+// A network whose load is only a guess could account for any shortfall.
+func (a *AP) leftByStrangers() wlan.Share {
+	left := wlan.Share(1)
+	for _, s := range a.air.ranked {
+		if s.peer != nil || s.signal.maybe().Or(faintest) < maybeSensed || !s.channel.Overlaps(a.radio.Channel) {
+			continue
+		}
+		if s.load.count > 0 {
+			left -= s.guess()
+		} else {
+			left -= mostLoad
+		}
+	}
+	for _, l := range a.voice.report.Background {
+		if l.Channel.Overlaps(a.radio.Channel) {
 			left -= l.Share
 		}
 	}

@@ -49,3 +49,21 @@ func TestASureContenderExplainsAHalfShare(t *testing.T) {
 		t.Error("the faint radio was not blamed for a third of the air")
 	}
 }
+
+func TestAPeerIsNotBlamedForTheAirThatANewNetworkTakes(t *testing.T) {
+	r := newRig(t, observing, 1, 1)
+	b := r.boxes[0]
+	r.boxes[1].signal, b.hidden, r.surveyed = -85, 1, true
+	// Surveys are more frequent than scans, so they often show the network first.
+	for range 5 {
+		r.foreign, b.hidden = nil, 1
+		r.run(2*time.Hour + 37*time.Second)
+		r.foreign, b.hidden = []Sighting{{BSSID: wlan.MAC{4, 1}, Channel: twoGHz(1), Signal: -60}}, 0
+		r.run(10 * time.Minute)
+		b.hidden = 1
+		r.run(time.Minute)
+	}
+	if b.said("defers to") > 0 {
+		t.Error("the faint radio was blamed")
+	}
+}

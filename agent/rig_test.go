@@ -20,6 +20,8 @@ type rig struct {
 	foreign []Sighting
 	// sameSSID lists the foreign networks that are APs of the site without an agent.
 	sameSSID []wlan.MAC
+	// surveyed keeps surveys working beside foreign networks.
+	surveyed bool
 	pending  []func()
 }
 
@@ -164,7 +166,7 @@ func (r *rig) sample(b *box) Sampled {
 		}
 	}
 	s := Sampled{Survey: Survey{Busy: wlan.Known[wlan.Share](1), Own: wlan.Known(1 / wlan.Share(sharing))}}
-	if len(r.foreign) > 0 || len(b.clients) == 0 {
+	if len(r.foreign) > 0 && !r.surveyed || len(b.clients) == 0 {
 		s.Survey = Survey{}
 	}
 	for _, c := range b.clients {
