@@ -167,7 +167,7 @@ func (a *AP) scanned(s Scanned) {
 	}
 	for _, h := range s.Heard {
 		if src := a.sighted(h); src != nil {
-			src.sameSSID = src.sameSSID || slices.Contains(s.SameSSID, h.BSSID)
+			src.sameSSID = src.sameSSID || src.peer == nil && slices.Contains(s.SameSSID, h.BSSID)
 			a.changed(src.signal.hear(h.Signal))
 			a.noteLoad(src, h)
 		}

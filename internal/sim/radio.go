@@ -187,6 +187,7 @@ func (w *world) scan(r *radio, f wlan.MHz) agent.Scanned {
 		Frequency: f, Heard: w.listen(r.paths, []wlan.MHz{f}, true),
 		Survey: agent.Survey{Frequency: f, Busy: wlan.Known(w.jitter(w.busy(r, f), dwellNoise))},
 	}
+	s.SameSSID = make([]wlan.MAC, 0, len(s.Heard))
 	for _, h := range s.Heard {
 		if indexOf(h.BSSID) < w.site.Managed {
 			s.SameSSID = append(s.SameSSID, h.BSSID)
