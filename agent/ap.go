@@ -130,7 +130,8 @@ func (a *AP) tick() {
 
 // keepHouse does all that needs no timer of its own.
 func (a *AP) keepHouse() {
-	a.forgetPeers()
+	a.forgetReports()
+	a.forgetAbsent()
 	a.askDoubted()
 	a.ageMover()
 	a.ageClients()

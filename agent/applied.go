@@ -70,8 +70,11 @@ func (a *AP) roamingCandidates() []Candidate {
 	for _, own := range a.radio.Networks {
 		first := len(list)
 		for _, id := range a.neighbours() {
+			if len(list)-first == maxCandidates {
+				break
+			}
 			p := a.peers.byID[id]
-			if p == nil || !p.summary.Up || len(list)-first == maxCandidates {
+			if p == nil || !p.summary.Up {
 				continue
 			}
 			if i := p.summary.serves(own.SSID); i >= 0 {

@@ -22,6 +22,8 @@ type peerTable struct {
 	primaries map[wlan.MHz]int
 	// absent lists those that have left, and reporting those with a report.
 	absent, reporting []*peer
+	// oldest is a time before which none of those reports came.
+	oldest time.Duration
 	// doubted lists those that are asked for a summary until they answer, next at
 	// nextAsk. They may have been dropped from the table meanwhile.
 	doubted []wlan.MAC
@@ -210,10 +212,15 @@ func (a *AP) askDoubted() {
 	}
 }
 
-func (a *AP) forgetPeers() {
-	t := &a.peers
+func (a *AP) forgetReports() {
+	t, life := &a.peers, max(5*a.pace.report, 3*time.Minute)
+	if a.now <= t.oldest+life {
+		return
+	}
+	t.oldest = a.now
 	t.reporting = slices.DeleteFunc(t.reporting, func(p *peer) bool {
-		if a.now <= p.reported+max(5*a.pace.report, 3*time.Minute) {
+		if a.now <= p.reported+life {
+			t.oldest = min(t.oldest, p.reported)
 			return false
 		}
 		if p.hearsUs {
@@ -222,6 +229,10 @@ func (a *AP) forgetPeers() {
 		p.report, p.previous, p.hearsUs = nil, nil, false
 		return true
 	})
+}
+
+func (a *AP) forgetAbsent() {
+	t := &a.peers
 	t.absent = slices.DeleteFunc(t.absent, func(p *peer) bool {
 		if a.now < p.goneAt+peerGrace {
 			return false

@@ -30,10 +30,8 @@ type air struct {
 	model *gibbs.Fair
 	// slot is each client's index in net, or site.Nowhere.
 	slot []int
-	// goodputs caches the model's, by slot, with 0 for unknown. audience lists, for
-	// each radio, the slots of the clients that hear it.
-	goodputs []wlan.Mbps
-	audience [][]int32
+	// audience lists, for each radio, the clients that hear it.
+	audience [][]*client
 }
 
 func (w *world) truth() *gibbs.Fair {
@@ -47,36 +45,35 @@ func (w *world) truth() *gibbs.Fair {
 		radio.CWMin = r.cwMin
 		a.net.Radios = append(a.net.Radios, radio)
 	}
+	a.audience = make([][]*client, len(w.radios))
 	for i, c := range w.clients {
-		if a.slot[i] = site.Nowhere; c.radio != nil {
-			a.slot[i] = len(a.net.Clients)
-			a.net.Clients = append(a.net.Clients, w.site.NetworkClient(i, c.radio.index, c.hears, w.now))
+		if a.slot[i] = site.Nowhere; c.radio == nil {
+			continue
+		}
+		modelled := w.site.NetworkClient(i, c.radio.index, c.hears, w.now)
+		a.slot[i], a.net.Clients = len(a.net.Clients), append(a.net.Clients, modelled)
+		c.goodput, c.weight = 0, modelled.Weight
+		for _, h := range c.hears {
+			a.audience[h.Radio] = append(a.audience[h.Radio], c)
 		}
 	}
-	a.model, a.goodputs, a.audience = gibbs.NewFair(a.net), make([]wlan.Mbps, len(a.net.Clients)), make([][]int32, len(w.radios))
-	for slot, c := range a.net.Clients {
-		for _, h := range c.Hears {
-			a.audience[h.Radio] = append(a.audience[h.Radio], int32(slot))
-		}
-	}
+	a.model = gibbs.NewFair(a.net)
 	return a.model
 }
 
 // rates returns what an associated client's link carries, and what the client gets.
 func (w *world) rates(c *client) (goodput, throughput wlan.Mbps) {
-	truth, a := w.truth(), &w.air
-	slot, n := a.slot[c.index], c.radio.index
-	if a.goodputs[slot] == 0 {
-		a.goodputs[slot] = truth.Goodput(slot)
+	truth, n := w.truth(), c.radio.index
+	if c.goodput == 0 {
+		c.goodput = truth.Goodput(w.air.slot[c.index])
 	}
-	goodput = a.goodputs[slot]
-	return goodput, goodput * wlan.Mbps(truth.Share(n)*gibbs.Airtime(a.net.Clients[slot].Weight, truth.Weight(n)))
+	return c.goodput, c.goodput * wlan.Mbps(truth.Share(n)*gibbs.Airtime(c.weight, truth.Weight(n)))
 }
 
 // disturb forgets the goodputs that depend on a radio.
 func (a *air) disturb(radio int) {
-	for _, slot := range a.audience[radio] {
-		a.goodputs[slot] = 0
+	for _, c := range a.audience[radio] {
+		c.goodput = 0
 	}
 }
 
@@ -95,7 +92,7 @@ func (a *air) move(c *client) {
 	from, to := a.model.Radio(slot), c.radio.index
 	woken := !a.model.Sending(to)
 	a.model.Move(slot, 1+slices.Index(a.net.Clients[slot].Options, to))
-	if a.goodputs[slot] = 0; woken || !a.model.Sending(from) {
+	if c.goodput = 0; woken || !a.model.Sending(from) {
 		a.disturb(from)
 		a.disturb(to)
 	}

@@ -27,17 +27,21 @@ const (
 )
 
 type client struct {
-	index int
-	spec  *site.Client
-	mac   wlan.MAC
-
-	place site.Place
-	hears []gibbs.Signal
-	paths []path
-	busy  bool
+	// All that a sample reads comes first, in one cache line.
+	mac          wlan.MAC
+	busy, legacy bool
 	// radio is nil while the client is away or has no link.
 	radio  *radio
 	uplink wlan.DBm
+	// goodput and weight are those in the air's model, with a goodput of 0 for unknown.
+	goodput wlan.Mbps
+	weight  wlan.Weight
+
+	index int
+	spec  *site.Client
+	place site.Place
+	hears []gibbs.Signal
+	paths []path
 	// station is nil unless the client's own agent runs.
 	station *station
 }
@@ -45,7 +49,7 @@ type client struct {
 func (w *world) newClient(i int) *client {
 	c := &client{index: i, spec: &w.site.Clients[i], mac: address(clientPrefix, i)}
 	w.locate(c, c.spec.PlaceAt(0))
-	if c.spec.Kind == site.Legacy {
+	if c.legacy = c.spec.Kind == site.Legacy; c.legacy {
 		w.after(w.between(0, probeEvery), func() { w.probe(c) })
 	}
 	return c
@@ -167,7 +171,7 @@ func (w *world) measure(r *radio, m agent.Measure) {
 }
 
 func (w *world) obeys(c *client) bool {
-	return c.spec.Kind != site.Legacy && w.rng.Float64() >= ignored
+	return !c.legacy && w.rng.Float64() >= ignored
 }
 
 func (w *world) steer(r *radio, s agent.Steer) {

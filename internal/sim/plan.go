@@ -47,7 +47,7 @@ func (w *world) replan(managed func(radio int) bool, method func(*gibbs.Network)
 		}
 	}
 	for i, c := range w.clients {
-		if c.radio != nil && (c.spec.Kind == site.Legacy || !managed(c.radio.index)) {
+		if c.radio != nil && (c.legacy || !managed(c.radio.index)) {
 			net.Clients[slot[i]].Options = nil
 		}
 	}

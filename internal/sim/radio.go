@@ -166,7 +166,7 @@ func (w *world) sample(r *radio) agent.Sampled {
 	}
 	for k, c := range r.clients {
 		goodput, throughput := w.rates(c)
-		modern, noise := c.spec.Kind != site.Legacy, wlan.Mbps(1+counterNoise*w.rng.NormFloat64())
+		modern, noise := !c.legacy, wlan.Mbps(1+counterNoise*w.rng.NormFloat64())
 		sample := agent.ClientSample{
 			MAC: c.mac, BSSID: r.mac, Transitions: modern, Reports: modern,
 			Traffic: wlan.Known(noise * throughput), Goodput: wlan.Known(noise * goodput),
