@@ -15,6 +15,8 @@ type airTable struct {
 	ranked  []*source
 	dials   []*dial
 	noise   trend
+	// peersHeard counts the peers among the sources, as of the last report.
+	peersHeard float64
 	// rearranged is when a neighbour last switched, woke or fell silent.
 	rearranged time.Duration
 	// shortfalls counts the surveys in a row that showed less air than expected, and

@@ -116,11 +116,11 @@ func (a *AP) tick() {
 		a.scan()
 	}
 	if a.now >= a.planner.nextChannels {
-		a.planner.nextChannels = a.now + gibbs.Timer(a.channelInterval(), a.rng)
+		a.planner.nextChannels = a.now + gibbs.Timer(a.interval(channelTimer), a.rng)
 		a.consider(channelTimer)
 	}
 	if a.now >= a.planner.nextClients {
-		a.planner.nextClients = a.now + gibbs.Timer(a.cfg.SteerInterval, a.rng)
+		a.planner.nextClients = a.now + gibbs.Timer(a.interval(steerTimer), a.rng)
 		a.consider(steerTimer)
 	}
 	if a.now >= a.voice.next {

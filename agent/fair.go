@@ -17,9 +17,6 @@ const (
 	// shortSearch and longSearch are work budgets, in differences of the energy.
 	shortSearch, longSearch = 5_000, 40_000
 
-	// crowd is how many peers a radio and its clients may hear before it plans less often.
-	crowd = 32
-
 	// margin is the gain in mean ln Mb/s that a plan must show beyond its prices.
 	// settledMargin replaces it where nothing has happened for a while, so that the
 	// luck of a later search does not disturb the site. On a large one some search is
@@ -50,16 +47,13 @@ func fairScope(a *AP, t timer) scope {
 }
 
 // fairStretch makes a radio in a crowd plan less often. Each radio that it hears
-// makes a search dearer, and also more likely to lose the race for the lock; and
-// every radio there is in a dozen others' plans anyway.
-func fairStretch(a *AP) float64 {
-	heard := 0.0
-	for _, src := range a.air.ranked {
-		if src.peer != nil && src.loudest >= faintest {
-			heard += src.part()
-		}
+// makes a search dearer, and a switch also more likely to lose the race for the lock;
+// and every radio there is in a dozen others' plans anyway.
+func fairStretch(a *AP, t timer) float64 {
+	if t == steerTimer {
+		return a.crowding()
 	}
-	return max(1, heard*heard/(crowd*crowd))
+	return math.Pow(a.crowding(), 3)
 }
 
 // fairPlan searches in memory. Most searches find nothing, so the first is short;

@@ -114,7 +114,7 @@ func (a *AP) takeSummary(p *peer, s *Summary) {
 		}
 	}
 	if (was.Channel != s.Channel || (was.Busy > 0) != (s.Busy > 0)) && slices.Contains(a.neighbours(), s.Radio) {
-		a.air.rearranged = a.now
+		a.air.rearranged, a.voice.next = a.now, min(a.voice.next, a.now+a.pace.report)
 	}
 	if was.Channel != s.Channel || was.Up != s.Up {
 		a.countPrimary(was, -1)
@@ -213,7 +213,8 @@ func (a *AP) askDoubted() {
 }
 
 func (a *AP) forgetReports() {
-	t, life := &a.peers, max(5*a.pace.report, 3*time.Minute)
+	// A radio in a crowd repeats its report half as often, and a few may be lost.
+	t, life := &a.peers, max(9*a.pace.report, 3*time.Minute)
 	if a.now <= t.oldest+life {
 		return
 	}

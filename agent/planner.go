@@ -63,12 +63,13 @@ func (p *planner) notice(now time.Duration, n news) {
 	}
 }
 
-// channelInterval returns the mean time between the channel timer's firings.
-func (a *AP) channelInterval() time.Duration {
+// interval returns the mean time between a timer's firings.
+func (a *AP) interval(t timer) time.Duration {
+	mean := [...]time.Duration{channelTimer: a.cfg.ChannelInterval, steerTimer: a.cfg.SteerInterval}[t]
 	if a.policy.stretch == nil {
-		return a.cfg.ChannelInterval
+		return mean
 	}
-	return time.Duration(float64(a.cfg.ChannelInterval) * a.policy.stretch(a))
+	return time.Duration(float64(mean) * a.policy.stretch(a, t))
 }
 
 // consider runs the policy, because a timer has fired.
@@ -97,7 +98,7 @@ func (a *AP) consider(t timer) {
 	case a.cfg.Mode != Auto:
 	case draft != nil:
 		a.acquire(t, draft)
-	default:
+	case t == steerTimer || a.policy.restless: // two timers' views can disagree, and the window would flap
 		a.setAccess(v)
 	}
 }
@@ -108,7 +109,7 @@ func (a *AP) retry(t timer) {
 	p := &a.planner
 	p.searches[t] = 0
 	if t == channelTimer {
-		p.nextChannels = min(p.nextChannels, a.now+gibbs.Timer(max(a.channelInterval()/5, time.Second), a.rng))
+		p.nextChannels = min(p.nextChannels, a.now+gibbs.Timer(max(a.interval(t)/5, time.Second), a.rng))
 	}
 }
 

@@ -34,8 +34,8 @@ type policy struct {
 	plan func(a *AP, t timer, v *view, draft *proposal) *proposal
 	// guards, if set, lists radios to lock for a switch besides the neighbours.
 	guards func(a *AP) []wlan.MAC
-	// stretch, if set, multiplies the interval of the channel timer.
-	stretch func(a *AP) float64
+	// stretch, if set, multiplies the interval of a timer.
+	stretch func(a *AP, t timer) float64
 	// restless policies take a transition at every firing, even with no news.
 	restless bool
 	// reviewed policies undo a switch that measures worse.

@@ -16,10 +16,10 @@ import (
 type voice struct {
 	boot, seq uint64
 	// report is the latest that was built. stale says that it is out of date.
-	report         *report
-	stale          bool
-	version, stirs uint32
-	next, sentAt   time.Duration
+	report                 *report
+	stale                  bool
+	version, stirs         uint32
+	next, sentAt, urgentAt time.Duration
 
 	gossiped   Summary
 	gossipedAt time.Duration
@@ -43,7 +43,7 @@ func (a *AP) changed(n news) {
 	switch n {
 	case urgent:
 		v.stirs++
-		v.next = min(v.next, a.now+gather)
+		v.next, v.urgentAt = min(v.next, a.now+gather), a.now
 	case stir:
 		v.stirs++
 		v.next = min(v.next, max(a.now, v.sentAt+a.pace.sample))
@@ -71,6 +71,10 @@ func (a *AP) ownReport() *report {
 func (a *AP) publish() {
 	v := &a.voice
 	v.next = a.now + a.pace.report
+	// A crowd hears less often from each radio, unless a review may need its score.
+	if a.now > max(a.air.rearranged, v.urgentAt)+a.pace.settle {
+		v.next = a.now + time.Duration(float64(a.pace.report)*min(a.crowding(), 2))
+	}
 	if len(a.radio.Networks) == 0 {
 		return
 	}

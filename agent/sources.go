@@ -165,6 +165,12 @@ func (a *AP) rankSources() []*source {
 // to send and the radios to lock from growing with the floor.
 const fewNeighbours = 16
 
+// crowd is how many peers a radio and its clients may hear before it slows down.
+const crowd = 32
+
+// crowding returns how many crowds they hear, and at least 1.
+func (a *AP) crowding() float64 { return max(1, a.air.peersHeard/crowd) }
+
 // close reports whether the radio senses a source, or a client could be sent to it.
 func (s *source) close() bool {
 	return s.loudest >= weakestTarget || s.signal.known() && s.atRadio() >= gibbs.SenseThreshold
@@ -174,7 +180,11 @@ func (s *source) close() bool {
 func (a *AP) listSources(r *report) {
 	heard, foreign := a.rankSources(), 0
 	r.Sources, r.Neighbours = make([]reportedSource, 0, len(heard)), make([]wlan.MAC, 0, len(heard))
+	a.air.peersHeard = 0
 	for _, src := range heard {
+		if src.peer != nil {
+			a.air.peersHeard += src.part()
+		}
 		s, at := reportedSource{ID: src.bssid}, -1
 		if p := src.peer; p == nil {
 			s.Foreign, s.Load = new(src.channel), hundredths(src.guess())

@@ -55,18 +55,39 @@ func TestOnlyFairPlansLessOftenInACrowd(t *testing.T) {
 	for _, c := range []struct {
 		policy       PolicyName
 		peers, ssids int
-		want         time.Duration
+		want, steer  time.Duration
 	}{
-		{Fair, crowd, 1, 5 * time.Minute},
-		{Fair, crowd, 4, 5 * time.Minute},
-		{Fair, 2 * crowd, 1, 20 * time.Minute},
-		{"kauffmann", 2 * crowd, 1, 5 * time.Minute},
+		{Fair, crowd, 1, 5 * time.Minute, time.Minute},
+		{Fair, crowd, 4, 5 * time.Minute, time.Minute},
+		{Fair, 2 * crowd, 1, 40 * time.Minute, 2 * time.Minute},
+		{"kauffmann", 2 * crowd, 1, 5 * time.Minute, time.Minute},
 	} {
 		r := newRig(t, func(cfg *Config) { cfg.Policy, cfg.Mode = c.policy, Observe }, 0)
 		hearCrowd(r, r.boxes[0], c.peers, c.ssids)
-		if got := r.run(2 * time.Minute).boxes[0].channelInterval(); got != c.want {
-			t.Errorf("%s among %d peers with %d SSIDs: every %v, want %v", c.policy, c.peers, c.ssids, got, c.want)
+		b := r.run(2 * time.Minute).boxes[0]
+		if got, steer := b.interval(channelTimer), b.interval(steerTimer); got != c.want || steer != c.steer {
+			t.Errorf("%s among %d peers with %d SSIDs: every %v and %v, want %v and %v", c.policy, c.peers, c.ssids, got, steer, c.want, c.steer)
 		}
+	}
+}
+
+func TestACrowdGetsFewerReportsExceptAfterASwitch(t *testing.T) {
+	r := newRig(t, observing, 1)
+	b := r.boxes[0]
+	hearCrowd(r, b, 3*crowd, 1)
+	reports := func(d time.Duration) int {
+		b.actions = nil
+		r.run(d)
+		return len(actionsOf[Send](b))
+	}
+	if r.run(20 * time.Minute); reports(20*time.Minute) != 10 {
+		t.Errorf("%d reports in 20 minutes", len(actionsOf[Send](b)))
+	}
+	moved := *b.peers.byID[b.neighbours()[0]].summary
+	moved.Channel = twoGHz(6)
+	r.feed(b, Received{&Message{body{From: moved.Radio, Seq: 2, Summary: &moved}}})
+	if got := reports(b.pace.settle); got < 2 {
+		t.Errorf("%d reports before a review of the neighbour's switch", got)
 	}
 }
 
