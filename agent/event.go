@@ -71,6 +71,8 @@ type ClientSample struct {
 	// Transitions and Reports are true if the client claims 802.11v BSS
 	// transitions and 802.11k beacon reports, or if the driver cannot tell.
 	Transitions, Reports bool
+	// Backlogged is true if packets for the client were piling up when the sample was taken.
+	Backlogged bool `json:",omitzero"`
 }
 
 // A Survey is the use of one 20 MHz channel over some time.

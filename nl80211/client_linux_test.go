@@ -93,12 +93,17 @@ var (
 		unix.NL80211_STA_INFO_TX_DURATION: u64(3000), unix.NL80211_STA_INFO_RX_DURATION: u64(1000),
 		unix.NL80211_STA_INFO_TX_BITRATE:          fields{unix.NL80211_RATE_INFO_BITRATE32: u32(48040)}.encode(),
 		unix.NL80211_STA_INFO_EXPECTED_THROUGHPUT: u32(46_500),
+		unix.NL80211_STA_INFO_TID_STATS:           fields{1: queued(40), 2: nil, 7: queued(2)}.encode(),
 	}.encode()}
 	surveyReply = fields{unix.NL80211_ATTR_SURVEY_INFO: fields{
 		unix.NL80211_SURVEY_INFO_FREQUENCY: u32(2412), unix.NL80211_SURVEY_INFO_NOISE: {0xa4},
 		unix.NL80211_SURVEY_INFO_TIME: u64(900), unix.NL80211_SURVEY_INFO_TIME_BUSY: u64(1 << 63),
 	}.encode()}
 )
+
+func queued(packets int32) []byte {
+	return fields{unix.NL80211_TID_STATS_TXQ_STATS: fields{unix.NL80211_TXQ_STATS_BACKLOG_PACKETS: u32(packets)}.encode()}.encode()
+}
 
 func frequencyReply(f fields) fields {
 	return fields{unix.NL80211_ATTR_WIPHY_BANDS: fields{1: fields{unix.NL80211_BAND_ATTR_FREQS: fields{0: f.encode()}.encode()}.encode()}.encode()}
@@ -144,7 +149,7 @@ func TestCountersThatMakeNoSenseAreUnknown(t *testing.T) {
 	stations, err := answering(t, unix.NL80211_CMD_GET_STATION, onSeven, stationReply, bare).Stations(7)
 	expect(t, stations, err, []Station{{
 		Address: address, Authorised: true, Signal: wlan.Known[wlan.DBm](-60), Bytes: wlan.Known[uint64](1<<33 + 5),
-		Airtime: ms(4), TxRate: wlan.Known[wlan.Mbps](4804), Expected: wlan.Known[wlan.Mbps](46.5),
+		Airtime: ms(4), TxRate: wlan.Known[wlan.Mbps](4804), Expected: wlan.Known[wlan.Mbps](46.5), Backlog: 42,
 	}, {Address: address}})
 	surveys, err := answering(t, unix.NL80211_CMD_GET_SURVEY, onSeven, surveyReply).Surveys(7)
 	expect(t, surveys, err, []Survey{{Frequency: 2412, Noise: wlan.Known[wlan.DBm](-92), Time: ms(900)}})

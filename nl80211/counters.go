@@ -61,6 +61,9 @@ type Station struct {
 	TxRate wlan.Maybe[wlan.Mbps]
 	// Expected is the throughput that rate control expects of the link.
 	Expected wlan.Maybe[wlan.Mbps]
+	// Backlog counts the packets that wait to be sent to the peer. It is 0 under a
+	// driver that does not use mac80211's queues.
+	Backlog uint64
 }
 
 // maxTraffic is more than any 802.11 link carries.

@@ -78,6 +78,10 @@ func parseStation(b []byte) (Station, bool) {
 			s.Bytes = wlan.Known(rx + tx)
 		}
 	}
+	for _, class := range a.get(unix.NL80211_STA_INFO_TID_STATS).all {
+		waiting, _ := class.get(unix.NL80211_TID_STATS_TXQ_STATS).unsigned(unix.NL80211_TXQ_STATS_BACKLOG_PACKETS)
+		s.Backlog += waiting
+	}
 	// mac80211 reports durations of zero for drivers that measure none.
 	if tx := a.duration(unix.NL80211_STA_INFO_TX_DURATION, time.Microsecond).Or(0); tx > 0 {
 		s.Airtime = wlan.Known(tx + a.duration(unix.NL80211_STA_INFO_RX_DURATION, time.Microsecond).Or(0))

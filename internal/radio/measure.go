@@ -86,8 +86,11 @@ func (r *Radio) takeSample(ctx context.Context) {
 	r.emit(ctx, sampled)
 }
 
+// leastBacklog is more packets than wait for a client that merely dozes.
+const leastBacklog = 8
+
 func clientSince(s, earlier nl80211.Station, elapsed time.Duration, bssid wlan.MAC) agent.ClientSample {
-	c := agent.ClientSample{MAC: s.Address, BSSID: bssid, Signal: s.Signal, Goodput: s.Expected}
+	c := agent.ClientSample{MAC: s.Address, BSSID: bssid, Signal: s.Signal, Goodput: s.Expected, Backlogged: s.Backlog >= leastBacklog}
 	c.Traffic, c.Airtime = s.Since(earlier, elapsed)
 	if rate, ok := s.TxRate.Get(); ok {
 		c.Goodput = wlan.Known(s.Expected.Or(rate * macEfficiency))
