@@ -18,7 +18,7 @@ const (
 	// often both arrive. middleCost is what a pair of contenders adds if they do not
 	// sense each other, and foreignCost is the part of a foreign load that is lost.
 	// All three are fitted, like the constants of the link model.
-	contenderCost, middleCost, foreignCost = 0.78, 3, 0.72
+	contenderCost, middleCost, foreignCost = 0.77, 0.25, 0.55
 	// A harm or a chance of sensing that is smaller than these is left out.
 	leastHarm, leastChance = 0.004, 0.02
 	// sureChance is a chance of sensing that counts as certain between two contenders.
@@ -48,6 +48,8 @@ type Fair struct {
 	rivals, near [][]int32
 	// lnFree[a][k] is what foreign networks leave radio a of its choice k.
 	lnFree [][]float64
+	// tolls holds what each radio loses of ln share_n beside others. They count as rivals.
+	tolls [][]harm
 	// eager is each radio's rate of access, 1 at the standard CWmin.
 	eager []float64
 
@@ -83,7 +85,7 @@ func NewFair(net *Network) *Fair {
 	f := &Fair{
 		state: newState(net), n: n,
 		links: make([][]link, len(net.Clients)), sense: make([]float32, n*n), harm: make([]float64, n*n),
-		lnFree: make([][]float64, n), eager: make([]float64, n),
+		lnFree: make([][]float64, n), eager: make([]float64, n), tolls: make([][]harm, n),
 		busy: make([]int, n), lnShare: make([]float64, n), wlnw: make([]float64, n),
 	}
 	f.words = (n + 63) / 64
@@ -150,11 +152,16 @@ func (f *Fair) ForeignLoad(radio, choice int) wlan.Share {
 func (f *Fair) Sending(radio int) bool { return f.busy[radio] > 0 }
 
 func (f *Fair) lnGoodput(l *link) float64 {
-	sum, loud := int64(0), f.loud[f.channel[l.radio]*f.n:][:f.n]
-	for _, h := range l.harms {
+	return l.lnRate + f.suffered(l.radio, l.harms)
+}
+
+// suffered sums the harms of those that send on a radio's channel.
+func (f *Fair) suffered(radio int, harms []harm) float64 {
+	sum, loud := int64(0), f.loud[f.channel[radio]*f.n:][:f.n]
+	for _, h := range harms {
 		sum += int64(h.ln & loud[h.radio])
 	}
-	return l.lnRate + harmUnit*float64(sum)
+	return harmUnit * float64(sum)
 }
 
 // computeShare returns ln share_n. Two contenders that do not sense each other
@@ -172,7 +179,7 @@ func (f *Fair) computeShare(a int) float64 {
 			f.toil++
 		}
 	}
-	share, eager := f.lnFree[a][f.tuned[a]], f.eager[a]
+	share, eager := f.lnFree[a][f.tuned[a]]+f.suffered(a, f.tolls[a]), f.eager[a]
 	if eager < 1 {
 		share -= backoffCost * (1/(eager+contention) - 1/(1+contention))
 	}
@@ -329,9 +336,7 @@ func (f *Fair) surroundings(a, b int) float64 {
 	return sum
 }
 
-func (f *Fair) areRivals(a, b int) bool {
-	return f.sense[a*f.n+b]+f.sense[b*f.n+a] > 0 && !f.net.Radios[a].Foreign && !f.net.Radios[b].Foreign
-}
+func (f *Fair) areRivals(a, b int) bool { return f.rivalSet[a*f.words+b/64]&(1<<(b%64)) != 0 }
 
 // Move implements [Energy].
 func (f *Fair) Move(client, choice int) {

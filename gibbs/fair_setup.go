@@ -17,18 +17,30 @@ func (f *Fair) describeRadios(model *linkModel) {
 		f.eager[a] = eagerness(r.CWMin)
 		for _, h := range r.Hears {
 			if chance := model.senses(h.Power.Plus(noiseExcess)); chance > leastChance && h.Radio != a {
-				if f.sense[a*f.n+h.Radio] = float32(chance); f.areRivals(a, h.Radio) && f.canClash(a, h.Radio) {
-					f.pair(f.rivalSet, a, h.Radio)
-				}
+				f.sense[a*f.n+h.Radio] = float32(chance)
+				f.makeRivals(a, h.Radio)
 				if min(f.sense[a*f.n+h.Radio], f.sense[h.Radio*f.n+a]) > sureChance {
 					f.pair(f.sureSet, a, h.Radio)
 				}
+			}
+		}
+		for _, t := range r.Tolls {
+			if t.Radio != a && t.Share > 0 && t.Share < 1 {
+				f.tolls[a] = append(f.tolls[a], harm{int32(t.Radio), int32(math.Log1p(-float64(t.Share)) / harmUnit)})
+				f.makeRivals(a, t.Radio)
 			}
 		}
 		f.lnFree[a] = make([]float64, len(f.tunable[a]))
 		for k, c := range f.tunable[a] {
 			f.lnFree[a][k] = math.Log(max(leastFree, 1-f.foreignLoad(a, c)))
 		}
+	}
+}
+
+// makeRivals notes that the share of one of two radios can depend on the other.
+func (f *Fair) makeRivals(a, b int) {
+	if !f.net.Radios[a].Foreign && !f.net.Radios[b].Foreign && f.canClash(a, b) {
+		f.pair(f.rivalSet, a, b)
 	}
 }
 

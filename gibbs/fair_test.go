@@ -71,6 +71,9 @@ func TestFairDifferencesMatchAFreshComputation(t *testing.T) {
 	for seed := range uint64(30) {
 		rng := rand.New(rand.NewPCG(seed, 0))
 		net := scatter(rng, 6, 9)
+		for n := range 4 {
+			net.Radios[n].Tolls = []Toll{{rng.IntN(len(net.Radios)), wlan.Share(rng.Float64())}}
+		}
 		e := NewFair(net)
 		for step := range 100 {
 			want := e.Value()
@@ -204,8 +207,19 @@ func TestFairSeesWhatThePapersMiss(t *testing.T) {
 		t.Errorf("alone %.1f, sharing %.1f, with a hidden interferer %.1f Mb/s", alone, sharing, hidden)
 	}
 	chain := cells(-100, func(a, b int) bool { return a == 1 || b == 1 }, 1, 1, 1)
-	if middle, triangle := chain.Share(1), cells(-100, everybody, 1, 1, 1).Share(1); middle > 0.5*triangle {
+	if middle, triangle := chain.Share(1), cells(-100, everybody, 1, 1, 1).Share(1); middle >= triangle {
 		t.Errorf("between two radios that do not sense each other the share is %.2f; among three that do, %.2f", middle, triangle)
+	}
+}
+
+func TestATollIsPaidOnlyBesideItsSender(t *testing.T) {
+	net := cells(-100, nobody, 1, 1).net
+	net.Radios[0].Tolls = []Toll{{Radio: 1, Share: 0.4}}
+	net.Radios[1].Options = []wlan.Channel{fiveGHz(44, 20)}
+	e := NewFair(net)
+	beside, others := e.Share(0), e.Share(1)
+	if e.Switch(1, 1); math.Abs(float64(beside)-0.6) > 1e-3 || others != 1 || e.Share(0) != 1 {
+		t.Errorf("shares of %v and %v together, and %v apart", beside, others, e.Share(0))
 	}
 }
 

@@ -16,7 +16,7 @@ const (
 	DefaultNoise wlan.DBm = -94
 )
 
-// Constants of the link model, fitted to ns-3's 802.11n. docs/fair.md has the method.
+// Constants of the link model, fitted to 802.11n at packet level. docs/fair.md has the method.
 const (
 	// jammedGoodput and deadGoodput are what a link is taken to carry, in Mb/s, when
 	// its SINR is too low for any rate and when its signal is too weak to be detected.
@@ -24,21 +24,21 @@ const (
 	// hiddenExposure is the part of the loss in rate that a busy hidden radio causes;
 	// it pauses now and then. A foreign one overlaps foreignExposure times its load of
 	// a link's frames.
-	hiddenExposure, foreignExposure = 0.95, 1.35
+	hiddenExposure, foreignExposure = 0.6, 3.5
 	// A client that has locked on to an interferer's preamble misses its own AP's
 	// frame, whatever the SINR. captureKept and foreignCaptureKept are what is left,
 	// counting the retries that the rest of its cell waits for.
-	captureKept, foreignCaptureKept = 0.65, 0.4
-	// Under jammedSINR most frames fail, and the whole cell waits while the AP backs off.
+	captureKept, foreignCaptureKept = 0.8, 0.6
+	// Under jammedSINR frames sent at the rate of a pause fail, and the whole cell waits while the AP backs off.
 	// The client that causes it is charged jammedDrag in ln Mb/s, or for a foreign
 	// interferer foreignDrag times its load.
-	jammedSINR              wlan.DB = 5.2
-	jammedDrag, foreignDrag         = 1.2, 0.72
+	jammedSINR              wlan.DB = 12.5
+	jammedDrag, foreignDrag         = 0.8, 0.8
 	// noiseExcess is what the noise adds to a signal at the threshold of carrier sense.
 	noiseExcess wlan.DB = 0.3
 	// Radios that defer to each other still collide when their counters tie. That
 	// costs collisionOdds of the loss in ln Mb/s, up to collisionLoss.
-	collisionOdds, collisionLoss = 0.35, 0.16
+	collisionOdds, collisionLoss = 0.35, 0.2
 	// interferenceExcess is how much worse an interferer is than noise of its power.
 	interferenceExcess wlan.DB = 0.5
 	// Even with exact signals, thresholds and rates have edges this wide, in dB.

@@ -44,6 +44,16 @@ type Radio struct {
 	// A Foreign radio has no clients or options, and uses Load of its channel.
 	Foreign bool
 	Load    wlan.Share
+
+	// Tolls is what it has been measured to lose beside other radios, beyond what
+	// the signals explain. Only [Fair] heeds them.
+	Tolls []Toll
+}
+
+// A Toll is the part of its air, under 1, that a radio loses while another sends on its channel.
+type Toll struct {
+	Radio int
+	Share wlan.Share
 }
 
 // A Signal is the power at which a radio is received.
