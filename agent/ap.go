@@ -40,6 +40,7 @@ type AP struct {
 
 	clients clientTable
 	air     airTable
+	tolls   tollTable
 	peers   peerTable
 	voice   voice
 	lock    *lockproto.Machine

@@ -97,7 +97,9 @@ func (a *AP) sampled(s Sampled) {
 	}
 	if a.radio.Up && !a.mover.switching {
 		a.surveyed(a.air.dial(a.radio.Channel.Primary()), s.Survey)
-		a.keepScore(s.Survey)
+		got := a.airGot(s.Survey)
+		a.keepScore(s.Survey, got)
+		a.checkTolls(got)
 	}
 }
 
@@ -128,6 +130,7 @@ func (a *AP) arrive(sample ClientSample) {
 	}
 	t.present = slices.Insert(t.present, at, c)
 	a.welcome(c)
+	a.reopenTolls()
 	a.inherit(c)
 	a.weigh(c)
 	a.update(c, sample)
@@ -234,8 +237,9 @@ func (a *AP) noise() wlan.DBm {
 }
 
 // keepScore measures what the busy clients could get now, which unlike their
-// traffic does not depend on what they ask for.
-func (a *AP) keepScore(s Survey) {
+// traffic does not depend on what they ask for. Idle air counts as theirs, unless they
+// asked for all and got less.
+func (a *AP) keepScore(s Survey, got wlan.Maybe[wlan.Share]) {
 	busy, ok := s.Busy.Get()
 	own, ownKnown := s.Own.Get()
 	var total wlan.Weight
@@ -248,12 +252,13 @@ func (a *AP) keepScore(s Survey) {
 		a.clients.score = trend{}
 		return
 	}
-	share, sum := min(max(own+1-busy, 0.01), 1), 0.0
+	free := min(max(own+1-busy, 0.01), 1)
+	share, sum := got.Or(free), 0.0
 	for _, c := range a.clients.present {
 		if c.busy {
 			sum += float64(c.weight) * math.Log(float64(a.goodput(c))*float64(share*gibbs.Airtime(c.weight, total)))
 		}
 	}
-	a.checkDeferral(share)
+	a.checkDeferral(free)
 	a.clients.score.add(sum/float64(total), math.Inf(1))
 }

@@ -25,8 +25,8 @@ const (
 )
 
 // switchPrice is what a switch costs, in Σ w ln Mb/s: every client of the radio loses
-// some frames, and a few reconnect.
-func switchPrice(s *Summary) float64 { return 0.1 + 0.03*float64(s.W) }
+// some frames, and a few reconnect. It rises with each that the radio has made lately.
+func switchPrice(r *report) float64 { return (0.1 + 0.03*float64(r.Summary.W)) * float64(1+r.Switches) }
 
 // movePrice is what a move costs a client that has made some lately.
 func movePrice(w wlan.Weight, moves int) float64 { return (0.02 + 0.03*float64(w)) * float64(1+moves) }
@@ -123,14 +123,18 @@ func (v *view) energy() *gibbs.Fair {
 	return v.fair
 }
 
-// fairAccess is the last use of a view, since it changes the windows in its energy.
-func fairAccess(v *view, present int) (slots int, gain float64) {
+// withWindows is the last use of a view, since it gives the radios in its energy their CWmin.
+func (v *view) withWindows() *gibbs.Fair {
 	e := v.energy()
 	for i, r := range v.radios {
 		if r.report != nil {
 			e.SetCWMin(i, r.report.CWMin)
 		}
 	}
-	slots, lnGain := e.BestCWMin(0, present)
+	return e
+}
+
+func fairAccess(v *view, present int) (slots int, gain float64) {
+	slots, lnGain := v.withWindows().BestCWMin(0, present)
 	return slots, math.Expm1(lnGain)
 }

@@ -79,6 +79,8 @@ type report struct {
 	Score *float64 `cbor:"14,keyasint,omitempty"`
 	// Warming says that the radio has just started, and will soon have options.
 	Warming bool `cbor:"15,keyasint,omitempty"`
+	// Switches counts those that the radio has made lately.
+	Switches int `cbor:"16,keyasint,omitempty"`
 }
 
 type reportedSource struct {
@@ -91,6 +93,8 @@ type reportedSource struct {
 	Load    wlan.Share    `cbor:"4,keyasint,omitempty"`
 	// SameSSID marks a foreign network as an AP of the site that runs no agent.
 	SameSSID bool `cbor:"5,keyasint,omitempty"`
+	// Toll is the part of its air that the radio has been measured to lose beside the source.
+	Toll wlan.Share `cbor:"6,keyasint,omitempty"`
 }
 
 type reportedClient struct {

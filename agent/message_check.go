@@ -34,10 +34,10 @@ func (s *Summary) valid() bool {
 
 func (r *report) valid() bool {
 	return plausible(r.Noise) && within(r.CWMin, gibbs.StandardCWMin, gibbs.MaxCWMin) &&
-		(r.Score == nil || within(*r.Score, -50, 50)) && len(r.Neighbours) <= maxNeighbours &&
+		(r.Score == nil || within(*r.Score, -50, 50)) && len(r.Neighbours) <= maxNeighbours && within(r.Switches, 0, maxSwitches) &&
 		all(r.Options, maxOptions, wlan.Channel.Valid) &&
 		all(r.Sources, maxNeighbours+maxForeign, func(s reportedSource) bool {
-			return plausible(s.Signal) && isShare(s.Load) && (s.Foreign == nil || s.Foreign.Valid())
+			return plausible(s.Signal) && isShare(s.Load) && within(s.Toll, 0, mostToll) && (s.Foreign == nil || s.Foreign.Valid())
 		}) &&
 		all(r.Background, maxOptions, func(l gibbs.Load) bool { return isShare(l.Share) && l.Channel.Valid() }) &&
 		all(r.Overheard, maxClients, func(o overheard) bool { return plausible(o.Signal) }) &&

@@ -42,6 +42,8 @@ func TestAPeersNumbersAreChecked(t *testing.T) {
 		"huge signal":     func(b *body) { b.Report.Clients[0].Signal = 1e30 },
 		"infinite score":  func(b *body) { b.Report.Score = new(math.Inf(1)) },
 		"no such source":  func(b *body) { b.Report.Clients[0].Links[0].Source = 99 },
+		"all as a toll":   func(b *body) { b.Report.Sources[0].Toll = 1 },
+		"unmade switches": func(b *body) { b.Report.Switches = -1 },
 		"no such network": func(b *body) { b.Report.Clients[0].Network = 1 },
 		"no such channel": func(b *body) { b.Report.Options = []wlan.Channel{{Band: 5, Number: 37}} },
 		"order":           func(b *body) { b.Order = &order{Channel: &wlan.Channel{}} },

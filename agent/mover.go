@@ -29,12 +29,25 @@ type mover struct {
 	holding   bool
 	holdUntil time.Duration
 	failures  int // in a row
+	// switches counts those in close succession, the last of which was at switchedAt.
+	switches   int
+	switchedAt time.Duration
 	// shunned holds channels that measured worse, and for how long.
 	shunned map[wlan.Channel]time.Duration
 }
 
 // switchPatience is how long a radio stays locked for a driver that does not answer.
 const switchPatience = time.Minute
+
+// maxSwitches is where the count of recent switches stops.
+const maxSwitches = 100
+
+func (a *AP) recentSwitches() int {
+	if a.now > a.mover.switchedAt+2*a.pace.memory {
+		return 0
+	}
+	return a.mover.switches
+}
 
 // unsettled reports whether a change that involves this radio is under way.
 func (a *AP) unsettled() bool {
@@ -136,7 +149,7 @@ func (a *AP) switched(s Switched) {
 		}
 		a.decide(Decision{Kind: Failing, What: fmt.Sprintf("the switch to channel %v failed; no other for %v", want, pause), Why: why})
 	} else {
-		m.failures = 0
+		m.failures, m.switches, m.switchedAt = 0, min(a.recentSwitches()+1, maxSwitches), a.now
 		a.startTrial()
 	}
 	a.changed(urgent)

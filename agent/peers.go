@@ -115,6 +115,9 @@ func (a *AP) takeSummary(p *peer, s *Summary) {
 	}
 	if (was.Channel != s.Channel || (was.Busy > 0) != (s.Busy > 0)) && slices.Contains(a.neighbours(), s.Radio) {
 		a.air.rearranged, a.voice.next = a.now, min(a.voice.next, a.now+a.pace.report)
+		if was.Channel.Overlaps(a.radio.Channel) || s.Channel.Overlaps(a.radio.Channel) {
+			a.tolls.rearranged = a.now
+		}
 	}
 	if was.Channel != s.Channel || was.Up != s.Up {
 		a.countPrimary(was, -1)

@@ -40,6 +40,8 @@ type policy struct {
 	restless bool
 	// reviewed policies undo a switch that measures worse.
 	reviewed bool
+	// learns says that it holds its model against the air that the radio gets.
+	learns bool
 	// imagines says that it plans for the clients of the site's APs that run no agent.
 	imagines bool
 	// access returns the radio's contention window, or is nil to leave it alone.
@@ -64,7 +66,7 @@ const (
 )
 
 var policies = append([]*policy{{
-	name: Fair, scope: fairScope, plan: fairPlan, stretch: fairStretch, reviewed: true, imagines: true, access: fairAccess,
+	name: Fair, scope: fairScope, plan: fairPlan, stretch: fairStretch, reviewed: true, learns: true, imagines: true, access: fairAccess,
 	does:   "plans channels and clients together, and changes only what is worth it",
 	source: "airfair",
 	needs:  "802.11k and 802.11v, or a station agent, to move clients",

@@ -109,7 +109,7 @@ func (a *AP) buildReport() *report {
 	r := &report{
 		Version: a.voice.version, Stirs: a.voice.stirs,
 		Auto: a.cfg.Mode == Auto, Options: a.options(), Unsettled: a.unsettled(), Warming: !a.mover.warm,
-		Noise: a.noise(), CWMin: a.applied.cwMin,
+		Noise: a.noise(), CWMin: a.applied.cwMin, Switches: a.recentSwitches(),
 	}
 	a.listSources(r)
 	a.fitLoads(r)

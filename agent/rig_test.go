@@ -33,6 +33,10 @@ type box struct {
 	signal wlan.DBm
 	// hidden is how many of the busy radios on its channel take none of its air.
 	hidden int
+	// hungry clients have a backlog. Beside another sender the radio then leaves
+	// wasted of its share unused.
+	hungry bool
+	wasted wlan.Share
 	// mute cuts its wire, and switchErr and scanErr make its driver fail.
 	mute               bool
 	switchErr, scanErr string
@@ -166,13 +170,16 @@ func (r *rig) sample(b *box) Sampled {
 		}
 	}
 	s := Sampled{Survey: Survey{Busy: wlan.Known[wlan.Share](1), Own: wlan.Known(1 / wlan.Share(sharing))}}
+	if sharing > 1 && b.wasted > 0 {
+		s.Survey.Own = wlan.Known((1 - b.wasted) / wlan.Share(sharing))
+	}
 	if len(r.foreign) > 0 && !r.surveyed || len(b.clients) == 0 {
 		s.Survey = Survey{}
 	}
 	for _, c := range b.clients {
 		s.Clients = append(s.Clients, ClientSample{
 			MAC: c, BSSID: b.id, Signal: wlan.Known[wlan.DBm](-55), Traffic: wlan.Known[wlan.Mbps](5),
-			Goodput: wlan.Known(b.goodput(b.radio.Channel)), Transitions: !b.legacy, Reports: !b.legacy,
+			Goodput: wlan.Known(b.goodput(b.radio.Channel)), Transitions: !b.legacy, Reports: !b.legacy, Backlogged: b.hungry,
 		})
 	}
 	return s

@@ -202,6 +202,7 @@ func (a *AP) listSources(r *report) {
 			continue
 		}
 		if at < 0 {
+			s.Toll = a.tolls.paid[s.ID].share
 			at, r.Sources = len(r.Sources), append(r.Sources, s)
 		}
 		if listed := &r.Sources[at]; listed.Signal == 0 && src.signal.known() {

@@ -124,7 +124,7 @@ func (v *view) add(vr viewRadio, r gibbs.Radio) int {
 func (v *view) addReported(r *report, switcher bool) {
 	radio := gibbs.Radio{Channel: r.Summary.Channel, Noise: r.Noise, Background: r.Background}
 	if switcher {
-		radio.Options, radio.Price = r.Options, switchPrice(&r.Summary)
+		radio.Options, radio.Price = r.Options, switchPrice(r)
 	}
 	v.add(viewRadio{id: r.Summary.Radio, summary: &r.Summary, report: r}, radio)
 }
@@ -139,13 +139,16 @@ func (v *view) addSources(i int, peers *peerTable, bystander bool) {
 	for k := range r.Sources {
 		s := &r.Sources[k]
 		signal, heard := s.signal().Get()
-		if bystander && s.Foreign == nil && (!heard || signal < maybeSensed) {
+		if bystander && s.Foreign == nil && s.Toll == 0 && (!heard || signal < maybeSensed) {
 			sources[k] = v.indexOf(s.ID)
 		} else {
 			sources[k] = v.source(s, peers, wanted)
 		}
 		if heard && sources[k] >= 0 {
 			hears = append(hears, gibbs.Signal{Radio: sources[k], Power: signal})
+		}
+		if s.Toll > 0 && sources[k] >= 0 {
+			v.net.Radios[i].Tolls = append(v.net.Radios[i].Tolls, gibbs.Toll{Radio: sources[k], Share: s.Toll})
 		}
 	}
 	v.radios[i].sources, v.net.Radios[i].Hears = sources, hears
