@@ -1,175 +1,158 @@
 package sim
 
 import (
-	"math"
-	"math/rand/v2"
 	"slices"
+	"time"
 
-	"airfair/agent"
 	"airfair/gibbs"
-	"airfair/internal/site"
+	"airfair/internal/sim/dcf"
 	"airfair/wlan"
 )
 
-// What a measurement is worth.
+// A day of frames would take too long, so the air is sampled. After a change, one
+// round is played for every beat that passes, until there have been enough. Counters
+// show the mean of the rounds since the last change on their channel.
 const (
-	// audible is the weakest signal that anybody can report.
-	audible wlan.DBm = -90
-	// linkError and fading are standard deviations: of a link's fixed error, which
-	// is the same both ways, and of each sample.
-	linkError, fading = 2.0, 2.0
-	// counterNoise and dwellNoise are the relative errors of a counter read over
-	// seconds and of a survey made during a short scan.
-	counterNoise, dwellNoise = 0.03, 0.25
+	round, enough             = time.Second, 30 * time.Second
+	shortestBeat, longestBeat = time.Second, 10 * time.Second
 )
 
-// air is the truth about throughput: the fair model with exact signals. Switches
-// and moves update it in place; other changes discard it.
+// air is the truth about throughput.
 type air struct {
-	net   *gibbs.Network
-	model *gibbs.Fair
-	// slot is each client's index in net, or site.Nowhere.
-	slot []int
-	// audience lists, for each radio, the clients that hear it.
-	audience [][]*client
+	games []*game
+	// next is the earliest time for another round, and due says that one is on its way.
+	next time.Duration
+	due  bool
 }
 
-func (w *world) truth() *gibbs.Fair {
-	a := &w.air
-	if a.model != nil {
-		return a.model
-	}
-	a.net, a.slot = new(gibbs.Network), make([]int, len(w.clients))
-	for n, r := range w.radios {
-		radio := w.site.NetworkRadio(n, r.channel, r.hears, w.now)
-		radio.CWMin = r.cwMin
-		a.net.Radios = append(a.net.Radios, radio)
-	}
-	a.audience = make([][]*client, len(w.radios))
-	for i, c := range w.clients {
-		if a.slot[i] = site.Nowhere; c.radio == nil {
-			continue
-		}
-		modelled := w.site.NetworkClient(i, c.radio.index, c.hears, w.now)
-		a.slot[i], a.net.Clients = len(a.net.Clients), append(a.net.Clients, modelled)
-		c.goodput, c.weight = 0, modelled.Weight
-		for _, h := range c.hears {
-			a.audience[h.Radio] = append(a.audience[h.Radio], c)
-		}
-	}
-	a.model = gibbs.NewFair(a.net)
-	return a.model
+// A game is played by all radios on some channels, which overlap no others in use.
+type game struct {
+	*dcf.Game
+	channels []wlan.Channel
+	// clients gives the client for each index in the game's network.
+	clients []*client
 }
 
-// rates returns what an associated client's link carries, and what the client gets.
-func (w *world) rates(c *client) (goodput, throughput wlan.Mbps) {
-	truth, n := w.truth(), c.radio.index
-	if c.goodput == 0 {
-		c.goodput = truth.Goodput(w.air.slot[c.index])
+// disturb starts the games on some channels afresh.
+func (w *world) disturb(channels ...wlan.Channel) {
+	for _, c := range channels {
+		w.air.games = slices.DeleteFunc(w.air.games, func(g *game) bool { return g.covers(c) })
 	}
-	return c.goodput, c.goodput * wlan.Mbps(truth.Share(n)*gibbs.Airtime(c.weight, truth.Weight(n)))
+	w.callRound()
 }
 
-// disturb forgets the goodputs that depend on a radio.
-func (a *air) disturb(radio int) {
-	for _, c := range a.audience[radio] {
-		c.goodput = 0
-	}
-}
+func (g *game) covers(c wlan.Channel) bool { return slices.ContainsFunc(g.channels, c.Overlaps) }
 
-func (a *air) retune(r *radio) {
-	if a.model != nil {
-		a.model.Switch(r.index, 1+slices.Index(a.net.Radios[r.index].Options, r.channel))
-		a.disturb(r.index)
-	}
-}
-
-func (a *air) move(c *client) {
-	if a.model == nil {
+func (w *world) callRound() {
+	if w.air.due {
 		return
 	}
-	slot := a.slot[c.index]
-	from, to := a.model.Radio(slot), c.radio.index
-	woken := !a.model.Sending(to)
-	a.model.Move(slot, 1+slices.Index(a.net.Clients[slot].Options, to))
-	if c.goodput = 0; woken || !a.model.Sending(from) {
-		a.disturb(from)
-		a.disturb(to)
-	}
+	w.air.due = true
+	w.after(max(0, w.air.next-w.now), func() {
+		// Agents with short intervals look sooner.
+		beat := min(w.opt.Agent.SteerInterval/6, w.opt.Agent.ChannelInterval/30)
+		w.air.due, w.air.next = false, w.now+min(max(beat, shortestBeat), longestBeat)
+		if !w.play(round) {
+			w.callRound()
+		}
+	})
 }
 
-// A path is a link that somebody can measure. Its signal has the fixed error in it.
-type path struct {
-	radio  *radio
-	signal wlan.DBm
-}
-
-// paths returns what is audible at a place.
-func (w *world) paths(at site.Place, hears []gibbs.Signal) []path {
-	var paths []path
-	source := new(rand.PCG)
-	rng := rand.New(source)
-	for _, h := range hears {
-		r := w.radios[h.Radio]
-		a, b := uint64(at.Index), uint64(r.spec.Index)
-		source.Seed(w.opt.Seed*0x9e3779b97f4a7c15+uint64(r.channel.Band), (min(a, b)<<32|max(a, b))*0xbf58476d1ce4e5b9)
-		if signal := h.Power.Plus(wlan.DB(linkError * rng.NormFloat64())); signal >= audible {
-			paths = append(paths, path{r, signal})
+// play goes on with every game for some time, and reports whether all are over.
+func (w *world) play(d time.Duration) (over bool) {
+	w.deal()
+	over = true
+	for _, g := range w.air.games {
+		if left := enough - g.Played(); left > 0 {
+			g.Play(min(d, left))
+			w.readCounters(g)
+			over = over && left <= d
 		}
 	}
-	return paths
+	return over
 }
 
-// read takes one sample of a signal, in whole decibels as drivers give them.
-func (w *world) read(signal wlan.DBm) (wlan.DBm, bool) {
-	sample := wlan.DBm(math.Round(float64(signal) + fading*w.rng.NormFloat64()))
-	return min(sample, -10), sample >= audible
-}
-
-// listen returns the beacons that are heard over some paths on some frequencies.
-func (w *world) listen(paths []path, on []wlan.MHz, withLoad bool) []agent.Sighting {
-	var heard []agent.Sighting
-	for _, p := range paths {
-		r := p.radio
-		if !slices.Contains(on, r.primary) || !r.spec.Present.Contains(w.now) {
+// deal starts a game for the radios that are in none.
+func (w *world) deal() {
+	var net *gibbs.Network
+	var clients []*client
+	for _, r := range w.radios {
+		if slices.ContainsFunc(w.air.games, func(g *game) bool { return g.covers(r.channel) }) {
 			continue
 		}
-		if signal, ok := w.read(p.signal); ok {
-			s := agent.Sighting{BSSID: r.mac, Channel: r.channel, Signal: signal}
-			if withLoad && r.tellsLoad {
-				s.Utilisation = wlan.Known(w.jitter(w.busy(r, r.primary), counterNoise))
+		if net == nil {
+			net, clients = w.network()
+		}
+		g := &game{channels: []wlan.Channel{r.channel}, clients: clients}
+		// Its seed is fixed, so that a layout has one throughput in any run.
+		g.Game = dcf.New(net, w.gather(g), 1)
+		w.air.games = append(w.air.games, g)
+	}
+}
+
+// gather adds to a game every channel in use that overlaps one of its own, and returns its radios.
+func (w *world) gather(g *game) (radios []int) {
+	for known := 0; known < len(g.channels); {
+		known, radios = len(g.channels), radios[:0]
+		for n, r := range w.radios {
+			if !g.covers(r.channel) {
+				continue
 			}
-			heard = append(heard, s)
+			if radios = append(radios, n); !slices.Contains(g.channels, r.channel) {
+				g.channels = append(g.channels, r.channel)
+			}
 		}
 	}
-	return heard
+	return radios
 }
 
-// airtime returns the part of the time for which a radio sends.
-func (w *world) airtime(r *radio) wlan.Share {
-	switch {
-	case r.index >= w.site.Managed && r.spec.Present.Contains(w.now):
-		return r.spec.Load
-	case r.index < w.site.Managed && w.truth().Sending(r.index):
-		return w.truth().Share(r.index)
-	}
-	return 0
-}
-
-// busy returns the part of the time for which a radio finds a frequency in use.
-func (w *world) busy(r *radio, f wlan.MHz) wlan.Share {
-	var sum wlan.Share
-	if f == r.primary {
-		sum = w.airtime(r)
-	}
-	for _, other := range r.senses {
-		if other.channel.Overlaps(wlan.Channel{Centre: f, Width: 20}) {
-			sum += w.airtime(other)
+func (w *world) readCounters(g *game) {
+	for _, cell := range g.Cells() {
+		r := w.radios[cell.Radio]
+		r.own, r.busy = cell.Own, cell.Busy
+		for _, c := range r.clients {
+			c.goodput, c.throughput = 0, 0
+		}
+		for _, l := range cell.Links {
+			c := g.clients[l.Client]
+			c.goodput, c.throughput = l.Goodput, l.Throughput
 		}
 	}
-	return min(sum, 1)
 }
 
-func (w *world) jitter(s wlan.Share, noise float64) wlan.Share {
-	return min(max(s*wlan.Share(1+noise*w.rng.NormFloat64()), 0), 1)
+// network returns the site as it is now, with exact signals, and the client for each
+// of its indices. Clients have no options in it.
+func (w *world) network() (*gibbs.Network, []*client) {
+	net := &gibbs.Network{Radios: make([]gibbs.Radio, len(w.radios)), Clients: make([]gibbs.Client, 0, len(w.clients))}
+	for n, r := range w.radios {
+		net.Radios[n] = w.site.NetworkRadio(n, r.channel, r.hears, w.now)
+		net.Radios[n].CWMin = r.cwMin
+	}
+	clients := slices.DeleteFunc(slices.Clone(w.clients), func(c *client) bool { return c.radio == nil })
+	for _, c := range clients {
+		net.Clients = append(net.Clients, gibbs.Client{Weight: c.spec.Weight, Idle: !c.busy, Radio: c.radio.index, Hears: c.hears})
+	}
+	return net, clients
+}
+
+// choices returns the same, with every radio that a client could join.
+func (w *world) choices() (*gibbs.Network, []*client) {
+	net, clients := w.network()
+	for i, c := range clients {
+		net.Clients[i] = w.site.NetworkClient(c.index, c.radio.index, c.hears, w.now)
+	}
+	return net, clients
+}
+
+func (w *world) tune(r *radio, to wlan.Channel) {
+	w.disturb(r.channel, to)
+	r.tune(to)
+	w.noteChange(&w.stats.ChannelSwitches)
+}
+
+func (w *world) setCWMin(r *radio, slots int) {
+	if slots != r.cwMin {
+		r.cwMin = slots
+		w.disturb(r.channel)
+	}
 }

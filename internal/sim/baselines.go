@@ -88,12 +88,11 @@ func (w *world) startOffline(p offlinePolicy) {
 		if !p.access {
 			return
 		}
-		truth := w.truth()
-		e := gibbs.NewHouGupta(w.air.net, gibbs.HouGuptaModel{})
+		net, _ := w.choices()
+		e := gibbs.NewHouGupta(net, gibbs.HouGuptaModel{})
 		for n, r := range w.radios {
 			if managed[n] {
-				r.cwMin = e.CWMin(n)
-				truth.SetCWMin(n, r.cwMin)
+				w.setCWMin(r, e.CWMin(n))
 			}
 		}
 	})

@@ -33,9 +33,8 @@ type client struct {
 	// radio is nil while the client is away or has no link.
 	radio  *radio
 	uplink wlan.DBm
-	// goodput and weight are those in the air's model, with a goodput of 0 for unknown.
-	goodput wlan.Mbps
-	weight  wlan.Weight
+	// goodput and throughput are 0 while nothing reaches it.
+	goodput, throughput wlan.Mbps
 
 	index int
 	spec  *site.Client
@@ -65,7 +64,7 @@ func (w *world) stage() {
 	pending := false
 	for _, r := range w.radios {
 		if p := r.spec.Present; p.Contains(w.now) != p.Contains(w.now-stageStep) {
-			w.air.model = nil
+			w.disturb(r.channel)
 		}
 		pending = pending || w.ahead(r.spec.Present)
 	}
@@ -76,9 +75,10 @@ func (w *world) stage() {
 		if walked {
 			w.locate(c, at)
 		}
-		if walked || busy != c.busy {
-			c.busy, w.air.model = busy, nil
+		if c.radio != nil && (walked || busy != c.busy) {
+			w.disturb(c.radio.channel)
 		}
+		c.busy = busy
 		if present := spec.Present.Contains(w.now); !present {
 			w.associate(c, nil)
 		} else if c.radio == nil || walked {
@@ -123,15 +123,14 @@ func (w *world) associate(c *client, to *radio) {
 		return
 	}
 	if from != nil && to != nil {
-		w.air.move(c)
 		w.noteChange(&w.stats.ClientMoves)
-	} else {
-		w.air.model = nil
 	}
 	if from != nil {
+		w.disturb(from.channel)
 		from.clients = slices.DeleteFunc(from.clients, func(o *client) bool { return o == c })
 	}
 	if to != nil {
+		w.disturb(to.channel)
 		to.clients = append(to.clients, c)
 	}
 	if c.station != nil {

@@ -24,9 +24,12 @@ func Plan(s *site.Site, seed uint64) Snapshot {
 		gibbs.Search(e, min(effort*(len(net.Radios)+len(net.Clients)), mostEffort), rand.New(rand.NewPCG(seed, 2)))
 		return e.Plan()
 	})
+	net, _ := w.choices()
+	e := gibbs.NewFair(net)
 	for n, r := range w.radios {
 		if w.hasAgent(n) {
-			r.cwMin, _ = w.truth().BestCWMin(n, r.cwMin)
+			slots, _ := e.BestCWMin(n, r.cwMin)
+			w.setCWMin(r, slots)
 		}
 	}
 	return w.finalSnapshot()
@@ -37,31 +40,25 @@ func (w *world) hasAgent(radio int) bool { return w.radios[radio].spec.Agent }
 // replan puts the site on a plan at once. Only managed radios and those of their
 // clients that can be steered have a choice in it.
 func (w *world) replan(managed func(radio int) bool, method func(*gibbs.Network) gibbs.Plan) {
-	w.air.model = nil
-	w.truth()
-	net, slot := w.air.net, w.air.slot
-	w.air.model = nil
+	net, clients := w.choices()
 	for n := range w.radios {
 		if !managed(n) {
 			net.Radios[n].Options = nil
 		}
 	}
-	for i, c := range w.clients {
-		if c.radio != nil && (c.legacy || !managed(c.radio.index)) {
-			net.Clients[slot[i]].Options = nil
+	for i, c := range clients {
+		if c.legacy || !managed(c.radio.index) {
+			net.Clients[i].Options = nil
 		}
 	}
 	plan := method(net)
 	for n, r := range w.radios {
 		if plan.Channels[n] != r.channel {
-			r.tune(plan.Channels[n])
-			w.noteChange(&w.stats.ChannelSwitches)
+			w.tune(r, plan.Channels[n])
 		}
 	}
-	for i, c := range w.clients {
-		if c.radio != nil {
-			w.associate(c, w.radios[plan.Radios[slot[i]]])
-		}
+	for i, c := range clients {
+		w.associate(c, w.radios[plan.Radios[i]])
 	}
 }
 

@@ -34,6 +34,8 @@ type radio struct {
 	channel wlan.Channel
 	primary wlan.MHz
 	cwMin   int
+	// own and busy are its survey.
+	own, busy wlan.Share
 	// tellsLoad says whether its beacons have a BSS Load element. Every other
 	// foreign network's do.
 	tellsLoad bool
@@ -142,8 +144,7 @@ func (w *world) perform(r *radio, act agent.Action) {
 	case agent.Advertise:
 		r.advertise(act.Summary)
 	case agent.SetCWMin:
-		r.cwMin = act.Slots
-		w.truth().SetCWMin(r.index, act.Slots)
+		w.setCWMin(r, act.Slots)
 	case agent.Decision:
 		if act.Kind == agent.Reverting {
 			w.stats.Reverts++
@@ -156,23 +157,22 @@ func (w *world) perform(r *radio, act agent.Action) {
 }
 
 func (w *world) sample(r *radio) agent.Sampled {
-	own := w.jitter(w.airtime(r), counterNoise)
+	own := w.jitter(r.own, counterNoise)
 	s := agent.Sampled{
 		Clients: make([]agent.ClientSample, len(r.clients)),
 		Survey: agent.Survey{
 			Frequency: r.primary, Noise: wlan.Known(w.site.Propagation.Noise),
-			Own: wlan.Known(own), Busy: wlan.Known(min(1, own+w.jitter(w.busy(r, r.primary)-w.airtime(r), counterNoise))),
+			Own: wlan.Known(own), Busy: wlan.Known(min(1, own+w.jitter(r.busy-r.own, counterNoise))),
 		},
 	}
 	for k, c := range r.clients {
-		goodput, throughput := w.rates(c)
 		modern, noise := !c.legacy, wlan.Mbps(1+counterNoise*w.rng.NormFloat64())
 		sample := agent.ClientSample{
 			MAC: c.mac, BSSID: r.mac, Transitions: modern, Reports: modern,
-			Traffic: wlan.Known(noise * throughput), Goodput: wlan.Known(noise * goodput),
+			Traffic: wlan.Known(noise * c.throughput), Backlogged: c.busy,
 		}
-		if !c.busy {
-			sample.Traffic = wlan.Known[wlan.Mbps](0)
+		if c.goodput > 0 {
+			sample.Goodput = wlan.Known(noise * c.goodput)
 		}
 		if signal, ok := w.read(c.uplink); ok {
 			sample.Signal = wlan.Known(signal)
@@ -201,9 +201,7 @@ func (w *world) switchChannel(r *radio, to wlan.Channel) {
 		w.err = fmt.Errorf("the agent of %s chose channel %v, which the site forbids", r.spec.Name, to)
 		return
 	}
-	r.tune(to)
-	w.air.retune(r)
-	w.noteChange(&w.stats.ChannelSwitches)
+	w.tune(r, to)
 	w.step(r, agent.Switched{Channel: to})
 }
 

@@ -99,12 +99,13 @@ func Run(ctx context.Context, s *site.Site, opt Options) (*Result, error) {
 		if err := w.runUntil(ctx, until); err != nil {
 			return nil, err
 		}
-		result.Timeline = append(result.Timeline, Moment{until, w.snapshot().Mean})
+		result.Timeline = append(result.Timeline, Moment{until, w.glimpse().Mean})
 		if opt.Progress != nil {
 			opt.Progress(until)
 		}
 	}
 	result.After, result.Stats = w.finalSnapshot(), w.stats
+	result.Timeline[samples].Mean = result.After.Mean
 	return result, nil
 }
 

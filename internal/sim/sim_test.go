@@ -158,21 +158,3 @@ func TestARunCanBeInterrupted(t *testing.T) {
 		t.Errorf("got %v", err)
 	}
 }
-
-func TestRememberedRatesFollowEverySwitchAndMove(t *testing.T) {
-	w := newWorld(checked(t, site.Grid(4, 3, 20, 1)), DefaultOptions())
-	w.startAgents()
-	for at := time.Duration(0); at < 20*time.Minute; at += 2 * time.Second {
-		if err := w.runUntil(t.Context(), at); err != nil {
-			t.Fatal(err)
-		}
-		for _, c := range w.clients {
-			if _, got := w.rates(c); got != w.truth().Throughput(w.air.slot[c.index]) {
-				t.Fatalf("at %v, client %d gets %v and not %v", at, c.index, got, w.truth().Throughput(w.air.slot[c.index]))
-			}
-		}
-	}
-	if w.stats.ChannelSwitches == 0 || w.stats.ClientMoves == 0 {
-		t.Errorf("nothing happened: %+v", w.stats)
-	}
-}

@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"airfair/agent"
+	"airfair/gibbs"
 	"airfair/internal/site"
 	"airfair/internal/solve"
 	"airfair/wlan"
@@ -20,7 +21,7 @@ type Snapshot struct {
 	Throughput []wlan.Maybe[wlan.Mbps]
 	Score
 	// AssociationGap bounds how much more the mean client could get from another
-	// association, with every link's rate and every radio's share as they are. Only
+	// association, with every link's rate and every radio's share as the fair model has them. Only
 	// the last snapshot of a run or a plan has it.
 	AssociationGap wlan.Maybe[float64]
 }
@@ -68,7 +69,14 @@ func ScoreOf(rates []wlan.Mbps, weights []wlan.Weight) Score {
 	return s
 }
 
+// snapshot plays the air out first, which a run must not do halfway.
 func (w *world) snapshot() Snapshot {
+	w.play(enough)
+	return w.glimpse()
+}
+
+// glimpse returns what the counters show by now.
+func (w *world) glimpse() Snapshot {
 	s := Snapshot{At: w.now, Throughput: make([]wlan.Maybe[wlan.Mbps], len(w.clients))}
 	for _, r := range w.radios[:w.site.Managed] {
 		s.Layout.Channels, s.Layout.CWMin = append(s.Layout.Channels, r.channel), append(s.Layout.CWMin, r.cwMin)
@@ -78,8 +86,7 @@ func (w *world) snapshot() Snapshot {
 	for i, c := range w.clients {
 		radio, rate := site.Nowhere, wlan.Mbps(0)
 		if c.radio != nil {
-			radio = c.radio.index
-			_, rate = w.rates(c)
+			radio, rate = c.radio.index, c.throughput
 		}
 		if s.Layout.Radios = append(s.Layout.Radios, radio); c.busy {
 			s.Throughput[i] = wlan.Known(rate)
@@ -93,19 +100,20 @@ func (w *world) snapshot() Snapshot {
 // finalSnapshot adds the distance from the bound of fractional association, in
 // which a client may use several radios at once.
 func (w *world) finalSnapshot() Snapshot {
-	s, truth := w.snapshot(), w.truth()
+	net, _ := w.choices()
+	s, model := w.snapshot(), gibbs.NewFair(net)
 	problem := solve.Problem{APs: w.site.Managed}
 	var utility, weight float64
-	for i, c := range w.air.net.Clients {
+	for i, c := range net.Clients {
 		if c.Idle {
 			continue
 		}
 		client := solve.Client{Weight: c.Weight}
 		for choice, radio := range append([]int{c.Radio}, c.Options...) {
-			client.Links = append(client.Links, solve.Link{AP: radio, Rate: truth.Reach(i, choice)})
+			client.Links = append(client.Links, solve.Link{AP: radio, Rate: model.Reach(i, choice)})
 		}
 		problem.Clients = append(problem.Clients, client)
-		utility, weight = utility+float64(c.Weight)*math.Log(float64(truth.Throughput(i))), weight+float64(c.Weight)
+		utility, weight = utility+float64(c.Weight)*math.Log(float64(model.Throughput(i))), weight+float64(c.Weight)
 	}
 	if bound, err := solve.Bound(context.Background(), problem); err == nil && weight > 0 {
 		s.AssociationGap = wlan.Known(max(0, math.Expm1((bound-utility)/weight)))

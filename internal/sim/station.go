@@ -86,7 +86,7 @@ func (w *world) link(c *client) agent.Associated {
 	}
 	a := agent.Associated{BSSID: r.mac, Channel: r.channel, Network: ssid}
 	if c.busy {
-		a.Traffic = wlan.Known(w.truth().Throughput(w.air.slot[c.index]))
+		a.Traffic = wlan.Known(c.throughput)
 	}
 	if i := slices.IndexFunc(c.paths, func(p path) bool { return p.radio == r }); i >= 0 {
 		if signal, ok := w.read(c.paths[i].signal); ok {
