@@ -121,6 +121,25 @@ func (g *Game) freeze(r *radio) {
 	g.agenda.set(r.seat, never)
 }
 
+// hear changes the sum of what a radio hears.
+func (g *Game) hear(r *radio, change power) {
+	if r.defers() != (r.ear.heard+change >= audible) {
+		g.flip(r)
+	}
+	r.ear.heard += change
+}
+
+// flip is for a radio that is about to begin or cease to defer.
+func (g *Game) flip(r *radio) {
+	switch r.countBusy(g.now); {
+	case !r.contending:
+	case !r.defers():
+		g.freeze(r)
+	case g.agenda.at(r.seat) == never:
+		g.countDown(r)
+	}
+}
+
 func (g *Game) start(r *radio) {
 	if r.gap > 0 {
 		g.refill(r)
@@ -132,15 +151,10 @@ func (g *Game) start(r *radio) {
 		if !n.frame.onAir {
 			n.ear.offer(r, n.signal, g.now)
 		}
-		if !n.defers() && n.ear.heard+n.signal >= audible {
-			if n.countBusy(g.now); n.contending {
-				g.freeze(n.radio)
-			}
-		}
-		if n.ear.heard += n.signal; n.served == nil {
+		if g.hear(n.radio, n.signal); n.served == nil {
 			continue
 		}
-		signal := n.served.gets(n.back)
+		signal := n.served.hears[n.back]
 		if n.frame.polling || g.now >= n.frame.ended+acknowledgement { // or the client is answering
 			n.theirs.offer(r, signal, g.now)
 		}
@@ -161,7 +175,7 @@ func (g *Game) finish(r *radio) {
 	for k, n := range r.near {
 		answer := n.signal // a foreign network's client is taken to stand beside it
 		if r.served != nil {
-			answer = r.served.gets(k)
+			answer = r.served.hears[k]
 		}
 		switch followed := n.ear.release(r); {
 		case answered && answer >= audible, followed && n.ear.din()-n.signal <= rates[r.frame.rate].tolerance(n.signal):
@@ -169,16 +183,11 @@ func (g *Game) finish(r *radio) {
 		case followed:
 			n.reserved = g.now + slowAcknowledgement
 		}
-		if n.defers() && n.ear.heard-n.signal < audible {
-			if n.countBusy(g.now); n.contending && g.agenda.at(n.seat) == never {
-				g.countDown(n.radio)
-			}
-		}
-		if n.ear.heard -= n.signal; n.served == nil {
+		if g.hear(n.radio, -n.signal); n.served == nil {
 			continue
 		}
 		n.theirs.release(r)
-		if n.theirs.heard -= n.served.gets(n.back); n.frame.onAir {
+		if n.theirs.heard -= n.served.hears[n.back]; n.frame.onAir {
 			n.frame.follow(n.theirs.din(), g.now)
 		}
 	}

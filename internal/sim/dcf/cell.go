@@ -36,6 +36,8 @@ type radio struct {
 	channel     wlan.Channel
 	near        []neighbour
 	clients     []client
+	murmurs     []murmur
+	hum         power
 	// queued counts the packets to send, which have waited since queuedAt.
 	queued   int
 	queuedAt time.Duration
@@ -46,32 +48,19 @@ type radio struct {
 	sent time.Duration
 }
 
-type neighbour struct {
-	*radio
-	// signal is what the neighbour gets from the radio that lists it, and back is that
-	// radio's place in the neighbour's own list.
-	signal power
-	back   int
-}
-
 type client struct {
 	index  int
 	weight wlan.Weight
-	signal power
-	// hears is by the neighbours of its radio, and may end early.
-	hears []power
-	rate  int
+	// noise includes the hum.
+	signal, noise power
+	// hears is by the neighbours of its radio.
+	hears   []power
+	murmurs []murmur
+	rate    int
 	// charged is its airtime over its weight, by which turns are given.
 	charged   float64
 	airtime   time.Duration
 	delivered int
-}
-
-func (c *client) gets(neighbour int) power {
-	if neighbour < len(c.hears) {
-		return c.hears[neighbour]
-	}
-	return 0
 }
 
 // goodput is what its rate promises until it has had a turn.
@@ -102,15 +91,15 @@ func (r *radio) admit(index int, spec *gibbs.Client) {
 	for _, h := range spec.Hears {
 		if h.Radio == r.index && h.Power >= gibbs.SenseThreshold {
 			signal := powerOf(h.Power)
-			r.clients = append(r.clients, client{index: index, weight: spec.Weight, signal: signal, rate: rateFor(signal, r.ear.noise)})
+			r.clients = append(r.clients, client{index: index, weight: spec.Weight, signal: signal, noise: r.ear.noise, rate: rateFor(signal, r.ear.noise)})
 		}
 	}
 }
 
 func (r *radio) sends() bool { return len(r.clients) > 0 || r.gap > 0 }
 
-func (r *radio) resetCounters() {
-	r.sent, r.busy, r.busySince = 0, 0, max(r.busySince, warmUp)
+func (r *radio) resetCounters(now time.Duration) {
+	r.sent, r.busy, r.busySince = 0, 0, now
 	for i := range r.clients {
 		r.clients[i].airtime, r.clients[i].delivered = 0, 0
 	}
@@ -128,7 +117,7 @@ func (r *radio) nextTurn(now time.Duration) {
 	if c == r.served {
 		return
 	}
-	r.served, r.theirs = c, ear{noise: r.ear.noise}
+	r.served, r.theirs = c, ear{noise: c.noise}
 	for k, signal := range c.hears {
 		if other := r.near[k].radio; other.frame.onAir {
 			// It was free to lock on to a frame that began in its own radio's last pause.

@@ -22,78 +22,45 @@ const warmUp = 200 * time.Millisecond
 // A Game is some radios of a network and their clients, under way.
 type Game struct {
 	radios []radio
-	agenda agenda
-	now    time.Duration
-	rng    *rand.Rand
+	// playing holds the same by their index in the network.
+	playing []*radio
+	agenda  agenda
+	now     time.Duration
+	rng     *rand.Rand
 }
 
 // New sets up the listed radios of a network, where they stand in it. The others
 // must not overlap them. The same arguments give the same game.
 func New(net *gibbs.Network, radios []int, seed uint64) *Game {
 	g := &Game{radios: make([]radio, len(radios)), agenda: newAgenda(len(radios)), rng: rand.New(rand.NewPCG(seed, 0))}
-	playing := make([]*radio, len(net.Radios))
+	g.playing = make([]*radio, len(net.Radios))
 	for k, n := range radios {
 		spec := &net.Radios[n]
 		g.radios[k] = radio{index: n, seat: k, channel: spec.Channel}
 		r := &g.radios[k]
 		r.cwMin = max(spec.CWMin, gibbs.StandardCWMin)
 		r.cw, r.ear.noise = r.cwMin, powerOf(spec.Noise)*power(spec.Channel.Width)/20
-		if playing[n] = r; spec.Foreign && spec.Load > 0 {
+		if g.playing[n] = r; spec.Foreign && spec.Load > 0 {
 			r.gap = float64(foreignBurst) / float64(spec.Load)
 		}
 	}
 	for i := range net.Clients {
-		if c := &net.Clients[i]; playing[c.Radio] != nil && !c.Idle {
-			playing[c.Radio].admit(i, c)
+		if c := &net.Clients[i]; g.playing[c.Radio] != nil && !c.Idle {
+			g.playing[c.Radio].admit(i, c)
 		}
 	}
-	g.connect(net, playing)
+	g.connect(net)
 	for k := range g.radios {
 		g.begin(&g.radios[k])
 	}
-	g.playUntil(warmUp)
-	for k := range g.radios {
-		g.radios[k].resetCounters()
+	for _, until := range [...]time.Duration{warmUp / 2, warmUp} {
+		g.playUntil(until)
+		g.setHum(warmUp / 2)
+		for k := range g.radios {
+			g.radios[k].resetCounters(until)
+		}
 	}
 	return g
-}
-
-// connect tells each radio whom it and its clients hear. Two radios are neighbours of
-// each other if a frame of either reaches the other's cell.
-func (g *Game) connect(net *gibbs.Network, playing []*radio) {
-	column := make([]int, len(net.Radios)) // 1 + its place among r's neighbours
-	each := func(r *radio, hears []gibbs.Signal, visit func(other *radio, at int, signal wlan.DBm)) {
-		for _, h := range hears {
-			if other := playing[h.Radio]; other != nil && other != r && other.sends() && other.channel.Overlaps(r.channel) {
-				if column[h.Radio] == 0 {
-					r.near = append(r.near, neighbour{radio: other, back: len(other.near)})
-					other.near = append(other.near, neighbour{radio: r, back: len(r.near) - 1})
-					column[h.Radio] = len(r.near)
-				}
-				visit(other, column[h.Radio]-1, h.Power)
-			}
-		}
-	}
-	for k := range g.radios {
-		r := &g.radios[k]
-		for at, n := range r.near {
-			column[n.index] = 1 + at
-		}
-		each(r, net.Radios[r.index].Hears, func(other *radio, at int, signal wlan.DBm) {
-			other.near[r.near[at].back].signal = powerOf(signal)
-		})
-		for i := range r.clients {
-			c := &r.clients[i]
-			c.hears = make([]power, len(r.near))
-			each(r, net.Clients[c.index].Hears, func(_ *radio, at int, signal wlan.DBm) {
-				c.hears = append(c.hears, make([]power, len(r.near)-len(c.hears))...)
-				c.hears[at] = powerOf(signal)
-			})
-		}
-		for _, n := range r.near {
-			column[n.index] = 0
-		}
-	}
 }
 
 // Play lets more time pass.
