@@ -53,6 +53,8 @@ type toll struct {
 }
 
 // airGot returns the radio's share of the air, if it has been asking for all of it.
+// One among more peers than a plan can move does not tell: whom it would blame for a
+// shortfall is a matter of luck.
 func (a *AP) airGot(s Survey) wlan.Maybe[wlan.Share] {
 	var exchanges wlan.Share // which unlike the survey has what clients send
 	backlogged := false
@@ -64,16 +66,15 @@ func (a *AP) airGot(s Survey) wlan.Maybe[wlan.Share] {
 	if a.tolls.backlogs++; !backlogged || own == 0 {
 		a.tolls.backlogs = 0
 	}
-	if a.tolls.backlogs < hungrySamples {
+	if a.tolls.backlogs < hungrySamples || a.air.peersHeard >= reach {
 		return wlan.Maybe[wlan.Share]{}
 	}
 	return wlan.Known(min(max(max(own, exchanges)/fullAir, 0.01), 1))
 }
 
-// learning reports whether the radio may change its tolls. One among more peers than a
-// plan can move may not: it would blame the wrong ones, and so would they.
+// learning reports whether the radio may change its tolls.
 func (a *AP) learning() bool {
-	return a.policy.learns && a.mover.warm && a.air.peersHeard < reach && (a.tolls.until == 0 || a.now < a.tolls.until)
+	return a.policy.learns && a.mover.warm && (a.tolls.until == 0 || a.now < a.tolls.until)
 }
 
 // checkTolls takes in the air of one sample.

@@ -10,8 +10,9 @@ import (
 )
 
 // A day of frames would take too long, so the air is sampled. After a change, one
-// round is played for every beat that passes, until there have been enough. Counters
-// show the mean of the rounds since the last change on their channel.
+// round is played in every beat, until there have been enough. Counters show the mean
+// of the rounds since the last change on their channel, from the end of the beat. So
+// a round can be played on another core, while the agents go on.
 const (
 	round, enough             = time.Second, 30 * time.Second
 	shortestBeat, longestBeat = time.Second, 10 * time.Second
@@ -20,17 +21,32 @@ const (
 // air is the truth about throughput.
 type air struct {
 	games []*game
-	// next is the earliest time for another round, and due says that one is on its way.
-	next time.Duration
-	due  bool
+	// beating says that the end of a beat is on its way.
+	beating bool
+	// playing gives the games of the round under way once it is over, and is nil without one.
+	playing chan []*game
 }
 
 // A game is played by all radios on some channels, which overlap no others in use.
 type game struct {
-	*dcf.Game
 	channels []wlan.Channel
-	// clients gives the client for each index in the game's network.
+	left     time.Duration
+	// radios are its part of net, and clients gives the client for each index in that.
+	net     *gibbs.Network
+	radios  []int
 	clients []*client
+
+	// These belong to the round under way.
+	state *dcf.Game
+	cells []dcf.Cell
+}
+
+func (g *game) play(d time.Duration) {
+	if g.state == nil {
+		g.state = dcf.New(g.net, g.radios, 1) // with a fixed seed, a layout has one throughput in any run
+	}
+	g.state.Play(d)
+	g.cells = g.state.Cells()
 }
 
 // disturb starts the games on some channels afresh.
@@ -38,38 +54,57 @@ func (w *world) disturb(channels ...wlan.Channel) {
 	for _, c := range channels {
 		w.air.games = slices.DeleteFunc(w.air.games, func(g *game) bool { return g.covers(c) })
 	}
-	w.callRound()
+	if !w.air.beating {
+		w.air.beating = true
+		w.after(0, w.beat)
+	}
 }
 
 func (g *game) covers(c wlan.Channel) bool { return slices.ContainsFunc(g.channels, c.Overlaps) }
 
-func (w *world) callRound() {
-	if w.air.due {
-		return
-	}
-	w.air.due = true
-	w.after(max(0, w.air.next-w.now), func() {
+func (w *world) beat() {
+	w.endRound()
+	if w.air.beating = w.beginRound(round); w.air.beating {
 		// Agents with short intervals look sooner.
 		beat := min(w.opt.Agent.SteerInterval/6, w.opt.Agent.ChannelInterval/30)
-		w.air.due, w.air.next = false, w.now+min(max(beat, shortestBeat), longestBeat)
-		if !w.play(round) {
-			w.callRound()
-		}
-	})
+		w.after(min(max(beat, shortestBeat), longestBeat), w.beat)
+	}
 }
 
-// play goes on with every game for some time, and reports whether all are over.
-func (w *world) play(d time.Duration) (over bool) {
+// playOut finishes every game at once.
+func (w *world) playOut() {
+	w.endRound()
+	w.beginRound(enough)
+	w.endRound()
+}
+
+// beginRound goes on with the games that are not over, and reports whether there are any.
+func (w *world) beginRound(d time.Duration) bool {
 	w.deal()
-	over = true
-	for _, g := range w.air.games {
-		if left := enough - g.Played(); left > 0 {
-			g.Play(min(d, left))
-			w.readCounters(g)
-			over = over && left <= d
-		}
+	games := slices.DeleteFunc(slices.Clone(w.air.games), func(g *game) bool { return g.left == 0 })
+	if len(games) == 0 {
+		return false
 	}
-	return over
+	done := make(chan []*game, 1)
+	w.air.playing = done
+	go func() {
+		for _, g := range games {
+			g.play(min(d, g.left))
+		}
+		done <- games
+	}()
+	return true
+}
+
+func (w *world) endRound() {
+	if w.air.playing == nil {
+		return
+	}
+	for _, g := range <-w.air.playing {
+		g.left = enough - g.state.Played()
+		w.readCounters(g)
+	}
+	w.air.playing = nil
 }
 
 // deal starts a game for the radios that are in none.
@@ -83,9 +118,8 @@ func (w *world) deal() {
 		if net == nil {
 			net, clients = w.network()
 		}
-		g := &game{channels: []wlan.Channel{r.channel}, clients: clients}
-		// Its seed is fixed, so that a layout has one throughput in any run.
-		g.Game = dcf.New(net, w.gather(g), 1)
+		g := &game{channels: []wlan.Channel{r.channel}, left: enough, net: net, clients: clients}
+		g.radios = w.gather(g)
 		w.air.games = append(w.air.games, g)
 	}
 }
@@ -107,15 +141,19 @@ func (w *world) gather(g *game) (radios []int) {
 }
 
 func (w *world) readCounters(g *game) {
-	for _, cell := range g.Cells() {
+	for _, cell := range g.cells {
 		r := w.radios[cell.Radio]
-		r.own, r.busy = cell.Own, cell.Busy
+		if r.channel != g.net.Radios[r.index].Channel {
+			continue
+		}
+		r.own, r.busy, r.counted = cell.Own, cell.Busy, true
 		for _, c := range r.clients {
 			c.goodput, c.throughput = 0, 0
 		}
 		for _, l := range cell.Links {
-			c := g.clients[l.Client]
-			c.goodput, c.throughput = l.Goodput, l.Throughput
+			if c := g.clients[l.Client]; c.radio == r {
+				c.goodput, c.throughput = l.Goodput, l.Throughput
+			}
 		}
 	}
 }
@@ -147,6 +185,7 @@ func (w *world) choices() (*gibbs.Network, []*client) {
 func (w *world) tune(r *radio, to wlan.Channel) {
 	w.disturb(r.channel, to)
 	r.tune(to)
+	r.counted = false
 	w.noteChange(&w.stats.ChannelSwitches)
 }
 

@@ -34,8 +34,9 @@ type radio struct {
 	channel wlan.Channel
 	primary wlan.MHz
 	cwMin   int
-	// own and busy are its survey.
+	// own and busy are its survey. counted says that they are of its present channel.
 	own, busy wlan.Share
+	counted   bool
 	// tellsLoad says whether its beacons have a BSS Load element. Every other
 	// foreign network's do.
 	tellsLoad bool
@@ -157,13 +158,12 @@ func (w *world) perform(r *radio, act agent.Action) {
 }
 
 func (w *world) sample(r *radio) agent.Sampled {
-	own := w.jitter(r.own, counterNoise)
 	s := agent.Sampled{
 		Clients: make([]agent.ClientSample, len(r.clients)),
-		Survey: agent.Survey{
-			Frequency: r.primary, Noise: wlan.Known(w.site.Propagation.Noise),
-			Own: wlan.Known(own), Busy: wlan.Known(min(1, own+w.jitter(r.busy-r.own, counterNoise))),
-		},
+		Survey:  agent.Survey{Frequency: r.primary, Noise: wlan.Known(w.site.Propagation.Noise)},
+	}
+	if own := w.jitter(r.own, counterNoise); r.counted {
+		s.Survey.Own, s.Survey.Busy = wlan.Known(own), wlan.Known(min(1, own+w.jitter(r.busy-r.own, counterNoise)))
 	}
 	for k, c := range r.clients {
 		modern, noise := !c.legacy, wlan.Mbps(1+counterNoise*w.rng.NormFloat64())

@@ -71,7 +71,7 @@ func ScoreOf(rates []wlan.Mbps, weights []wlan.Weight) Score {
 
 // snapshot plays the air out first, which a run must not do halfway.
 func (w *world) snapshot() Snapshot {
-	w.play(enough)
+	w.playOut()
 	return w.glimpse()
 }
 
