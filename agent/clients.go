@@ -131,10 +131,11 @@ func (a *AP) arrive(sample ClientSample) {
 	t.present = slices.Insert(t.present, at, c)
 	a.welcome(c)
 	a.reopenTolls()
+	moves := c.moves
 	a.inherit(c)
 	a.weigh(c)
 	a.update(c, sample)
-	a.changed(urgent)
+	a.cameOrWent(c.moves > moves) // if it left by itself, its last radio tells
 }
 
 func (a *AP) depart(i int) {
@@ -147,7 +148,15 @@ func (a *AP) depart(i int) {
 	}
 	c.survey.links = nil
 	t.departed = append(t.departed, c)
-	a.changed(urgent)
+	a.cameOrWent(c.sent)
+}
+
+func (a *AP) cameOrWent(planned bool) {
+	if planned {
+		a.followed(urgent)
+	} else {
+		a.changed(urgent)
+	}
 }
 
 func (a *AP) update(c *client, s ClientSample) {
@@ -194,10 +203,10 @@ func (a *AP) weigh(c *client) {
 	if !(w >= MinWeight) {
 		w = MinWeight
 	}
-	if w = min(w, MaxWeight); w != c.weight {
-		c.weight = w
+	if w = min(w, MaxWeight); w != c.weight && c.weight != 0 {
 		a.changed(stir)
 	}
+	c.weight = w
 	c.excluded = slices.Contains(a.cfg.ExcludedClients, c.mac) || slices.Contains(a.cfg.ExcludedSSIDs, c.network.SSID)
 }
 

@@ -57,7 +57,7 @@ func (a *AP) checkDeferral(share wlan.Share) {
 		Kind: Noting, What: "the radio defers to " + suspect.peer.summary.Name,
 		Why: fmt.Sprintf("it hears that radio at only %v dBm, but can get just %.0f%% of the air beside it", suspect.signal.power(), 100*share),
 	})
-	a.changed(stir)
+	a.followed(stir)
 }
 
 // doubtfulContender returns the loudest busy peer on the channel that the radio may

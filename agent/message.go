@@ -57,7 +57,8 @@ type body struct {
 // A report is all that a neighbour needs to plan for a radio and its clients.
 type report struct {
 	Summary Summary `cbor:"1,keyasint"`
-	// Version changes with anything but Score, and Stirs with all but refinements.
+	// Version changes with anything but Score, and Stirs with all but refinements and
+	// what follows from a plan.
 	Version uint32 `cbor:"2,keyasint"`
 	Stirs   uint32 `cbor:"3,keyasint"`
 

@@ -75,7 +75,7 @@ func (a *AP) ageMover() {
 	}
 	if m.holding && a.now >= m.holdUntil {
 		m.holding = false
-		a.changed(stir)
+		a.followed(stir)
 	}
 	a.steer()
 }
@@ -93,7 +93,7 @@ func (a *AP) carryOut(o *order) {
 		c := a.clients.find(s.Client)
 		return c == nil || !o.Undo && a.whyStays(c) != ""
 	})
-	a.changed(urgent)
+	a.followed(urgent)
 	if o.Channel == nil {
 		a.steer()
 		a.apply(a.lock.Moved(a.now))
@@ -152,7 +152,7 @@ func (a *AP) switched(s Switched) {
 		m.failures, m.switches, m.switchedAt = 0, min(a.recentSwitches()+1, maxSwitches), a.now
 		a.startTrial()
 	}
-	a.changed(urgent)
+	a.followed(urgent)
 	a.steer()
 	// The neighbours must know the new channel by the time that they are released.
 	a.publish()

@@ -34,6 +34,15 @@ const (
 
 // changed notes that the radio's own report is out of date.
 func (a *AP) changed(n news) {
+	if a.followed(n); n >= stir {
+		a.voice.stirs++
+		a.planner.notice(a.now, n)
+	}
+}
+
+// followed is changed for what follows from a plan. That is no stir, or on a large
+// site each plan would lower the margin for the next, and they would never end.
+func (a *AP) followed(n news) {
 	if n == noNews {
 		return
 	}
@@ -42,13 +51,11 @@ func (a *AP) changed(n news) {
 	v.version++
 	switch n {
 	case urgent:
-		v.stirs++
 		v.next, v.urgentAt = min(v.next, a.now+gather), a.now
 	case stir:
-		v.stirs++
 		v.next = min(v.next, max(a.now, v.sentAt+a.pace.sample))
 	}
-	a.planner.notice(a.now, n)
+	a.planner.notice(a.now, refinement)
 }
 
 // ownReport returns the radio's report as of now.

@@ -51,7 +51,7 @@ func (a *AP) refused(c *client, why string) {
 		what = fmt.Sprintf("client %v stays, and is left alone", c.mac)
 	}
 	a.decide(Decision{Kind: Noting, What: what, Why: why})
-	a.changed(urgent)
+	a.followed(urgent)
 }
 
 func (a *AP) ageSteering(c *client) {
@@ -70,7 +70,7 @@ func (a *AP) ageSteering(c *client) {
 	}
 	if steerable := a.whyStays(c) == ""; steerable != c.steerable {
 		c.steerable = steerable
-		a.changed(stir)
+		a.followed(stir)
 	}
 }
 
@@ -131,7 +131,7 @@ func (a *AP) steer() {
 		a.decide(m.order.decision(Steering, fmt.Sprintf("client %v to %s", c.mac, target.summary.Name), s.Why))
 	}
 	if len(waiting) < len(m.steers) {
-		a.changed(urgent)
+		a.followed(urgent)
 	}
 	m.steers = waiting
 }
