@@ -18,6 +18,9 @@ const (
 	shortestBeat, longestBeat = time.Second, 10 * time.Second
 )
 
+// truthSeed is fixed, so that a layout has one throughput in any run.
+const truthSeed = 1
+
 // air is the truth about throughput.
 type air struct {
 	games []*game
@@ -43,7 +46,7 @@ type game struct {
 
 func (g *game) play(d time.Duration) {
 	if g.state == nil {
-		g.state = dcf.New(g.net, g.radios, 1) // with a fixed seed, a layout has one throughput in any run
+		g.state = dcf.New(g.net, g.radios, truthSeed)
 	}
 	g.state.Play(d)
 	g.cells = g.state.Cells()

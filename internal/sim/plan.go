@@ -10,28 +10,22 @@ import (
 	"airfair/internal/site"
 )
 
-// effort is the work that [Plan] spends on each radio and client, in differences of
-// the energy, and mostEffort the limit for a large site.
-const effort, mostEffort = 100_000, 20_000_000
-
 // Plan runs the agents' search with full knowledge of a site as it is at the start,
-// and no price on changes. Clients of kind legacy stay on their strongest radio, and
-// radios without an agent on the channel that they pick at boot.
+// and no price on changes. Where the agents would measure a plan, it rehearses it.
+// Clients of kind legacy stay on their strongest radio, and radios without an agent
+// on the channel that they pick at boot.
 func Plan(s *site.Site, seed uint64) Snapshot {
 	w := newWorld(s, Options{Seed: seed})
 	w.replan(w.hasAgent, func(net *gibbs.Network) gibbs.Plan {
-		e := gibbs.NewFair(net)
-		gibbs.Search(e, min(effort*(len(net.Radios)+len(net.Clients)), mostEffort), rand.New(rand.NewPCG(seed, 2)))
-		return e.Plan()
-	})
-	net, _ := w.choices()
-	e := gibbs.NewFair(net)
-	for n, r := range w.radios {
-		if w.hasAgent(n) {
-			slots, _ := e.BestCWMin(n, r.cwMin)
-			w.setCWMin(r, slots)
+		r := newRehearsal(net, w.hasAgent, rand.New(rand.NewPCG(seed, 2)))
+		r.tryDrafts()
+		r.tryWindows()
+		r.tryMoves()
+		for n, slots := range r.best.windows {
+			w.setCWMin(w.radios[n], slots)
 		}
-	}
+		return r.best.Plan
+	})
 	return w.finalSnapshot()
 }
 

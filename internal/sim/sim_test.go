@@ -5,12 +5,14 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"math/rand/v2"
 	"reflect"
 	"slices"
 	"testing"
 	"time"
 
 	"airfair/agent"
+	"airfair/gibbs"
 	"airfair/internal/site"
 	"airfair/wlan"
 )
@@ -156,5 +158,42 @@ func TestARunCanBeInterrupted(t *testing.T) {
 	cancel()
 	if _, err := Run(ctx, checked(t, site.Grid(1, 1, 1, 1)), DefaultOptions()); !errors.Is(err, context.Canceled) {
 		t.Errorf("got %v", err)
+	}
+}
+
+func TestCountersFollowAChangeWithinTwoBeatsAndThenRest(t *testing.T) {
+	w := newWorld(checked(t, site.Grid(2, 1, 6, 1)), Options{Agent: agent.DefaultConfig()})
+	pass := func(d time.Duration) {
+		if err := w.runUntil(t.Context(), w.now+d); err != nil {
+			t.Fatal(err)
+		}
+	}
+	pass(15 * time.Second)
+	mover, stayer := w.radios[0], w.radios[1]
+	shared := stayer.own
+	w.tune(mover, mover.spec.Channels[1])
+	if pass(longestBeat); w.sample(mover).Survey.Own.Or(-1) != -1 {
+		t.Errorf("the survey of the new channel shows %v from the old", mover.own)
+	}
+	if pass(longestBeat); shared > 0.7 || stayer.own < 0.9 || w.sample(mover).Survey.Own.Or(0) < 0.8 {
+		t.Errorf("the air went from %v to %v and %v", shared, stayer.own, mover.own)
+	}
+	if pass(time.Hour); w.air.beating || !reflect.DeepEqual(w.glimpse(), w.snapshot()) {
+		t.Error("the games are not over")
+	}
+}
+
+func TestRehearsalsImproveOnTheSearchAlone(t *testing.T) {
+	t.Parallel()
+	s, err := site.Load("../site/testdata/flats.json")
+	if err != nil {
+		t.Fatal(err)
+	}
+	w := newWorld(s, Options{})
+	w.replan(w.hasAgent, func(net *gibbs.Network) gibbs.Plan {
+		return newRehearsal(net, w.hasAgent, rand.New(rand.NewPCG(1, 2))).best.Plan
+	})
+	if searched, planned := w.snapshot().Mean, Plan(s, 1).Mean; planned < 1.05*searched {
+		t.Errorf("the search gives %.2f Mb/s, and the plan %.2f", searched, planned)
 	}
 }
