@@ -3,6 +3,7 @@ package bench
 import (
 	"encoding/json"
 	"fmt"
+	"math"
 	"slices"
 	"testing"
 	"time"
@@ -37,12 +38,16 @@ func judgeDay(b *testing.B, sites []subject) []verdict {
 
 // reportGains reports geometric means over sites of the ratios to a baseline.
 func reportGains(b *testing.B, name string, sites []subject, ours, stock []verdict) {
-	var mean, slowest []float64
+	var mean, slowest, simulated, off []float64
 	for i := range ours {
 		mean = append(mean, float64(ours[i].Mean/stock[i].Mean))
 		slowest = append(slowest, float64(max(ours[i].Slowest, sim.Starved)/max(stock[i].Slowest, sim.Starved)))
 		b.Logf("%s, %s, seed %d: mean %.2f Mb/s (%.2f×), slowest tenth %.2f Mb/s (%.2f×)",
 			name, sites[i / *seeds].Name, 1+i%*seeds, ours[i].Mean, mean[i], ours[i].Slowest, slowest[i])
+		if stock[i].judged != nil {
+			simulated = append(simulated, float64(ours[i].judged.Mean/stock[i].judged.Mean))
+			off = append(off, math.Log(simulated[i]/mean[i]))
+		}
 		if mean[i] < 1-refereeNoise && stock[i].judged != nil {
 			b.Logf("    the same plans with other seeds of the judge, which no figure counts: %.2f", replay(b, sites[i / *seeds], ours[i], stock[i]))
 		}
@@ -50,6 +55,10 @@ func reportGains(b *testing.B, name string, sites []subject, ours, stock []verdi
 	b.ReportMetric(compare.Geometric(mean).Value, name+"-mean")
 	b.ReportMetric(compare.Geometric(slowest).Value, name+"-p10")
 	b.ReportMetric(slices.Min(mean), name+"-worst")
+	if len(off) > 1 && *referee != "" {
+		b.ReportMetric(compare.Geometric(simulated).Value, name+"-mean-by-simulator")
+		b.ReportMetric(100*stat.StdDev(off, nil), name+"-%-scatter")
+	}
 }
 
 func BenchmarkStandardSites(b *testing.B) {

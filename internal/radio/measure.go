@@ -86,7 +86,7 @@ func (r *Radio) takeSample(ctx context.Context) {
 	r.emit(ctx, sampled)
 }
 
-// leastBacklog is more packets than wait for a client that merely dozes.
+// leastBacklog is more packets than light traffic leaves waiting.
 const leastBacklog = 8
 
 func clientSince(s, earlier nl80211.Station, elapsed time.Duration, bssid wlan.MAC) agent.ClientSample {
