@@ -82,9 +82,13 @@ func (a *AP) doubtfulContender() (suspect *source, sure float64) {
 // A network whose load is only a guess could account for any shortfall.
 func (a *AP) leftByStrangers() wlan.Share {
 	left := wlan.Share(1)
+	var counted [maxNeighbours + maxForeign]bool // a radio may be heard under several BSSIDs
 	for _, s := range a.air.ranked {
-		if s.peer != nil || s.signal.maybe().Or(faintest) < maybeSensed || !s.channel.Overlaps(a.radio.Channel) {
+		if s.peer != nil || s.signal.maybe().Or(faintest) < maybeSensed || !s.channel.Overlaps(a.radio.Channel) || s.listed >= 0 && counted[s.listed] {
 			continue
+		}
+		if s.listed >= 0 {
+			counted[s.listed] = true
 		}
 		if s.load.count > 0 {
 			left -= s.guess()

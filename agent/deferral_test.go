@@ -67,3 +67,13 @@ func TestAPeerIsNotBlamedForTheAirThatANewNetworkTakes(t *testing.T) {
 		t.Error("the faint radio was blamed")
 	}
 }
+
+func TestAForeignRadioWithTwoSSIDsTakesItsAirOnce(t *testing.T) {
+	r := newRig(t, observing, 1)
+	r.foreign = []Sighting{{BSSID: wlan.MAC{4, 1}, Channel: twoGHz(1), Signal: -60}}
+	one := r.run(10 * time.Minute).boxes[0].leftByStrangers()
+	r.foreign = append(r.foreign, Sighting{BSSID: wlan.MAC{4, 1, 0, 0, 0, 1}, Channel: twoGHz(1), Signal: -60})
+	if two := r.run(10 * time.Minute).boxes[0].leftByStrangers(); two != one || one == 1 {
+		t.Errorf("one SSID leaves %v of the air, and two leave %v", one, two)
+	}
+}

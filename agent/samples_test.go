@@ -13,7 +13,7 @@ import (
 )
 
 // samples returns what each line of testdata/messages-v1.txt means. Between them
-// they set every field.
+// they set every field of the first release.
 func samples() map[string]body {
 	self, peer, client := wlan.MAC{2, 0, 0, 0, 1, 0}, wlan.MAC{2, 0, 0, 0, 2, 0}, wlan.MAC{6, 0, 0, 0, 0, 1}
 	summary := Summary{Radio: self, Name: "hall/wlan0", Networks: []Network{{self, "home"}, {wlan.MAC{2, 0, 0, 0, 1, 1}, "caf\xe9"}}, Up: true, Channel: twoGHz(6), W: 2.5, Z: 3.5, Clients: 1, Delay: 0.02,

@@ -42,12 +42,11 @@ func TestOnlyARadioThatAsksForAllAndGetsTooLittleLeviesAToll(t *testing.T) {
 func TestABacklogNowAndThenIsNoHunger(t *testing.T) {
 	r := newRig(t, observing, 1, 1)
 	b := r.boxes[0]
-	score := *r.run(10 * time.Minute).boxes[0].ownReport().Score
 	for b.wasted = 0.6; r.now < time.Hour; b.hungry = !b.hungry {
 		r.run(b.pace.sample)
 	}
 	if b.tollOn(r.boxes[1]) > 0 {
-		t.Errorf("a toll of %v, and a score from %v to %v", b.tollOn(r.boxes[1]), score, *b.ownReport().Score)
+		t.Errorf("a toll of %v", b.tollOn(r.boxes[1]))
 	}
 }
 
@@ -79,6 +78,20 @@ func TestPlansPartRadiosThatStarveEachOther(t *testing.T) {
 		if r.run(time.Hour); (starved.radio.Channel == r.boxes[1].radio.Channel) != (wasted == 0) {
 			t.Errorf("with %v wasted, the channels are %v, %v and %v", wasted, starved.radio.Channel, r.boxes[1].radio.Channel, r.boxes[2].radio.Channel)
 		}
+	}
+}
+
+func TestLearningEndsUntilAClientArrivesLater(t *testing.T) {
+	r := newRig(t, observing, 1, 1)
+	b := r.boxes[0]
+	b.hungry, b.wasted = true, 0.4
+	learnt := r.run(time.Hour).boxes[0].tollOn(r.boxes[1])
+	if b.wasted = 0.8; learnt == 0 || r.run(time.Hour).boxes[0].tollOn(r.boxes[1]) != learnt {
+		t.Errorf("the toll went from %v to %v", learnt, b.tollOn(r.boxes[1]))
+	}
+	b.clients = append(b.clients, wlan.MAC{6, 1})
+	if r.run(10 * time.Minute); b.tollOn(r.boxes[1]) <= learnt {
+		t.Errorf("with a new client the toll is still %v", b.tollOn(r.boxes[1]))
 	}
 }
 

@@ -229,12 +229,12 @@ func TestScan(t *testing.T) {
 func TestSample(t *testing.T) {
 	g := newRig(t)
 	g.interfaces = append(g.interfaces, nl80211.Interface{Index: 3, Name: "wlan0.7", Role: nl80211.RoleAPVLAN, Address: home.BSSID})
-	g.stations[2] = []nl80211.Station{{Address: wlan.MAC{8}, Authorised: true, Bytes: wlan.Known[uint64](0), TxRate: wlan.Known[wlan.Mbps](100)}, {Address: wlan.MAC{10}}}
-	g.stations[3] = []nl80211.Station{{Address: wlan.MAC{12}, Authorised: true}}
+	g.stations[2] = []nl80211.Station{{Address: wlan.MAC{8}, Authorised: true, Bytes: wlan.Known[uint64](0), TxRate: wlan.Known[wlan.Mbps](100), Backlog: 40}, {Address: wlan.MAC{10}}}
+	g.stations[3] = []nl80211.Station{{Address: wlan.MAC{12}, Authorised: true, Backlog: 2}}
 	g.start()
 	g.radio.Do(agent.Sample{})
 	want := agent.Sampled{Survey: agent.Survey{Frequency: 5180}, Clients: []agent.ClientSample{
-		{MAC: wlan.MAC{8}, BSSID: guest.BSSID, Goodput: wlan.Known[wlan.Mbps](65), Transitions: true, Reports: true},
+		{MAC: wlan.MAC{8}, BSSID: guest.BSSID, Goodput: wlan.Known[wlan.Mbps](65), Transitions: true, Reports: true, Backlogged: true},
 		{MAC: wlan.MAC{12}, BSSID: home.BSSID, Transitions: true, Reports: true},
 	}}
 	if got := await[agent.Sampled](g); !reflect.DeepEqual(got, want) {
