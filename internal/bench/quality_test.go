@@ -165,6 +165,7 @@ func BenchmarkAdaptation(b *testing.B) {
 			hit := disturbed[i].After.Mean
 			soon, finally = append(soon, float64(meanAt(r, at+30*time.Minute)/hit)), append(finally, float64(r.After.Mean/hit))
 			last = append(last, (r.Stats.LastChange-at.Seconds())/60)
+			b.Logf("%s, %s, seed %d: %.2f× in 30 minutes, %.2f× finally, last change after %.0f minutes", c.name, sites[i / *seeds].Name, 1+i%*seeds, soon[i], finally[i], last[i])
 		}
 		b.ReportMetric(compare.Geometric(soon).Value, c.name+"-gain-in-30min")
 		b.ReportMetric(compare.Geometric(finally).Value, c.name+"-final-gain")
