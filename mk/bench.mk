@@ -1,5 +1,5 @@
 # The ns-3 judge and the site generator are not part of the project. Without them,
-# the simulator's own model judges, and the fresh sites are grids.
+# the simulator judges, and the fresh sites are grids.
 REFEREE   ?= $(abspath $(wildcard ../shared/referee/referee))
 MAKE_SITE ?= $(abspath $(wildcard ../shared/sites/make-site))
 SEEDS     ?= 3
@@ -11,7 +11,7 @@ BENCH := $(GO) test -run '^$$' -timeout 0 -v
 bench: bench-speed bench-quality ## measure the figures of docs/measurements.md
 
 bench-quality:
-	@$(if $(REFEREE),scripts/need python3 g++ libns3-dev libgsl-dev libsqlite3-dev,echo "No REFEREE: the simulator's own model judges.")
+	@$(if $(REFEREE),scripts/need python3 g++ libns3-dev libgsl-dev libsqlite3-dev,echo "No REFEREE: the simulator judges.")
 	$(BENCH) -bench 'Sites|Floor|Partial|Calm|Adaptation' -benchtime 1x ./internal/bench -referee '$(REFEREE)' -make-site '$(MAKE_SITE)' -seeds $(SEEDS)
 
 bench-speed:

@@ -21,7 +21,7 @@ import (
 )
 
 var (
-	referee  = flag.String("referee", "", "the ns-3 judge; without it, the simulator's own model judges")
+	referee  = flag.String("referee", "", "the ns-3 judge; without it, the simulator judges")
 	makeSite = flag.String("make-site", "", "the generator of fresh sites; without it, they are grids")
 	seeds    = flag.Int("seeds", 1, "runs on each site")
 )
