@@ -172,6 +172,9 @@ func (a *AP) scanned(s Scanned) {
 			src.sameSSID = src.sameSSID || src.peer == nil && slices.Contains(s.SameSSID, h.BSSID)
 			a.changed(src.signal.hear(h.Signal))
 			a.noteLoad(src, h)
+			if count, ok := s.Stations[h.BSSID]; ok {
+				a.noteStations(src, count)
+			}
 		}
 	}
 	a.ageSources(s)

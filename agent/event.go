@@ -92,6 +92,8 @@ type Scanned struct {
 	Err    string
 	// SameSSID lists those among Heard that serve one of the radio's own SSIDs.
 	SameSSID []wlan.MAC `json:",omitempty"`
+	// Stations counts the clients of those among SameSSID that have a BSS Load element.
+	Stations map[wlan.MAC]int `json:",omitempty"`
 }
 
 // A Sighting is one BSS that a radio or a client heard.

@@ -49,7 +49,9 @@ func (s *script) event(r *rig) Event {
 		}
 		return Sampled{Clients: draw(s, []ClientSample{c}, []ClientSample{c, c}), Survey: s.survey()}
 	case "scan":
-		return Scanned{Frequency: draw[wlan.MHz](s, 2412, 2437, 0, -1), Heard: s.heard(r), Survey: s.survey()}
+		scan := Scanned{Frequency: draw[wlan.MHz](s, 2412, 2437, 0, -1), Heard: s.heard(r), Survey: s.survey()}
+		scan.SameSSID, scan.Stations = draw(s, nil, []wlan.MAC{{4, 1}}), map[wlan.MAC]int{{4, 1}: draw(s, 3, 0, -1, math.MaxInt)}
+		return scan
 	case "measure":
 		return Measured{Client: client, Heard: s.heard(r)}
 	case "probe":

@@ -96,6 +96,8 @@ type reportedSource struct {
 	SameSSID bool `cbor:"5,keyasint,omitempty"`
 	// Toll is the part of its air that the radio has been measured to lose beside the source.
 	Toll wlan.Share `cbor:"6,keyasint,omitempty"`
+	// Stations counts the clients of an AP without an agent, and is nil if its beacons do not.
+	Stations *int `cbor:"7,keyasint,omitempty"`
 }
 
 type reportedClient struct {

@@ -37,7 +37,8 @@ func (r *report) valid() bool {
 		(r.Score == nil || within(*r.Score, -50, 50)) && len(r.Neighbours) <= maxNeighbours && within(r.Switches, 0, maxSwitches) &&
 		all(r.Options, maxOptions, wlan.Channel.Valid) &&
 		all(r.Sources, maxNeighbours+maxForeign, func(s reportedSource) bool {
-			return plausible(s.Signal) && isShare(s.Load) && within(s.Toll, 0, mostToll) && (s.Foreign == nil || s.Foreign.Valid())
+			return plausible(s.Signal) && isShare(s.Load) && within(s.Toll, 0, mostToll) && (s.Foreign == nil || s.Foreign.Valid()) &&
+				(s.Stations == nil || within(*s.Stations, 0, maxClients))
 		}) &&
 		all(r.Background, maxOptions, func(l gibbs.Load) bool { return isShare(l.Share) && l.Channel.Valid() }) &&
 		all(r.Overheard, maxClients, func(o overheard) bool { return plausible(o.Signal) }) &&

@@ -43,6 +43,7 @@ func TestAPeersNumbersAreChecked(t *testing.T) {
 		"infinite score":  func(b *body) { b.Report.Score = new(math.Inf(1)) },
 		"no such source":  func(b *body) { b.Report.Clients[0].Links[0].Source = 99 },
 		"all as a toll":   func(b *body) { b.Report.Sources[0].Toll = 1 },
+		"unborn stations": func(b *body) { b.Report.Sources[0].Stations = new(-1) },
 		"unmade switches": func(b *body) { b.Report.Switches = -1 },
 		"no such network": func(b *body) { b.Report.Clients[0].Network = 1 },
 		"no such channel": func(b *body) { b.Report.Options = []wlan.Channel{{Band: 5, Number: 37}} },

@@ -18,8 +18,10 @@ type rig struct {
 	now     time.Duration
 	boxes   []*box
 	foreign []Sighting
-	// sameSSID lists the foreign networks that are APs of the site without an agent.
+	// sameSSID lists the foreign networks that are APs of the site without an agent, and
+	// stations has the counts in their beacons.
 	sameSSID []wlan.MAC
+	stations map[wlan.MAC]int
 	// surveyed keeps surveys working beside foreign networks.
 	surveyed bool
 	pending  []func()
@@ -112,7 +114,7 @@ func (r *rig) perform(b *box, act Action) {
 	case Sample:
 		r.feed(b, r.sample(b))
 	case Scan:
-		r.feed(b, Scanned{Frequency: act.Frequency, Heard: r.hear(act.Frequency), Err: b.scanErr, SameSSID: r.sameSSID})
+		r.feed(b, Scanned{Frequency: act.Frequency, Heard: r.hear(act.Frequency), Err: b.scanErr, SameSSID: r.sameSSID, Stations: r.stations})
 	case Measure:
 		answer := Measured{Client: act.Client}
 		if !b.silent {

@@ -19,8 +19,10 @@ type source struct {
 	dropped bool
 	// deferred is set once the survey has shown that the radio senses it.
 	deferred bool
-	// sameSSID is set once a scan has found it serving one of the radio's SSIDs.
+	// sameSSID is set once a scan has found it serving one of the radio's SSIDs, and
+	// stations is then how many clients its beacons count.
 	sameSSID bool
+	stations wlan.Maybe[int]
 	// peer is nil for a foreign network.
 	peer *peer
 	// loudest is its signal at the radio or at any client, and listed its index
@@ -209,7 +211,7 @@ func (a *AP) listSources(r *report) {
 			listed.Signal = min(src.atRadio(), -1)
 		}
 		if src.listed = at; src.peer == nil && src.sameSSID {
-			r.Sources[at].SameSSID = true
+			r.Sources[at].addUnmanaged(src)
 		}
 	}
 }

@@ -16,6 +16,7 @@ func TestAPlanSparesTheClientsOfAnAPWithoutAnAgent(t *testing.T) {
 	}{
 		{"a stranger's", false, 0.4, 1},
 		{"ours and busy", true, 0.4, 11},
+		{"ours and starved", true, 0.1, 11},
 		{"ours and idle", true, 0.05, 1},
 	} {
 		t.Run(c.name, func(t *testing.T) {
@@ -41,4 +42,49 @@ func TestAPlanSparesTheClientsOfAnAPWithoutAnAgent(t *testing.T) {
 			}
 		})
 	}
+}
+
+func TestAPlanSparesTheLargerCrowd(t *testing.T) {
+	for _, c := range []struct {
+		name        string
+		one, eleven wlan.Maybe[int]
+		want        int
+	}{
+		{"few on 1", wlan.Known(2), wlan.Known(30), 1},
+		{"few on 11", wlan.Known(30), wlan.Known(2), 11},
+		{"nobody on 11", wlan.Known(4), wlan.Known(0), 11},
+		{"a cell like ours against a crowd", wlan.Known(30), wlan.Maybe[int]{}, 11},
+		{"an absurd count", wlan.Known(65535), wlan.Known(2), 11},
+	} {
+		t.Run(c.name, func(t *testing.T) {
+			r := amongUnmanaged(t, c.one, c.eleven)
+			r.run(time.Hour).wantChannels(c.want)
+			if _, err := Decode(r.boxes[0].message(body{Report: r.boxes[0].ownReport()}).Encode()); err != nil {
+				t.Error(err)
+			}
+		})
+	}
+}
+
+func TestASettledRadioMakesWayForANewCrowd(t *testing.T) {
+	r := amongUnmanaged(t, wlan.Known(4), wlan.Known(6))
+	r.run(3 * time.Hour).wantChannels(1)
+	r.stations[r.foreign[0].BSSID] = 12
+	r.run(30 * time.Minute).wantChannels(11)
+}
+
+// amongUnmanaged starts a radio with four clients beside three busy APs of its site
+// that run no agent. The one on channel 6 has a crowd.
+func amongUnmanaged(t *testing.T, one, eleven wlan.Maybe[int]) *rig {
+	r := newRig(t, nil, 4)
+	r.stations = map[wlan.MAC]int{}
+	for k, stations := range []wlan.Maybe[int]{one, wlan.Known(40), eleven} {
+		bssid := wlan.MAC{4, byte(k)}
+		r.sameSSID = append(r.sameSSID, bssid)
+		r.foreign = append(r.foreign, Sighting{BSSID: bssid, Channel: twoGHz(1 + 5*k), Signal: -60, Utilisation: wlan.Known[wlan.Share](0.4)})
+		if count, ok := stations.Get(); ok {
+			r.stations[bssid] = count
+		}
+	}
+	return r
 }

@@ -36,10 +36,7 @@ type viewRadio struct {
 	sources []int
 	// loudest is the signal at which the load of a foreign network was judged.
 	loudest wlan.DBm
-	// sameSSID marks an AP of the site that runs no agent, and imagined is the weight
-	// that its clients are taken to have.
-	sameSSID bool
-	imagined wlan.Weight
+	unmanaged
 }
 
 // A scope says which radios a plan may switch, and whose clients it may move.
@@ -99,7 +96,7 @@ func (a *AP) view(s scope) *view {
 		}
 	}
 	if v.complete(&a.peers, s); a.policy.imagines {
-		v.imagineClients()
+		v.imagineClients(&a.peers)
 	}
 	return v
 }
@@ -169,7 +166,7 @@ func (v *view) source(s *reportedSource, peers *peerTable, wanted func(wlan.Chan
 	}
 	if i, ok := v.index[id]; ok {
 		if r := &v.radios[i]; r.summary == nil && s.Foreign != nil {
-			if r.sameSSID = r.sameSSID || s.SameSSID; signal > r.loudest {
+			if r.note(s); signal > r.loudest {
 				r.loudest, v.net.Radios[i].Load = signal, s.Load
 			}
 		}
@@ -180,7 +177,9 @@ func (v *view) source(s *reportedSource, peers *peerTable, wanted func(wlan.Chan
 		return v.add(viewRadio{id: id, summary: p.summary},
 			gibbs.Radio{Channel: p.summary.Channel, Noise: gibbs.DefaultNoise, Unlisted: p.summary.W, UnlistedBusy: p.sending()})
 	case p == nil && s.Foreign != nil && wanted(*s.Foreign):
-		return v.add(viewRadio{id: id, loudest: signal, sameSSID: s.SameSSID}, gibbs.Radio{Channel: *s.Foreign, Foreign: true, Load: s.Load})
+		r := viewRadio{id: id, loudest: signal}
+		r.note(s)
+		return v.add(r, gibbs.Radio{Channel: *s.Foreign, Foreign: true, Load: s.Load})
 	}
 	return -1
 }

@@ -102,11 +102,30 @@ func BenchmarkPartialDeployment(b *testing.B) {
 			f.Clients[i].Kind = site.Legacy
 		}
 	})), stock)
-	reportGains(b, "half-without-agent", sites, judgeDay(b, altered(b, sites, func(f *site.File) {
-		for i := 0; i < len(f.APs); i += 2 {
+	for first, name := range halves {
+		reportGains(b, name, sites, judgeDay(b, withoutAgents(b, sites, first)), stock)
+	}
+}
+
+// halves names the two ways to leave every other AP without an agent. In the simulator,
+// only those of the first have a BSS Load element.
+var halves = [...]string{"half-without-agent", "half-without-agent-or-load"}
+
+func withoutAgents(b *testing.B, sites []subject, first int) []subject {
+	return altered(b, sites, func(f *site.File) {
+		for i := first; i < len(f.APs); i += 2 {
 			f.APs[i].Agent = new(false)
 		}
-	})), stock)
+	})
+}
+
+// BenchmarkFreshPartial is BenchmarkPartialDeployment's APs on the fresh sites.
+func BenchmarkFreshPartial(b *testing.B) {
+	sites := freshSites(b)
+	stock := judgeStock(b, sites)
+	for first, name := range halves {
+		reportGains(b, name, sites, judgeDay(b, withoutAgents(b, sites, first)), stock)
+	}
 }
 
 // meanAt returns the mean client's throughput at the last moment up to a time.

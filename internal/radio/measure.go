@@ -172,9 +172,15 @@ func (r *Radio) listenTo(ctx context.Context, f wlan.MHz) (agent.Scanned, error)
 	r.mend(topicScan)
 	after := r.readSurvey(v, f)
 	s := agent.Scanned{Frequency: f, Heard: sightings(v, found), Survey: surveySince(after, before, time.Since(began))}
+	s.Stations = map[wlan.MAC]int{}
 	for _, h := range s.Heard {
-		if slices.ContainsFunc(found, func(bss nl80211.BSS) bool { return bss.BSSID == h.BSSID && v.serves(bss.Elements.SSID()) }) {
-			s.SameSSID = append(s.SameSSID, h.BSSID)
+		i := slices.IndexFunc(found, func(bss nl80211.BSS) bool { return bss.BSSID == h.BSSID && v.serves(bss.Elements.SSID()) })
+		if i < 0 {
+			continue
+		}
+		s.SameSSID = append(s.SameSSID, h.BSSID)
+		if load, ok := found[i].Elements.Load(); ok {
+			s.Stations[h.BSSID] = load.Stations
 		}
 	}
 	return s, nil

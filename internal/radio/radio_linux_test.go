@@ -196,17 +196,17 @@ func TestScan(t *testing.T) {
 	g := newRig(t)
 	loud := wlan.Known[wlan.DBm](-50)
 	neighbour := nl80211.BSS{BSSID: wlan.MAC{4}, Frequency: 5745, Signal: loud, Elements: []byte{11, 5, 0, 0, 51, 0, 0, 61, 4, 149, 5, 0, 0, 192, 3, 1, 155, 0}}
-	ours := nl80211.BSS{BSSID: wlan.MAC{8}, Frequency: 5745, Signal: loud, Elements: []byte("\x00\x04home")}
+	ours := nl80211.BSS{BSSID: wlan.MAC{8}, Frequency: 5745, Signal: loud, Elements: []byte("\x00\x04home\x0b\x05\x07\x00\x00\x00\x00")}
 	// The kernel's cache has an old probe response, without the load or the width.
 	g.beacons, neighbour.Elements = map[wlan.MAC][]byte{neighbour.BSSID: neighbour.Elements}, nil
 	g.heard = []nl80211.BSS{neighbour, neighbour, {BSSID: guest.BSSID, Frequency: 5745, Signal: loud}, {BSSID: wlan.MAC{6}, Frequency: 5745}, ours}
 	g.start()
 	lacks := len(g.radio.Health())
 	g.radio.Do(agent.Scan{Frequency: 5745})
-	want := agent.Scanned{Frequency: 5745, Survey: agent.Survey{Frequency: 5745}, SameSSID: []wlan.MAC{ours.BSSID},
+	want := agent.Scanned{Frequency: 5745, Survey: agent.Survey{Frequency: 5745}, SameSSID: []wlan.MAC{ours.BSSID}, Stations: map[wlan.MAC]int{ours.BSSID: 7},
 		Heard: []agent.Sighting{
 			{BSSID: neighbour.BSSID, Channel: wide(149), Signal: -50, Utilisation: wlan.Known[wlan.Share](0.2)},
-			{BSSID: ours.BSSID, Channel: wlan.Channel{Band: wlan.Band5GHz, Number: 149, Width: 20, Centre: 5745}, Signal: -50},
+			{BSSID: ours.BSSID, Channel: wlan.Channel{Band: wlan.Band5GHz, Number: 149, Width: 20, Centre: 5745}, Signal: -50, Utilisation: wlan.Known[wlan.Share](0)},
 		}}
 	if got := await[agent.Scanned](g); !reflect.DeepEqual(got, want) {
 		t.Errorf("got %+v", got)

@@ -187,10 +187,14 @@ func (w *world) scan(r *radio, f wlan.MHz) agent.Scanned {
 		Frequency: f, Heard: w.listen(r.paths, []wlan.MHz{f}, true),
 		Survey: agent.Survey{Frequency: f, Busy: wlan.Known(w.jitter(w.busy(r, f), dwellNoise))},
 	}
-	s.SameSSID = make([]wlan.MAC, 0, len(s.Heard))
+	s.SameSSID, s.Stations = make([]wlan.MAC, 0, len(s.Heard)), map[wlan.MAC]int{}
 	for _, h := range s.Heard {
-		if indexOf(h.BSSID) < w.site.Managed {
-			s.SameSSID = append(s.SameSSID, h.BSSID)
+		other := w.radios[indexOf(h.BSSID)]
+		if other.index >= w.site.Managed {
+			continue
+		}
+		if s.SameSSID = append(s.SameSSID, h.BSSID); other.tellsLoad {
+			s.Stations[h.BSSID] = len(other.clients)
 		}
 	}
 	return s
