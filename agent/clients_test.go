@@ -47,6 +47,32 @@ func TestAClientThatStaysIsAskedLessAndThenNever(t *testing.T) {
 	}
 }
 
+func TestAClientThatReturnsByItselfHasRefused(t *testing.T) {
+	r := crowded(t, nil)
+	a, b := r.boxes[0], r.boxes[1]
+	for len(b.clients) == 0 && r.now < time.Hour {
+		r.run(time.Minute)
+	}
+	a.clients, b.clients = append(a.clients, b.clients...), nil
+	if r.run(time.Minute); a.said("came back by itself") != 3 {
+		t.Errorf("%d of 3 clients are blamed", a.said("came back by itself"))
+	}
+}
+
+func TestAClientThatAnUndoSendsBackHasNotRefused(t *testing.T) {
+	r := crowded(t, func(c *Config) { c.Channels = []int{1, 6} })
+	r.set(0, func(radio *Radio) { radio.Fixed = "the test says so" })
+	r.set(1, func(radio *Radio) { radio.Channel = twoGHz(1) })
+	r.boxes[1].goodput = func(c wlan.Channel) wlan.Mbps { return map[int]wlan.Mbps{1: 59, 6: 2}[c.Number] }
+	r.run(time.Hour)
+	if r.boxes[1].said("revert: client") == 0 {
+		t.Fatal("no client was sent back")
+	}
+	if n := r.boxes[0].said("came back by itself"); n > 0 {
+		t.Errorf("%d clients are blamed for it", n)
+	}
+}
+
 func TestAnEmptyReportIsUnknownAndEndsTheAsking(t *testing.T) {
 	r := crowded(t, nil)
 	b := r.boxes[0]

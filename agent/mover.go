@@ -23,6 +23,8 @@ type mover struct {
 	// steers are the order's requests that wait for their targets, until steerBy.
 	steers  []steerOrder
 	steerBy time.Duration
+	// undoneAt is when the radio last had a part in undoing a plan.
+	undoneAt time.Duration
 
 	// previous is the channel before the last switch.
 	previous  wlan.Channel
@@ -88,7 +90,9 @@ func (a *AP) carryOut(o *order) {
 		a.apply(a.lock.Moved(a.now))
 		return
 	}
-	m.order, m.steerBy = o, a.now+a.pace.arrive
+	if m.order, m.steerBy = o, a.now+a.pace.arrive; o.Undo {
+		m.undoneAt = a.now
+	}
 	m.steers = slices.DeleteFunc(slices.Clone(o.Steers), func(s steerOrder) bool {
 		c := a.clients.find(s.Client)
 		return c == nil || !o.Undo && a.whyStays(c) != ""

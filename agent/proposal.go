@@ -189,7 +189,8 @@ func (p *proposal) impose(v *view, e gibbs.Energy) {
 }
 
 // scope lists the radios that have a part in the proposal. Toggled radios count
-// as switchers, so that their neighbours are locked and have their say.
+// as switchers, so that their neighbours are locked and have their say. In an undo, the
+// radios that get clients back have a part too: they must not take that for a refusal.
 func (p *proposal) scope() scope {
 	var s scope
 	for _, c := range p.switches {
@@ -204,6 +205,9 @@ func (p *proposal) scope() scope {
 	for _, m := range p.moves {
 		if !slices.Contains(s.steerers, m.from) {
 			s.steerers = append(s.steerers, m.from)
+		}
+		if p.undo && !slices.Contains(s.steerers, m.to) {
+			s.steerers = append(s.steerers, m.to)
 		}
 	}
 	return s

@@ -32,7 +32,7 @@ const (
 // welcome starts the rest that follows every arrival, whoever caused it.
 func (a *AP) welcome(c *client) {
 	c.came, c.restUntil = a.now, max(c.restUntil, a.now+a.pace.rest)
-	if c.sent && a.now < c.left+a.pace.rest {
+	if c.sent && a.now < c.left+a.pace.rest && c.left >= a.mover.undoneAt {
 		a.refused(c, "it came back by itself")
 	}
 	c.sent = false
