@@ -161,6 +161,8 @@ func (a *AP) cameOrWent(planned bool) {
 
 func (a *AP) update(c *client, s ClientSample) {
 	s = s.checked()
+	// A client that gets no turn moves nothing and uses no air, but its packets wait.
+	starved := s.Backlogged && c.last.Backlogged
 	c.last = s
 	if signal, ok := s.Signal.Get(); ok {
 		n := c.uplink.hear(signal)
@@ -173,8 +175,8 @@ func (a *AP) update(c *client, s ClientSample) {
 	}
 	// A counter that is missing leaves a busy client busy.
 	traffic, ok := s.Traffic.Get()
-	if traffic > busyTraffic || wlan.Share(traffic/a.goodput(c)) > busyAirtime || !ok && c.busy {
-		if ok {
+	if starved || traffic > busyTraffic || wlan.Share(traffic/a.goodput(c)) > busyAirtime || !ok && c.busy {
+		if ok || starved {
 			c.busyUntil = a.now + a.pace.busy
 		}
 		c.busyUntil = max(c.busyUntil, a.now+2*a.pace.sample)

@@ -154,13 +154,28 @@ func TestAskingForStatusChangesNoDecision(t *testing.T) {
 }
 
 func TestAStarvedClientIsNotTakenForIdle(t *testing.T) {
-	b := newRig(t, nil, 0).boxes[0]
-	for now := time.Duration(0); now < time.Minute; now += time.Second {
-		b.Step(now, Tick{})
-		b.Step(now, Sampled{Clients: []ClientSample{{MAC: wlan.MAC{1}, BSSID: b.id, Traffic: wlan.Known[wlan.Mbps](0.02), Goodput: wlan.Known[wlan.Mbps](0.3)}}})
-	}
-	if w := b.Status(time.Minute).W; w != 1 {
-		t.Errorf("w = %v, want 1", w)
+	for _, c := range []struct {
+		name    string
+		traffic wlan.Mbps
+		// Packets wait in one sample of so many.
+		every int
+		want  wlan.Weight
+	}{
+		{"a trickle over a slow link", 0.02, 60, 1},
+		{"nothing, while packets wait", 0, 1, 1},
+		{"a burst now and then", 0, 2, idleWeight},
+	} {
+		b := newRig(t, nil, 0).boxes[0]
+		for k := range 60 {
+			now := time.Duration(k) * time.Second
+			b.Step(now, Tick{})
+			b.Step(now, Sampled{Clients: []ClientSample{{
+				MAC: wlan.MAC{1}, BSSID: b.id, Traffic: wlan.Known(c.traffic), Goodput: wlan.Known[wlan.Mbps](0.3), Backlogged: k%c.every == 0,
+			}}})
+		}
+		if w := b.Status(time.Minute).W; w != c.want {
+			t.Errorf("%s: w = %v, want %v", c.name, w, c.want)
+		}
 	}
 }
 
