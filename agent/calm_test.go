@@ -39,3 +39,25 @@ func TestASwitchMakesTheNextDearerForAWhile(t *testing.T) {
 		t.Errorf("the price is %v soon after a switch, and %v later", soon, later)
 	}
 }
+
+func TestOnlyASuddenRiseInInterferenceIsAStir(t *testing.T) {
+	for _, c := range []struct {
+		name          string
+		before, after wlan.Share
+		want          bool
+	}{
+		{"a drift over the threshold", 0.15, 0.3, false},
+		{"a new interferer", 0.05, 0.7, true},
+	} {
+		b := newRig(t, nil, 0).run(time.Hour).boxes[0]
+		d, stirs := b.air.dial(twoGHz(6).Primary()), b.voice.stirs
+		for _, busy := range []wlan.Share{c.before, c.after} {
+			for range 2 * window {
+				b.surveyed(d, Survey{Busy: wlan.Known(busy), Own: wlan.Known[wlan.Share](0)})
+			}
+		}
+		if stirred := b.voice.stirs != stirs; stirred != c.want || d.floor() == 0 {
+			t.Errorf("%s: stirred is %v, at a floor of %v", c.name, stirred, d.floor())
+		}
+	}
+}

@@ -83,7 +83,7 @@ func (a *AP) surveyed(d *dial, s Survey) {
 	}
 	own, ownKnown := onlyIf(s.Own, isShare).Get()
 	others := float64(max(0, busy-own))
-	ceiling, floor := d.ceiling(), d.floor()
+	ceiling, floor, seen := d.ceiling(), d.floor(), d.strangersSeen()
 	d.others.addSurvey(others)
 	// A survey that began before a neighbour left would blame its traffic on strangers.
 	telling := (ownKnown || !a.clients.sending()) && a.now > a.air.rearranged+2*a.pace.sample
@@ -93,7 +93,13 @@ func (a *AP) surveyed(d *dial, s Survey) {
 	if a.voice.report != nil && a.voice.report.sensedLoad(d.frequency) > 0 {
 		a.loadChanged(min(ceiling, mostLoad), min(d.ceiling(), mostLoad))
 	}
-	a.loadChanged(floor, d.floor())
+	// A floor also appears when a plan clears the view of what was always there, or when
+	// a reading drifts over the threshold. Neither is a change in the world.
+	if was, ok := seen.Get(); d.floor() != floor {
+		if a.changed(refinement); ok {
+			a.loadChanged(was, d.strangersSeen().Or(was))
+		}
+	}
 }
 
 // addSurvey takes a survey's reading. The error of a short one grows with the load,
@@ -109,10 +115,17 @@ func (d *dial) ceiling() wlan.Share {
 }
 
 func (d *dial) floor() wlan.Share {
-	if floor := min(wlan.Share(d.strangers.told), d.ceiling()); d.strangers.count >= 2 && floor >= unexplained {
+	if floor := d.strangersSeen().Or(0); floor >= unexplained {
 		return floor
 	}
 	return 0
+}
+
+func (d *dial) strangersSeen() wlan.Maybe[wlan.Share] {
+	if d.strangers.count < 2 {
+		return wlan.Maybe[wlan.Share]{}
+	}
+	return wlan.Known(min(wlan.Share(d.strangers.told), d.ceiling()))
 }
 
 // fitLoads scales the loads of the foreign networks in range to what the

@@ -153,6 +153,19 @@ func BenchmarkCalm(b *testing.B) {
 	b.ReportMetric(slices.Max(last), "latest-change-min")
 }
 
+// BenchmarkLargeCalm runs the floor of BenchmarkScale for six hours.
+func BenchmarkLargeCalm(b *testing.B) {
+	s, err := site.Grid(25, 20, 5000, 1).Site()
+	if err != nil {
+		b.Fatal(err)
+	}
+	stock := sim.Untouched(s, 0)
+	for i, r := range each(b, []subject{{Site: s}}, func(s subject, seed uint64) (*sim.Result, error) { return simulate(b, s, seed, 6*time.Hour) }) {
+		b.Logf("seed %d: mean %.2f×, slowest tenth %.2f×, %+v", 1+i, r.After.Mean/stock.Mean, r.After.Slowest/stock.Slowest, r.Stats)
+		b.ReportMetric(r.Stats.LastChange/60, fmt.Sprintf("seed-%d-last-change-min", 1+i))
+	}
+}
+
 // BenchmarkAdaptation disturbs settled sites, and reports how the mean client is
 // doing half an hour later and at the end, against just after the disturbance.
 func BenchmarkAdaptation(b *testing.B) {
