@@ -2,6 +2,7 @@ package sim
 
 import (
 	"slices"
+	"sync"
 	"time"
 
 	"airfair/gibbs"
@@ -26,8 +27,11 @@ type air struct {
 	games []*game
 	// beating says that the end of a beat is on its way.
 	beating bool
-	// playing gives the games of the round under way once it is over, and is nil without one.
-	playing chan []*game
+	// playing lists the games of the round under way. playRest plays those that nobody
+	// has begun, and helper waits for the goroutine that does so meanwhile.
+	playing  []*game
+	playRest func()
+	helper   sync.WaitGroup
 }
 
 // A game is played by all radios on some channels, which overlap no others in use.
@@ -84,26 +88,31 @@ func (w *world) playOut() {
 // beginRound goes on with the games that are not over, and reports whether there are any.
 func (w *world) beginRound(d time.Duration) bool {
 	w.deal()
-	games := slices.DeleteFunc(slices.Clone(w.air.games), func(g *game) bool { return g.left == 0 })
-	if len(games) == 0 {
+	w.air.playing = slices.DeleteFunc(slices.Clone(w.air.games), func(g *game) bool { return g.left == 0 })
+	if len(w.air.playing) == 0 {
 		return false
 	}
-	done := make(chan []*game, 1)
-	w.air.playing = done
-	go func() {
-		for _, g := range games {
+	waiting := make(chan *game, len(w.air.playing))
+	for _, g := range w.air.playing {
+		waiting <- g
+	}
+	close(waiting)
+	w.air.playRest = func() {
+		for g := range waiting {
 			g.play(min(d, g.left))
 		}
-		done <- games
-	}()
+	}
+	w.air.helper.Go(w.air.playRest)
 	return true
 }
 
 func (w *world) endRound() {
-	if w.air.playing == nil {
+	if len(w.air.playing) == 0 {
 		return
 	}
-	for _, g := range <-w.air.playing {
+	w.air.playRest()
+	w.air.helper.Wait()
+	for _, g := range w.air.playing {
 		g.left = enough - g.state.Played()
 		w.readCounters(g)
 	}
