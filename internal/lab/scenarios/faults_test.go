@@ -154,9 +154,9 @@ func TestFaultsOfRadarAndStorage(t *testing.T) {
 // After each they are put on one channel, which they can leave only under the lock.
 func TestFaultsOfTheLockAndTheWire(t *testing.T) {
 	lab.Run(t, func(s *lab.Site) {
-		// Slow beacons draw a switch out for two seconds.
-		setup := lab.Setup{Channel: 1, Config: []string{"beacon_int=400"}}
-		a, b := s.AP(setup), s.AP(setup)
+		// Slow beacons draw a's switch out for two seconds. Most scans miss them, so b's
+		// are not slow: neighbours need one of the two to hear the other.
+		a, b := s.AP(lab.Setup{Channel: 1, Config: []string{"beacon_int=400"}}), s.AP(lab.Setup{Channel: 1})
 		aps, stations := []*lab.AP{a, b}, []*lab.Station{s.Station(a), s.Station(b)}
 		together := all(a.HasPeers(1), b.HasPeers(1))
 		collide := func() time.Duration {
