@@ -88,7 +88,11 @@ func (a *AP) checkTolls(air wlan.Maybe[wlan.Share]) {
 	if t.sum, t.count = t.sum+got, t.count+1; t.count < tollSamples {
 		return
 	}
-	if got, t.sum, t.count = t.sum/tollSamples, 0, 0; !within(got/t.compared, 1-drift, 1+drift) {
+	band := drift
+	if a.now > a.planner.stirred+2*a.pace.calm {
+		band *= 2 // or in some hour, noise carries a reading near the edge over it
+	}
+	if got, t.sum, t.count = t.sum/tollSamples, 0, 0; !within(got/t.compared, 1-band, 1+band) {
 		t.compared = got
 		a.levy(got)
 	}

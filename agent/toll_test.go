@@ -112,3 +112,18 @@ func TestOldTollsGoWhenAClientArrives(t *testing.T) {
 		}
 	}
 }
+
+func TestOnAQuietSiteOnlyAClearFallLeviesAToll(t *testing.T) {
+	r := newRig(t, observing, 1, 1)
+	b := r.boxes[0]
+	b.hungry, b.wasted = true, 0.05
+	r.run(2 * time.Hour)
+	b.wasted = 0.25
+	if r.run(time.Hour); b.tollOn(r.boxes[1]) > 0 {
+		t.Fatalf("a slight fall levied a toll of %v", b.tollOn(r.boxes[1]))
+	}
+	b.wasted = 0.6
+	if r.run(time.Hour); b.tollOn(r.boxes[1]) == 0 {
+		t.Error("a clear fall levied no toll")
+	}
+}
