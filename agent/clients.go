@@ -173,12 +173,13 @@ func (a *AP) update(c *client, s ClientSample) {
 			a.changed(n)
 		}
 	}
-	// A counter that is missing leaves a busy client busy.
 	traffic, ok := s.Traffic.Get()
-	if starved || traffic > busyTraffic || wlan.Share(traffic/a.goodput(c)) > busyAirtime || !ok && c.busy {
-		if ok || starved {
-			c.busyUntil = a.now + a.pace.busy
-		}
+	active := starved || traffic > busyTraffic || wlan.Share(traffic/a.goodput(c)) > busyAirtime
+	if active {
+		c.busyUntil = a.now + a.pace.busy
+	}
+	// A counter that is missing leaves a busy client busy.
+	if active || !ok && c.busy {
 		c.busyUntil = max(c.busyUntil, a.now+2*a.pace.sample)
 		a.setBusy(c, true)
 	}

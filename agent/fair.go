@@ -105,14 +105,17 @@ func (a *AP) search(v *view, draft *proposal, budget int) *proposal {
 }
 
 func (a *AP) marginFor(p *proposal) float64 {
-	switch quiet := a.now - a.planner.stirred; {
-	case quiet > 2*a.pace.calm && len(p.switches) > 0:
+	switch {
+	case a.frozen() && len(p.switches) > 0:
 		return frozenMargin
-	case quiet > a.pace.calm:
+	case a.now > a.planner.stirred+a.pace.calm:
 		return settledMargin
 	}
 	return margin
 }
+
+// frozen reports whether nothing has happened nearby for twice as long as settling takes.
+func (a *AP) frozen() bool { return a.now > a.planner.stirred+2*a.pace.calm }
 
 // energy returns the view's energy, which is built once. Searches leave it at the plan
 // that the view has.

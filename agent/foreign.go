@@ -93,12 +93,14 @@ func (a *AP) surveyed(d *dial, s Survey) {
 	if a.voice.report != nil && a.voice.report.sensedLoad(d.frequency) > 0 {
 		a.loadChanged(min(ceiling, mostLoad), min(d.ceiling(), mostLoad))
 	}
+	if d.floor() == floor {
+		return
+	}
 	// A floor also appears when a plan clears the view of what was always there, or when
 	// a reading drifts over the threshold. Neither is a change in the world.
-	if was, ok := seen.Get(); d.floor() != floor {
-		if a.changed(refinement); ok {
-			a.loadChanged(was, d.strangersSeen().Or(was))
-		}
+	a.changed(refinement)
+	if was, ok := seen.Get(); ok {
+		a.loadChanged(was, d.strangersSeen().Or(was))
 	}
 }
 

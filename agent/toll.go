@@ -89,7 +89,7 @@ func (a *AP) checkTolls(air wlan.Maybe[wlan.Share]) {
 		return
 	}
 	band := drift
-	if a.now > a.planner.stirred+2*a.pace.calm {
+	if a.frozen() {
 		band *= 2 // or in some hour, noise carries a reading near the edge over it
 	}
 	if got, t.sum, t.count = t.sum/tollSamples, 0, 0; !within(got/t.compared, 1-band, 1+band) {
