@@ -136,17 +136,15 @@ func Run(t *testing.T, scenario func(*Site), options ...Option) {
 		t.Fatal(err)
 	}
 	result, err := vm.Run(t.Context(), spec)
-	t.Logf("%v in QEMU, %v of processor time\n%s", result.Elapsed.Round(time.Second), result.CPU.Round(time.Second),
-		testChatter.ReplaceAllString(result.Output, ""))
-	if err == nil && strings.Contains(result.Output, "--- PASS: "+t.Name()+" (") {
-		return
-	}
-	if err != nil {
-		t.Error(err)
-	}
-	if result.Elapsed > 0 {
+	if passed := err == nil && strings.Contains(result.Output, "--- PASS: "+t.Name()+" ("); !passed && result.Elapsed > 0 {
 		journal, _ := os.ReadFile(spec.Log) // missing if QEMU did not start
 		t.Errorf("the scenario did not pass\n--- kernel:\n%s\n--- end of %s:\n%s", tail(result.Console), spec.Log, tail(string(journal)))
+	}
+	// The reason for a failure comes last, where even a log that was cut short has it.
+	t.Logf("%v in QEMU, %v of processor time\n%s", result.Elapsed.Round(time.Second), result.CPU.Round(time.Second),
+		testChatter.ReplaceAllString(result.Output, ""))
+	if err != nil {
+		t.Error(err)
 	}
 }
 

@@ -125,6 +125,17 @@ func (sta *Station) Signal() wlan.DBm {
 	return wlan.DBm(signal)
 }
 
+// Scan returns what iw prints of a fresh scan of one channel. The kernel refuses a scan
+// during another, which an AP's beacon request can start at any moment, so it waits.
+func (sta *Station) Scan(f wlan.MHz) (out string) {
+	sta.site.Helper()
+	sta.site.await(sta.Name+" to scan", func() (err error) {
+		out, err = sta.Try("iw", "dev", sta.Interface, "scan", "-u", "flush", "freq", fmt.Sprint(int(f)))
+		return err
+	})
+	return out
+}
+
 const connected = "CTRL-EVENT-CONNECTED"
 
 // Disconnects returns how often the station has lost its connection. A roam is not a loss.

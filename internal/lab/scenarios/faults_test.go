@@ -67,9 +67,7 @@ func TestFaultsOfHostapd(t *testing.T) {
 				if err := inCharge(ap, sta)(); err != nil {
 					return err
 				}
-				// The station's own scan may be under way.
-				out, err := sta.Try("iw", "dev", sta.Interface, "scan", "-u", "flush", "freq", "2412")
-				return errors.Join(err, shows(out, "OUI 02:61:66"))
+				return shows(sta.Scan(2412), "OUI 02:61:66")
 			})
 		}
 

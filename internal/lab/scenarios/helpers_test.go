@@ -150,7 +150,7 @@ func scan(s *lab.Site, sta *lab.Station, ap *lab.AP) (entry string) {
 	s.Helper()
 	// The AP may itself be away on a scan.
 	for range 5 {
-		out := sta.Run("iw", "dev", sta.Interface, "scan", "-u", "flush", "freq", fmt.Sprint(int(ap.Spectrum().Primary())))
+		out := sta.Scan(ap.Spectrum().Primary())
 		if _, rest, found := strings.Cut("\n"+out, "\nBSS "+ap.BSSID.String()); found {
 			entry, _, _ = strings.Cut(rest, "\nBSS ")
 			return entry

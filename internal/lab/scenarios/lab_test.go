@@ -30,6 +30,9 @@ func TestLabSeesSwitchesAndDisconnects(t *testing.T) {
 		if first, second := a.Switches(), b.Switches(); len(first) != 1 || len(second) != 1 || !first[0].Overlaps(second[0]) {
 			s.Errorf("two switches at once were seen as %v and %v", first, second)
 		}
+		// The lab must get its look at the beacons while the station is scanning, too.
+		_, err := sta.Request("SCAN")
+		s.Must(err)
 		if got := modes(s, sta, b); got != "HT HE" {
 			s.Errorf("the beacon shows the modes %q", got)
 		}
