@@ -72,6 +72,7 @@ func (a *AP) options() []wlan.Channel {
 		return nil
 	}
 	return slices.DeleteFunc(slices.Clone(a.mover.candidates), func(c wlan.Channel) bool {
-		return sameSpectrum(c, a.radio.Channel) || a.now < a.mover.shunned[c]
+		_, shunned := a.mover.shunned[c]
+		return shunned || sameSpectrum(c, a.radio.Channel)
 	})
 }

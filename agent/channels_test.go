@@ -135,17 +135,23 @@ func TestNoAnswerMeansNoSwitchUntilThePeerIsForeign(t *testing.T) {
 	r.run(10*time.Minute).wantChannels(1, 6)
 }
 
-func TestASwitchThatMeasuresWorseIsUndoneForGood(t *testing.T) {
+func TestASwitchThatMeasuresWorseIsUndoneUntilSomethingHappens(t *testing.T) {
 	r := newRig(t, func(c *Config) { c.Channels = []int{1, 6} }, 2, 2)
 	for _, b := range r.boxes {
 		b.goodput = func(c wlan.Channel) wlan.Mbps { return map[int]wlan.Mbps{1: 59, 6: 2}[c.Number] } // a microwave oven
 	}
-	r.run(3*time.Hour).wantChannels(1, 1)
+	// A client that comes soon after is no reason to try again.
+	r.run(time.Hour)
+	r.boxes[0].clients = append(r.boxes[0].clients, wlan.MAC{6, 1})
+	r.run(13*time.Hour).wantChannels(1, 1)
 	for _, b := range r.boxes {
 		if n := len(actionsOf[Switch](b)); n != 2 || b.said("revert: channel 6 to 1") != 1 {
 			t.Errorf("%s switched %d times, want once there and once back", b.cfg.Name, n)
 		}
+		b.goodput = func(wlan.Channel) wlan.Mbps { return 59 }
 	}
+	r.boxes[0].clients = append(r.boxes[0].clients, wlan.MAC{6, 2})
+	r.run(30*time.Minute).wantChannels(1, 6)
 }
 
 func TestDefaultCandidates(t *testing.T) {

@@ -34,7 +34,7 @@ type mover struct {
 	// switches counts those in close succession, the last of which was at switchedAt.
 	switches   int
 	switchedAt time.Duration
-	// shunned holds channels that measured worse, and for how long.
+	// shunned holds channels that measured worse, and the earliest time for another try.
 	shunned map[wlan.Channel]time.Duration
 }
 
@@ -70,7 +70,8 @@ func (a *AP) ageMover() {
 		m.waited += a.pace.sample
 	}
 	for c, until := range m.shunned {
-		if a.now >= until {
+		// Where nothing has happened since, another try would only measure the same.
+		if a.now >= until && (a.policy.restless || !a.frozen()) {
 			delete(m.shunned, c)
 			a.changed(refinement)
 		}
