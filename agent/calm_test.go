@@ -4,6 +4,7 @@ import (
 	"testing"
 	"time"
 
+	"airfair/gibbs"
 	"airfair/wlan"
 )
 
@@ -58,6 +59,19 @@ func TestOnlyASuddenRiseInInterferenceIsAStir(t *testing.T) {
 		}
 		if stirred := b.voice.stirs != stirs; stirred != c.want || d.floor() == 0 {
 			t.Errorf("%s: stirred is %v, at a floor of %v", c.name, stirred, d.floor())
+		}
+	}
+}
+
+func TestOnlyTheSteerTimerSetsTheWindow(t *testing.T) {
+	for which, want := range map[timer]int{channelTimer: gibbs.StandardCWMin, steerTimer: 63} {
+		r := newRig(t, func(c *Config) { c.Mode, c.Channels = Observe, []int{1} }, 1, 8)
+		r.set(0, func(radio *Radio) { radio.Can.CWMin = true })
+		light := r.run(time.Hour).boxes[0]
+		light.cfg.Mode = Auto
+		light.changed(stir)
+		if light.consider(which); light.applied.cwMin != want {
+			t.Errorf("timer %v leaves CWmin at %d, want %d", which, light.applied.cwMin, want)
 		}
 	}
 }
