@@ -22,8 +22,9 @@ const (
 	unexplained wlan.Share = 0.2
 
 	loadBand = 0.1
-	// maybeSensed is the faintest signal that could be in a survey's busy time.
-	maybeSensed = gibbs.SenseThreshold - 5
+	// maybeSensed is the faintest signal that could be in a survey's busy time, and
+	// inSurvey the faintest that is.
+	maybeSensed, inSurvey = gibbs.SenseThreshold - 5, gibbs.SenseThreshold + 2
 )
 
 func isShare(s wlan.Share) bool { return s >= 0 && s <= 1 }
@@ -54,8 +55,11 @@ func (a *AP) loadChanged(before, after wlan.Share) {
 // beside it, half of the air that it finds busy is taken to be its own.
 func (s *source) guess() wlan.Share {
 	load := max(assumedLoad, wlan.Share(s.ceiling.told)/2)
-	if s.load.count > 0 {
+	switch {
+	case s.load.count > 0:
 		load = wlan.Share(s.load.told)
+	case s.idle && s.ceiling.count == 0:
+		load = leastLoad
 	}
 	if s.ceiling.count > 0 {
 		load = min(load, wlan.Share(s.ceiling.told))
@@ -89,6 +93,7 @@ func (a *AP) surveyed(d *dial, s Survey) {
 	telling := (ownKnown || !a.clients.sending()) && a.now > a.air.rearranged+2*a.pace.sample
 	if c, err := wlan.ChannelAt(d.frequency, 20, 0); err == nil && telling && !a.oursSendOn(c, maybeSensed) {
 		d.strangers.addSurvey(others)
+		a.noteIdle(d)
 	}
 	if a.voice.report != nil && a.voice.report.sensedLoad(d.frequency) > 0 {
 		a.loadChanged(min(ceiling, mostLoad), min(d.ceiling(), mostLoad))
@@ -163,7 +168,7 @@ func (r *report) sensedLoad(f wlan.MHz) wlan.Share {
 // sensedAt reports whether s is a foreign network that is surely part of the
 // busy time at a frequency.
 func (s *reportedSource) sensedAt(f wlan.MHz) bool {
-	return s.Foreign != nil && s.signal().Or(faintest) >= gibbs.SenseThreshold+2 && s.Foreign.Overlaps(wlan.Channel{Centre: f, Width: 20})
+	return s.Foreign != nil && s.signal().Or(faintest) >= inSurvey && s.Foreign.Overlaps(wlan.Channel{Centre: f, Width: 20})
 }
 
 // sibling returns the index of a listed network that is most likely another SSID

@@ -23,6 +23,8 @@ type source struct {
 	// stations is then how many clients its beacons count.
 	sameSSID bool
 	stations wlan.Maybe[int]
+	// idle is set while the last surveys that could tell found such an AP's channel empty.
+	idle bool
 	// peer is nil for a foreign network.
 	peer *peer
 	// loudest is its signal at the radio or at any client, and listed its index
@@ -77,7 +79,7 @@ func (a *AP) sighted(h Sighting) *source {
 		t.sources[h.BSSID], t.ranked = src, append(t.ranked, src)
 	}
 	if src.channel != h.Channel {
-		if src.channel = h.Channel; src.peer == nil {
+		if src.channel, src.idle = h.Channel, false; src.peer == nil {
 			a.changed(newsOf(h.Signal))
 		}
 	}

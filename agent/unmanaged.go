@@ -44,6 +44,23 @@ func (a *AP) noteStations(src *source, count int) {
 	}
 }
 
+// noteIdle remembers which of those APs a survey has shown to be idle. Once a peer sends
+// beside one, surveys no longer tell. If it then counted as busy again, plans would
+// take turns in making way for it and in coming back.
+func (a *AP) noteIdle(d *dial) {
+	seen, ok := d.strangersSeen().Get()
+	if !ok {
+		return
+	}
+	for _, src := range a.air.ranked {
+		if src.sameSSID && src.peer == nil && src.primary() == d.frequency && src.signal.maybe().Or(faintest) >= inSurvey {
+			before := src.guess()
+			src.idle = seen <= idleLoad
+			a.loadChanged(before, src.guess())
+		}
+	}
+}
+
 // addUnmanaged counts in one of the AP's networks.
 func (s *reportedSource) addUnmanaged(src *source) {
 	s.SameSSID = true

@@ -73,6 +73,36 @@ func TestASettledRadioMakesWayForANewCrowd(t *testing.T) {
 	r.run(30 * time.Minute).wantChannels(11)
 }
 
+func TestAnIdleAPStaysIdleWhileAPeerSendsBesideIt(t *testing.T) {
+	r := newRig(t, observing, 1, 1)
+	r.set(1, func(radio *Radio) { radio.Channel = twoGHz(11) })
+	r.foreign = []Sighting{{BSSID: wlan.MAC{4, 1}, Channel: twoGHz(6), Signal: -60}}
+	r.sameSSID = []wlan.MAC{r.foreign[0].BSSID}
+	for _, step := range []struct {
+		name    string
+		peer    int
+		busy    wlan.Share
+		serving bool
+	}{
+		{"before any survey could tell", 6, 0.9, true},
+		{"on an empty channel", 11, 0.02, false},
+		{"with the peer back", 6, 0.9, false},
+		{"at work", 11, 0.9, true},
+	} {
+		r.set(1, func(radio *Radio) { radio.Channel = twoGHz(step.peer) })
+		r.run(20 * time.Minute)
+		for _, b := range r.boxes {
+			for i := 0; i < window && b.radio.Channel.Number != 6; i++ {
+				b.surveyed(b.air.dial(twoGHz(6).Primary()), Survey{Busy: wlan.Known(step.busy), Own: wlan.Known[wlan.Share](0)})
+			}
+		}
+		v := r.run(2 * time.Minute).boxes[0].view(scope{})
+		if got := v.radios[v.index[r.sameSSID[0]]].serving(); got != step.serving {
+			t.Errorf("%s: it counts as serving clients: %v", step.name, got)
+		}
+	}
+}
+
 // amongUnmanaged starts a radio with four clients beside three busy APs of its site
 // that run no agent. The one on channel 6 has a crowd.
 func amongUnmanaged(t *testing.T, one, eleven wlan.Maybe[int]) *rig {
