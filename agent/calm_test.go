@@ -75,3 +75,31 @@ func TestOnlyTheSteerTimerSetsTheWindow(t *testing.T) {
 		}
 	}
 }
+
+// A client that a plan has moved can make a neighbour of a radio that was there all along.
+func TestTheFirstReportOfAKnownPeerIsNoStir(t *testing.T) {
+	r := newRig(t, nil, 1, 1).run(2 * time.Hour)
+	b := r.boxes[0]
+	p := b.peers.byID[r.boxes[1].id]
+	p.report, b.peers.reporting = nil, nil
+	if r.run(5 * time.Minute); p.report == nil || !b.frozen() {
+		t.Errorf("it has a report: %v; the last stir was at %v", p.report != nil, b.planner.stirred)
+	}
+}
+
+func TestANewAgentIsAStir(t *testing.T) {
+	r := newRig(t, nil, 1, 1)
+	late := r.boxes[1]
+	late.mute = true
+	r.run(3 * time.Hour)
+	if !r.boxes[0].frozen() {
+		t.Fatal("the site has not settled")
+	}
+	late.mute = false
+	for _, b := range r.boxes { // as the mesh does when two meet
+		r.deliver(b, b.message(body{Summary: &b.ownReport().Summary}), nil)
+	}
+	if r.run(20 * time.Minute); r.boxes[0].frozen() {
+		t.Error("meeting the agent next door was no news")
+	}
+}

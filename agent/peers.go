@@ -166,7 +166,7 @@ func (a *AP) takeReport(p *peer, r *report) {
 	}
 	switch {
 	case !slices.Contains(closest(a.neighbours()), r.Summary.Radio): // its own will see to it
-	case was == nil || was.Stirs != r.Stirs:
+	case was != nil && was.Stirs != r.Stirs: // a first report may only follow from a client's move
 		a.planner.notice(a.now, stir)
 	default:
 		a.planner.notice(a.now, refinement)
