@@ -79,7 +79,8 @@ func (a *AP) sighted(h Sighting) *source {
 		t.sources[h.BSSID], t.ranked = src, append(t.ranked, src)
 	}
 	if src.channel != h.Channel {
-		if src.channel, src.idle = h.Channel, false; src.peer == nil {
+		src.channel, src.idle = h.Channel, false
+		if src.peer == nil {
 			a.changed(newsOf(h.Signal))
 		}
 	}
@@ -212,7 +213,7 @@ func (a *AP) listSources(r *report) {
 		if listed := &r.Sources[at]; listed.Signal == 0 && src.signal.known() {
 			listed.Signal = min(src.atRadio(), -1)
 		}
-		if src.listed = at; src.peer == nil && src.sameSSID {
+		if src.listed = at; src.agentless() {
 			r.Sources[at].addUnmanaged(src)
 		}
 	}

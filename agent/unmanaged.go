@@ -26,9 +26,12 @@ const (
 	smallCrowd = 4
 )
 
+// agentless reports whether s is such an AP.
+func (s *source) agentless() bool { return s.sameSSID && s.peer == nil }
+
 // noteStations follows the count in such an AP's beacons, to within a fifth.
 func (a *AP) noteStations(src *source, count int) {
-	if count < 0 || !src.sameSSID || src.peer != nil {
+	if count < 0 || !src.agentless() {
 		return
 	}
 	count = min(count, mostStations)
@@ -53,7 +56,7 @@ func (a *AP) noteIdle(d *dial) {
 		return
 	}
 	for _, src := range a.air.ranked {
-		if src.sameSSID && src.peer == nil && src.primary() == d.frequency && src.signal.maybe().Or(faintest) >= inSurvey {
+		if src.agentless() && src.primary() == d.frequency && src.signal.maybe().Or(faintest) >= inSurvey {
 			before := src.guess()
 			src.idle = seen <= idleLoad
 			a.loadChanged(before, src.guess())
