@@ -102,13 +102,29 @@ func BenchmarkPartialDeployment(b *testing.B) {
 			f.Clients[i].Kind = site.Legacy
 		}
 	})), stock)
-	// In the simulator, only APs at even places in the file have a BSS Load element.
-	for first, name := range []string{"half-without-agent", "half-without-agent-or-load"} {
-		reportGains(b, name, sites, judgeDay(b, altered(b, sites, func(f *site.File) {
-			for i := first; i < len(f.APs); i += 2 {
-				f.APs[i].Agent = new(false)
-			}
-		})), stock)
+	for first, name := range halves {
+		reportGains(b, name, sites, judgeDay(b, withoutAgents(b, sites, first)), stock)
+	}
+}
+
+// halves names the two ways to leave every other AP without an agent. In the simulator,
+// only those of the first have a BSS Load element.
+var halves = [...]string{"half-without-agent", "half-without-agent-or-load"}
+
+func withoutAgents(b *testing.B, sites []subject, first int) []subject {
+	return altered(b, sites, func(f *site.File) {
+		for i := first; i < len(f.APs); i += 2 {
+			f.APs[i].Agent = new(false)
+		}
+	})
+}
+
+// BenchmarkFreshPartial is BenchmarkPartialDeployment's APs on the fresh sites.
+func BenchmarkFreshPartial(b *testing.B) {
+	sites := freshSites(b)
+	stock := judgeStock(b, sites)
+	for first, name := range halves {
+		reportGains(b, name, sites, judgeDay(b, withoutAgents(b, sites, first)), stock)
 	}
 }
 
