@@ -37,10 +37,17 @@ type Config struct {
 
 	// Channels lists the primaries that the radio may move to. If none of them
 	// is in the radio's band, it keeps its channel; if the list is empty, it uses
-	// those that do not overlap and that nearly all clients support.
+	// those that do not overlap and that nearly all clients support. A number that
+	// 6 GHz shares with another band is read as [Candidates] describes.
 	Channels []int
+	// Channels6GHz lists further primaries, which are on 6 GHz whatever their number.
+	Channels6GHz []int `json:",omitempty"`
 	// Pinned keeps the radio on the channel where it is.
 	Pinned bool
+	// NoScans keeps the radio from ever scanning. It still listens on its own channel.
+	NoScans bool `json:",omitzero"`
+	// NoReports keeps it from asking clients for 802.11k beacon reports.
+	NoReports bool `json:",omitzero"`
 
 	// ClientWeights wins over SSIDWeights; a client in neither has weight 1.
 	ClientWeights map[wlan.MAC]wlan.Weight
