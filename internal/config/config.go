@@ -204,15 +204,19 @@ func build(file, flags []setting.Entry) (*Config, error) {
 			return nil, err
 		}
 	}
-	c.named = slices.ContainsFunc(slices.Concat(general, flags), func(e setting.Entry) bool { return setting.Canonical(e.Path[0]) == "name" })
+	c.named = sets(general, "name") || sets(flags, "name")
 	radioFlags := slices.DeleteFunc(slices.Clone(flags), func(e setting.Entry) bool { return !isRadioKey(e.Path[0]) })
 	for _, iface := range slices.Sorted(maps.Keys(sections)) {
 		r := c.radio
 		r.ClientWeights, r.SSIDWeights = maps.Clone(r.ClientWeights), maps.Clone(r.SSIDWeights)
-		for _, source := range [][]setting.Entry{sections[iface], radioFlags} {
-			if err := setting.Apply(&r, radioSettings(), source); err != nil {
-				return nil, err
-			}
+		if err := setting.Apply(&r, radioSettings(), sections[iface]); err != nil {
+			return nil, err
+		}
+		if sets(sections[iface], "channels") {
+			claimFor6GHz(&r)
+		}
+		if err := setting.Apply(&r, radioSettings(), radioFlags); err != nil {
+			return nil, err
 		}
 		c.radios[iface] = r
 	}
@@ -220,6 +224,10 @@ func build(file, flags []setting.Entry) (*Config, error) {
 		return nil, errors.New("lan and bind both say where the mesh listens; give only one, or only a port to bind")
 	}
 	return &c, nil
+}
+
+func sets(entries []setting.Entry, key string) bool {
+	return slices.ContainsFunc(entries, func(e setting.Entry) bool { return e.Key() == key })
 }
 
 func isRadioKey(key string) bool {

@@ -40,10 +40,13 @@ func radioSettings() []setting.Setting[agent.Config] {
 			func(c *c) *float64 { return &c.Temperature }, setting.Number[float64](0, maxTemperature)),
 		setting.Value("cooling_steps", "cool an annealed policy geometrically over `N` transitions (default: logarithmically)",
 			func(c *c) *int { return &c.CoolingSteps }, parseSteps),
-		setting.List("channels", "move only to the channels in `LIST`, such as 1,6,11,36,44",
-			func(c *c) *[]int { return &c.Channels }, parseChannel),
+		setting.ListFunc("channels", "move only to the channels in `LIST`, such as 1,6,11,36,44,6G:37", storeChannels, parseChannel),
 		setting.Bool("pinned", "keep every radio on the channel where it is",
 			func(c *c) *bool { return &c.Pinned }),
+		setting.Value("scan", "with `MODE` auto, scan when the radio could move, but never from a radar channel; with off, never (default auto)",
+			func(c *c) *bool { return &c.NoScans }, setting.Off),
+		setting.Value("beacon_reports", "with `MODE` auto, ask clients what they hear (802.11k), which hostapd logs; with off, never (default auto)",
+			func(c *c) *bool { return &c.NoReports }, setting.Off),
 		setting.List("excluded_clients", "", func(c *c) *[]wlan.MAC { return &c.ExcludedClients }, parseClient),
 		setting.List("excluded_ssids", "", func(c *c) *[]string { return &c.ExcludedSSIDs }, parseSSID),
 		setting.Value("max_asked_weight", "", func(c *c) *float64 { return &c.MaxAskedWeight }, setting.Number(1, float64(agent.MaxWeight))),
@@ -121,17 +124,6 @@ func parseLevel(text string) (slog.Level, error) {
 		err = level.UnmarshalText([]byte(word))
 	}
 	return level, err
-}
-
-func parseChannel(text string) (int, error) {
-	if n, err := strconv.Atoi(strings.TrimSpace(text)); err == nil {
-		for _, band := range []wlan.Band{wlan.Band2GHz, wlan.Band5GHz, wlan.Band6GHz} {
-			if _, err := wlan.NewChannel(band, n, 20); err == nil {
-				return n, nil
-			}
-		}
-	}
-	return 0, errors.New("want the number of a 20 MHz channel, such as 6 or 36")
 }
 
 func parseClient(text string) (wlan.MAC, error) {

@@ -11,12 +11,23 @@ import (
 
 func parseBool(text string) (bool, error) {
 	switch strings.ToLower(strings.TrimSpace(text)) {
-	case "true", "1", "yes", "on":
+	case "true", "1", "yes", "on", "enabled":
 		return true, nil
-	case "false", "0", "no", "off":
+	case "false", "0", "no", "off", "disabled":
 		return false, nil
 	}
 	return false, errors.New("want true or false")
+}
+
+// Off reads a choice between auto and off, and reports whether it is off. Any
+// spelling of true stands for auto, and of false for off.
+func Off(text string) (bool, error) {
+	on, err := parseBool(text)
+	if err == nil {
+		return !on, nil
+	}
+	word, err := OneOf("auto", "off")(text)
+	return word == "off", err
 }
 
 func parsePath(text string) (string, error) {

@@ -36,6 +36,9 @@ func (e Entry) Within(n int) Entry {
 	return e
 }
 
+// Key returns the setting that the entry is for, as [Canonical] spells it.
+func (e Entry) Key() string { return Canonical(e.Path[e.inside]) }
+
 // Errorf returns an error that starts with the entry's place and key.
 func (e Entry) Errorf(format string, args ...any) error {
 	place := "--" + flagName(e.Path[0])
@@ -139,6 +142,11 @@ func Path[T any](key, help string, field func(*T) *string) Setting[T] {
 // List declares a setting with any number of values. Its flag can be repeated.
 // A later source replaces the whole list.
 func List[T, V any](key, help string, field func(*T) *[]V, p Parser[V]) Setting[T] {
+	return ListFunc(key, help, func(c *T, values []V) { *field(c) = values }, p)
+}
+
+// ListFunc is [List] for values that do not go into one field.
+func ListFunc[T, V any](key, help string, store func(*T, []V), p Parser[V]) Setting[T] {
 	return Setting[T]{key, help, list, func(c *T, e Entry) error {
 		var values []V
 		for _, text := range e.Values {
@@ -148,7 +156,7 @@ func List[T, V any](key, help string, field func(*T) *[]V, p Parser[V]) Setting[
 			}
 			values = append(values, v)
 		}
-		*field(c) = values
+		store(c, values)
 		return nil
 	}}
 }
@@ -183,8 +191,7 @@ func Embed[T, P any](settings []Setting[P], part func(*T) *P) []Setting[T] {
 func Apply[T any](c *T, settings []Setting[T], entries []Entry) error {
 	seen := map[string]string{}
 	for _, e := range entries {
-		path := e.Path[e.inside:]
-		key := Canonical(path[0])
+		path, key := e.Path[e.inside:], e.Key()
 		i := slices.IndexFunc(settings, func(s Setting[T]) bool { return s.Key == key })
 		if i < 0 {
 			return e.Errorf("unknown key; %s", suggest(key, settings))
