@@ -39,6 +39,7 @@ func newSolveCommand() *cobra.Command {
 				return err
 			}
 			warnOfEncoding(cmd, table.Warning)
+			warn(cmd, args[0], table.Doubts)
 			report, err := solveTable(cmd.Context(), method, table)
 			if err != nil {
 				return fmt.Errorf("%s: %w", args[0], err)
@@ -175,6 +176,9 @@ func (r *solveReport) print(w io.Writer, table *ratetable.Table) error {
 		proof = ", proved optimal"
 	}
 	fmt.Fprintf(t, "\nMethod\t%s%s\n", r.Method, proof)
+	if !priced { // The prices name them too.
+		fmt.Fprintf(t, "APs\t%s\n", strings.Join(table.APs, ", "))
+	}
 	fmt.Fprintf(t, "Utility\t%.6f\n", r.Utility.Or(math.Inf(-1)))
 	fmt.Fprintf(t, "Fractional bound\t%.6f\n", r.Bound)
 	if gap, ok := r.Gap.Get(); ok {

@@ -59,6 +59,9 @@ func TestSolveOutput(t *testing.T) {
 		{twoByTwo, "--method BEST", "0.118, or 0.0589 per unit weight", 0},
 		{"client,weight,a\nx,1,1\ny,1,2\n", "--method mt --json", `"utility": null`, 0},
 		{"client,weight,a\nx,1,0\n", "--json", `"gap_per_weight": 0`, 0},
+		{"client,weight,ap1,ap2,Total\na,1,54,12,66\nb,1,24,24,48\n", "", "54.00", 0},
+		{"client,weight,ap1,ap2,Total\na,1,54,12,66\nb,1,24,24,48\n", "--json", `rates.csv: column "Total" is the sum`, 0},
+		{twoByTwo, "--method best", "near, far", 0},
 		{twoByTwo, "--method quick", "the methods are", 1},
 		{twoByTwo + "odd,1,NaN,1\n", "", "rates.csv:5:", 1},
 	} {

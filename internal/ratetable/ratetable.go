@@ -35,6 +35,8 @@ type Table struct {
 	Problem      solve.Problem
 	// Warning is that of [textfile.ReadAndWarn].
 	Warning string
+	// Doubts name the columns that were left out, and those that may be no AP.
+	Doubts []string
 }
 
 // Read reads a file. An error names the file, the place and the cause.
@@ -61,6 +63,15 @@ type parser struct {
 	seenOn    map[string]int // the line of each client, by its name in lower case
 	links     int
 	numbers   numbers
+	columns   []column // by AP
+}
+
+// A column may turn out to hold text, so its cells are at fault only once it has a rate.
+type column struct {
+	hasRate, hasText bool
+	// fault is that of its first cell without a rate, which is on line.
+	fault error
+	line  int
 }
 
 func parse(name, text string) (*Table, error) {
@@ -98,7 +109,15 @@ func parse(name, text string) (*Table, error) {
 	if line, err := p.numbers.ambiguity(p.separator); err != nil {
 		return nil, fmt.Errorf("%s:%d: %w", name, line, err)
 	}
-	p.table.Problem.APs = len(p.table.APs)
+	someRate := slices.ContainsFunc(p.columns, func(c column) bool { return c.hasRate })
+	textual := make([]bool, len(p.columns))
+	for ap, c := range p.columns {
+		// One row cannot tell a column of text from a slip.
+		if textual[ap] = c.hasText && !c.hasRate && someRate && len(p.table.Clients) > 1; c.fault != nil && !textual[ap] {
+			return nil, fmt.Errorf("%s:%d: %w", name, c.line, c.fault)
+		}
+	}
+	p.table.sift(textual)
 	return &p.table, nil
 }
 
@@ -160,6 +179,7 @@ func (p *parser) readAPs() error {
 	case n > maxAPs:
 		return fmt.Errorf("%d APs are more than the limit of %d", n, maxAPs)
 	}
+	p.columns = make([]column, len(p.table.APs))
 	return nil
 }
 
@@ -181,13 +201,21 @@ func (p *parser) readRow(line int, content string) error {
 		if heading == "" || column == p.client {
 			continue
 		}
-		value, err := p.readValue(line, column, cells[column])
+		cell := cells[column]
+		value, err := p.readValue(line, column, cell)
 		if err != nil {
-			return fmt.Errorf("client %q, column %d (%s): %w", name, column+1, heading, err)
+			err = fmt.Errorf("client %q, column %d (%s): %w", name, column+1, heading, err)
+			if column == p.weight || cell != "" && !isText(cell) {
+				return err
+			}
 		}
 		if column == p.weight {
 			client.Weight = wlan.Weight(value)
 			continue
+		}
+		c := &p.columns[ap]
+		if c.hasRate, c.hasText = c.hasRate || err == nil, c.hasText || err != nil && cell != ""; c.fault == nil {
+			c.fault, c.line = err, line
 		}
 		if value > 0 {
 			client.Links = append(client.Links, solve.Link{AP: ap, Rate: wlan.Mbps(value)})
@@ -199,6 +227,12 @@ func (p *parser) readRow(line int, content string) error {
 	}
 	p.table.Problem.Clients = append(p.table.Problem.Clients, client)
 	return nil
+}
+
+// isText tells a word or an address from an attempt at a rate, such as -67 or 54 Mb/s.
+func isText(cell string) bool {
+	first, _ := utf8.DecodeRuneInString(cell)
+	return unicode.IsLetter(first) || strings.Contains(cell, ":")
 }
 
 // checkShape makes sure that a row has a cell under every heading, and no value elsewhere.
