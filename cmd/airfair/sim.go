@@ -34,7 +34,17 @@ func loadSite(cmd *cobra.Command, args []string) (*site.Site, error) {
 		return nil, err
 	}
 	warnOfEncoding(cmd, warning)
-	return site.Parse(args[0], text)
+	s, err := site.Parse(args[0], text)
+	if err == nil {
+		warn(cmd, args[0], s.Warnings)
+	}
+	return s, err
+}
+
+func warn(cmd *cobra.Command, file string, warnings []string) {
+	for _, w := range warnings {
+		fmt.Fprintf(cmd.ErrOrStderr(), "airfair: %s: %s\n", file, w)
+	}
 }
 
 // warnOfEncoding prints the warning of [textfile.ReadAndWarn], if there is one.

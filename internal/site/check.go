@@ -160,18 +160,7 @@ func (c *checker) ap(i int) {
 	add := func(name string, t FileTuning) {
 		r := c.radio(name, place, t)
 		r.Agent = ap.Agent == nil || *ap.Agent
-		key, listed := "channels", c.file.Channels
-		if r.Channel.Band == wlan.Band6GHz {
-			key, listed = "channels_6ghz", c.file.Channels6GHz
-		}
-		for _, n := range listed {
-			if option, err := wlan.NewChannel(r.Channel.Band, n, r.Channel.Width); err == nil && !slices.Contains(r.Channels, option) {
-				r.Channels = append(r.Channels, option)
-			}
-		}
-		if !slices.Contains(r.Channels, r.Channel) {
-			c.failf("channel %d is not among the site's %q", t.Channel, key)
-		}
+		c.fit(&r)
 		c.site.Radios = append(c.site.Radios, r)
 	}
 	add(name, ap.FileTuning)

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"math"
 	"path/filepath"
 	"reflect"
 	"regexp"
@@ -130,6 +131,7 @@ func Load(path string) (*Site, error) {
 
 // Parse checks the text of a site file. Its errors begin with path.
 func Parse(path, text string) (*Site, error) {
+	text = wholeNumbers(text)
 	// A newer file is named as such, before its new keys are taken for mistakes.
 	var head struct{ Version int }
 	if json.Unmarshal([]byte(text), &head) == nil && head.Version > Version {
@@ -155,6 +157,41 @@ func Parse(path, text string) (*Site, error) {
 	return s, nil
 }
 
+// wholeNumbers rewrites numbers such as 36.0, which the decoder refuses for an int.
+// It pads them with spaces, so that an error still has its true place.
+func wholeNumbers(text string) string {
+	out := []byte(text)
+	for i := 0; i < len(text); i++ {
+		switch c := text[i]; {
+		case c == '"':
+			i = closingQuote(text, i)
+		case c >= '0' && c <= '9':
+			number := text[i : len(text)-len(strings.TrimLeft(text[i:], "0123456789.eE+-"))]
+			f, err := strconv.ParseFloat(number, 64)
+			if err == nil && f == math.Trunc(f) && strings.ContainsAny(number, ".eE") && json.Valid([]byte(number)) {
+				if whole := fmt.Sprintf("%-*.0f", len(number), f); len(whole) == len(number) {
+					copy(out[i:], whole)
+				}
+			}
+			i += len(number) - 1
+		}
+	}
+	return string(out)
+}
+
+// closingQuote returns the end of the JSON string that starts at open, or of the text.
+func closingQuote(text string, open int) int {
+	for i := open + 1; i < len(text); i++ {
+		switch text[i] {
+		case '"':
+			return i
+		case '\\':
+			i++
+		}
+	}
+	return len(text)
+}
+
 // repeatedKey finds a key that one object of a valid JSON text has twice. The
 // decoder would keep the last, and silently drop a whole list of clients.
 func repeatedKey(text string) (key string, offset int) {
@@ -166,11 +203,7 @@ func repeatedKey(text string) (key string, offset int) {
 		case '}':
 			open = open[:len(open)-1]
 		case '"':
-			for from, i = i, i+1; text[i] != '"'; i++ {
-				if text[i] == '\\' {
-					i++
-				}
-			}
+			from, i = i, closingQuote(text, i)
 			key = text[from : i+1]
 		case ':':
 			keys := &open[len(open)-1]
@@ -191,6 +224,9 @@ func at(path, text string, offset int, cause string) error {
 // locate gives the decoder's error a place, and words that a user knows.
 func locate(path, text string, err error) error {
 	if syntax, ok := errors.AsType[*json.SyntaxError](err); ok {
+		if offset, stray := textfile.Stray(text, int(syntax.Offset)-1); stray != "" {
+			return at(path, text, offset, "not JSON: here is "+stray+"; use plain quotes, spaces and minus signs")
+		}
 		return at(path, text, int(syntax.Offset)-1, "not JSON: "+syntax.Error())
 	}
 	if wrong, ok := errors.AsType[*json.UnmarshalTypeError](err); ok {

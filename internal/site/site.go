@@ -18,6 +18,8 @@ type Site struct {
 	Radios  []Radio
 	Managed int
 	Clients []Client
+	// Warnings say where the site differs from what its file seems to ask for.
+	Warnings []string
 
 	extra, measured lossTable
 }

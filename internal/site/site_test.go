@@ -90,6 +90,11 @@ func TestFaultsNameTheFileThePlaceAndTheCause(t *testing.T) {
 		{`"version": 1`, `"version": 2, "storeys": 3`, "has version 2"},
 		{`"version": 1, `, ``, `"version" must be 1`},
 		{`"x": 10`, `"z": 10`, `s.json:4:29: unknown key "z"`},
+		{`"channel": 36`, `"channel": 36.5`, "channel takes a whole number"},
+		{`"version": 1`, `"version": 2.0, "storeys": 3`, "has version 2"},
+		{`"x": 10`, `"x": 10.0, “y”: 0`, "s.json:4:40: not JSON: here is the curly quote “"},
+		{`"x": 10`, "\"x\":\u00a010", "here is a no-break space"},
+		{`-94`, `−94`, "here is the character − (U+2212)"},
 		{`"x": 10`, `"x": NaN`, "s.json:4:34: not JSON"},
 		{`"x": 10`, `"x": "10"`, "x takes a number, and here is a JSON string"},
 		{`"x": 10, `, ``, `clients[0] ("c1"): "x" is missing`},
@@ -122,6 +127,14 @@ func TestAFileReadsTheSameAsWindowsSavesIt(t *testing.T) {
 	}
 	got, err := Load(path)
 	if want, _ := Parse("small.json", small); err != nil || !reflect.DeepEqual(got, want) {
+		t.Errorf("got %+v, %v", got, err)
+	}
+}
+
+func TestAWholeNumberMayHaveAPoint(t *testing.T) {
+	plain := strings.NewReplacer(`"channel": 36`, `"channel": 36, "width_mhz": 40`, `"c1"`, `"c\"1.0"`).Replace(small)
+	got, err := Parse("s.json", strings.NewReplacer(": 1,", ": 1.0,", "36", "36.0", "40", "4e1", "-94", "-94.00").Replace(plain))
+	if want, _ := Parse("s.json", plain); err != nil || !reflect.DeepEqual(got, want) || got.Clients[0].Name != `c"1.0` {
 		t.Errorf("got %+v, %v", got, err)
 	}
 }
