@@ -3,10 +3,10 @@ package config
 import (
 	"errors"
 	"slices"
-	"strconv"
 	"strings"
 
 	"airfair/agent"
+	"airfair/internal/setting"
 	"airfair/wlan"
 )
 
@@ -22,8 +22,8 @@ func parseChannel(text string) (primary, error) {
 	if strings.Contains(digits, "/") {
 		return primary{}, errors.New("want a channel without its width, such as 36 or 6G:37; a radio keeps the width that it has")
 	}
-	n, err := strconv.Atoi(strings.TrimSpace(digits))
-	if err == nil && (exists(wlan.Band6GHz, n) || !on6GHz && (exists(wlan.Band2GHz, n) || exists(wlan.Band5GHz, n))) {
+	n, ok := setting.Whole(digits)
+	if ok && (exists(wlan.Band6GHz, n) || !on6GHz && (exists(wlan.Band2GHz, n) || exists(wlan.Band5GHz, n))) {
 		return primary{n, on6GHz}, nil
 	}
 	return primary{}, errors.New(`want the number of a 20 MHz channel, such as 6, 36 or, on 6 GHz, "6G:37"`)

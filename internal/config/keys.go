@@ -7,9 +7,9 @@ import (
 	"log/slog"
 	"net/netip"
 	"slices"
-	"strconv"
 	"strings"
 	"time"
+	"unicode"
 
 	"airfair/agent"
 	"airfair/internal/mesh"
@@ -100,14 +100,14 @@ func boxSettings() []setting.Setting[Config] {
 }
 
 func parseVersion(text string) (int, error) {
-	if strings.TrimSpace(text) != "1" {
+	if n, _ := setting.Whole(text); n != 1 {
 		return 0, errors.New("want 1; a higher version needs a newer release of airfair")
 	}
 	return 1, nil
 }
 
 func parseSteps(text string) (int, error) {
-	if n, err := strconv.Atoi(strings.TrimSpace(text)); err == nil && n >= 0 && n <= maxCoolingSteps {
+	if n, ok := setting.Whole(text); ok && n >= 0 && n <= maxCoolingSteps {
 		return n, nil
 	}
 	return 0, fmt.Errorf("want a whole number from 0 to %d", maxCoolingSteps)
@@ -152,7 +152,8 @@ func parseName(text string) (string, error) {
 // parseInterface follows the kernel's dev_valid_name.
 func parseInterface(text string) (string, error) {
 	text = strings.TrimSpace(text)
-	if strings.Trim(text, ".") == "" || len(text) > 15 || strings.ContainsAny(text, "/: ") || printable.String(text) != text {
+	if strings.Trim(text, ".") == "" || len(text) > 15 || strings.ContainsAny(text, "/:") || strings.ContainsFunc(text, unicode.IsSpace) ||
+		printable.String(text) != text {
 		return "", errors.New("want the name of one network interface, such as wlan0")
 	}
 	return text, nil

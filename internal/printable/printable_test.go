@@ -9,10 +9,12 @@ import (
 
 func TestString(t *testing.T) {
 	for in, want := range map[string]string{
-		"Café 'net' 📶":  "Café 'net' 📶",
-		"a\x1b[2Jb\r\n": `a\x1b[2Jb\r\n`,
-		"\xff\u009b":    `\xff\u009b`,
-		"a\u202eb":      `a\u202eb`,
+		"Café 'net' 📶":    "Café 'net' 📶",
+		"a\x1b[2Jb\r\n":   `a\x1b[2Jb\r\n`,
+		"\xff\u009b":      `\xff\u009b`,
+		"a\u202eb":        `a\u202eb`,
+		"a\u00a0👩\u200d💻": "a\u00a0👩\u200d💻",
+		"a\u200d\u200db":  `a\u200d\u200db`,
 	} {
 		if got := String(in); got != want || String(got) != got {
 			t.Errorf("String(%q) = %q, want %q", in, got, want)
@@ -24,7 +26,7 @@ func FuzzString(f *testing.F) {
 	f.Add("a\x1b[2J\xff\u202e'")
 	f.Fuzz(func(t *testing.T, in string) {
 		got := String(in)
-		if !utf8.ValidString(got) || strings.ContainsFunc(got, func(r rune) bool { return !unicode.IsPrint(r) }) || String(got) != got {
+		if !utf8.ValidString(got) || strings.ContainsFunc(got, func(r rune) bool { return !unicode.IsGraphic(r) && !joins(r) }) || String(got) != got {
 			t.Errorf("String(%q) = %q", in, got)
 		}
 	})

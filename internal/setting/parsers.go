@@ -3,6 +3,7 @@ package setting
 import (
 	"errors"
 	"fmt"
+	"math"
 	"slices"
 	"strconv"
 	"strings"
@@ -60,6 +61,15 @@ func Number[V ~float64](lo, hi V) Parser[V] {
 		}
 		return 0, fmt.Errorf("want a number from %v to %v, such as 1.5", lo, hi)
 	}
+}
+
+// Whole reads a whole number, also as programs write one that they hold as a float: 36.0.
+func Whole(text string) (n int, ok bool) {
+	f, err := strconv.ParseFloat(strings.TrimSpace(text), 64)
+	if err != nil || f != math.Trunc(f) || math.Abs(f) > math.MaxInt32 {
+		return 0, false
+	}
+	return int(f), true
 }
 
 // Duration accepts a time with its unit, from a second to hi, which is whole hours.

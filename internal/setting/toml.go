@@ -122,10 +122,15 @@ func (r *tomlReader) syntaxError(err error) error {
 	if len(syntax.Highlight) > 0 {
 		offset = int(r.parser.Range(syntax.Highlight).Offset)
 	}
+	cause := printable.String(syntax.Message)
+	offset, stray := textfile.Stray(r.text, offset)
+	if stray != "" {
+		cause = "here is " + stray
+	}
 	line, col := textfile.Position(r.text, offset)
 	hint := `want lines such as mode = "auto", with text in plain double quotes and numbers such as 1.5`
 	if key, _, ok := strings.Cut(strings.Split(r.text, "\n")[line-1], "="); ok {
 		hint = "in " + Quote(strings.TrimSpace(key)) + ", " + hint
 	}
-	return fmt.Errorf("%s:%d:%d: not TOML: %s; %s", r.name, line, col, printable.String(syntax.Message), hint)
+	return fmt.Errorf("%s:%d:%d: not TOML: %s; %s", r.name, line, col, cause, hint)
 }

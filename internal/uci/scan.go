@@ -2,12 +2,15 @@ package uci
 
 import (
 	"fmt"
+	"regexp"
 	"strings"
+	"unicode"
+	"unicode/utf8"
 )
 
 // A scanner splits text into statements, by the rules of libuci: quotes as in a
 // shell, a # for a comment even within a word, and a line or a semicolon to end
-// a statement.
+// a statement. Beyond those rules, it takes curly quotes and no-break spaces for plain ones.
 type scanner struct {
 	rest string
 	// line is where rest starts.
@@ -33,10 +36,18 @@ func (s *scanner) statement() (words []string, line int, err error) {
 			if s.continuation() {
 				continue
 			}
+			if r, size := utf8.DecodeRuneInString(s.rest); unicode.IsSpace(r) {
+				s.rest = s.rest[size:]
+				continue
+			}
 			if words == nil {
 				line = s.line
 			}
-			word, err := s.word()
+			if word, ok := s.curlyWord(); ok {
+				words = append(words, word)
+				continue
+			}
+			word, err := s.word(len(words) == 2)
 			if err != nil {
 				return nil, line, err
 			}
@@ -46,13 +57,29 @@ func (s *scanner) statement() (words []string, line int, err error) {
 	return words, line, nil
 }
 
+// curly matches a word between the quotes that a word processor puts for plain ones.
+var curly = regexp.MustCompile(`^(?:[‘’‚]([^\n]*?)[’‘']|[“”„]([^\n]*?)[”“"])(?:[\s\pZ]*(?:[\n#;]|$)|[\s\pZ]+[‘“'"])`)
+
+func (s *scanner) curlyWord() (word string, found bool) {
+	m := curly.FindStringSubmatchIndex(s.rest)
+	if m == nil {
+		return "", false
+	}
+	from, to := max(m[2], m[4]), max(m[3], m[5])
+	_, size := utf8.DecodeRuneInString(s.rest[to:])
+	word, s.rest = s.rest[from:to], s.rest[to+size:]
+	return word, true
+}
+
 // word refuses a line break between quotes, which libuci allows: no setting
-// holds one, and a forgotten quote is then reported on its own line.
-func (s *scanner) word() (string, error) {
+// holds one, and a forgotten quote is then reported on its own line. A no-break
+// space, which comes with pasted text, ends any word but a value without quotes.
+func (s *scanner) word(value bool) (string, error) {
 	var word strings.Builder
 	var quote byte
 	for s.rest != "" && s.rest[0] != '\n' {
-		if quote == 0 && strings.IndexByte(" \t\f#;", s.rest[0]) >= 0 {
+		r, _ := utf8.DecodeRuneInString(s.rest)
+		if quote == 0 && (strings.ContainsRune(" \t\f#;", r) || unicode.IsSpace(r) && !value) {
 			break
 		}
 		if quote != '\'' && s.continuation() {
@@ -60,7 +87,7 @@ func (s *scanner) word() (string, error) {
 		}
 		switch c := s.take(); {
 		case quote == 0 && (c == '\'' || c == '"'):
-			quote = c
+			quote, value = c, false
 		case quote != 0 && c == quote:
 			quote = 0
 		case quote != '\'' && c == '\\' && s.rest != "":

@@ -13,9 +13,12 @@ package uci
 import (
 	"fmt"
 	"path/filepath"
+	"regexp"
 	"slices"
 	"strings"
+	"unicode"
 
+	"airfair/agent"
 	"airfair/internal/setting"
 	"airfair/internal/textfile"
 )
@@ -76,9 +79,11 @@ func Parse(name, text string) ([]setting.Entry, error) {
 			prefix = []string{"radio", iface.Values[0]}
 			entries = append(entries, setting.Entry{Where: iface.Where, Dir: iface.Dir, Path: prefix, Heading: true})
 		}
-		for _, e := range s.options {
-			e.Path = slices.Concat(prefix, e.Path)
-			entries = append(entries, e)
+		for _, option := range s.options {
+			for _, e := range s.pairs(option) {
+				e.Path = slices.Concat(prefix, e.Path)
+				entries = append(entries, e)
+			}
 		}
 	}
 	return entries, nil
@@ -90,6 +95,8 @@ type section struct {
 	options     []setting.Entry
 	// index finds a key's latest entry in options.
 	index map[string]int
+	// sole says of a table whether one option, and no other line, gives it.
+	sole map[string]bool
 }
 
 func readSections(name, text string) ([]*section, error) {
@@ -108,7 +115,7 @@ func readSections(name, text string) ([]*section, error) {
 			if len(words) < 2 || len(words) > 3 || words[1] != "apagent" && words[1] != "radio" {
 				return nil, fmt.Errorf("%s: want a section of the form config apagent 'main', or config radio", where)
 			}
-			sections = append(sections, &section{where: where, name: strings.Join(words[2:], ""), radio: words[1] == "radio", index: map[string]int{}})
+			sections = append(sections, &section{where: where, name: strings.Join(words[2:], ""), radio: words[1] == "radio", index: map[string]int{}, sole: map[string]bool{}})
 		case keyword != "option" && keyword != "list":
 			return nil, fmt.Errorf("%s: got %s, want a line that starts with config, option or list", where, setting.Quote(keyword))
 		case sections == nil:
@@ -136,11 +143,13 @@ func (s *section) add(e setting.Entry, item bool) error {
 		if i < 0 {
 			return e.Errorf("got %s, want NAME=WEIGHT, such as 'Guest=0.5' or '02:00:5e:10:00:02=4'", setting.Quote(value))
 		}
+		_, seen := s.sole[key]
+		s.sole[key] = !item && !seen
 		e.Path, e.Values = []string{key, value[:i]}, []string{value[i+1:]}
 		s.options = append(s.options, e)
 		return nil
 	case slices.Contains(wordLists, key):
-		e.Values = strings.FieldsFunc(value, func(r rune) bool { return r == ' ' || r == '\t' || r == ',' })
+		e.Values = strings.FieldsFunc(value, func(r rune) bool { return unicode.IsSpace(r) || r == ',' })
 	}
 	if i, seen := s.index[key]; seen && item {
 		s.options[i].Values = append(s.options[i].Values, e.Values...)
@@ -149,6 +158,31 @@ func (s *section) add(e setting.Entry, item bool) error {
 	s.index[key] = len(s.options)
 	s.options = append(s.options, e)
 	return nil
+}
+
+var firstPair = regexp.MustCompile(`^(.+?)=([\d.]+)(?:[\s,;]+|$)`)
+
+// pairs splits an option that holds a whole table, such as 'Guest=0.5 Staff=2'. An
+// SSID could look like that too, so it stays whole unless all the parts are sound.
+func (s *section) pairs(e setting.Entry) []setting.Entry {
+	if !s.sole[e.Path[0]] {
+		return []setting.Entry{e}
+	}
+	var parts []setting.Entry
+	seen := map[string]bool{}
+	for rest := e.Path[1] + "=" + e.Values[0]; rest != ""; {
+		m := firstPair.FindStringSubmatch(rest)
+		if m == nil || seen[m[1]] {
+			return []setting.Entry{e}
+		}
+		if _, err := setting.Number(agent.MinWeight, agent.MaxWeight)(m[2]); err != nil {
+			return []setting.Entry{e}
+		}
+		part := e
+		part.Path, part.Values = []string{e.Path[0], m[1]}, m[2:]
+		parts, rest, seen[m[1]] = append(parts, part), rest[len(m[0]):], true
+	}
+	return parts
 }
 
 // takeInterface removes and returns the option that says which radio a section
