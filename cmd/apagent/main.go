@@ -7,6 +7,7 @@ import (
 	"io"
 	"log/slog"
 	"os"
+	"slices"
 
 	"github.com/spf13/pflag"
 
@@ -96,7 +97,7 @@ func run(fs *pflag.FlagSet) cli.Action {
 }
 
 func check(ctx context.Context, cfg *config.Config) []health.Finding {
-	return append(daemon.Check(cfg), radio.Check(ctx, radioOptions(cfg, slog.New(slog.DiscardHandler)))...)
+	return slices.Concat(daemon.Check(cfg), daemon.CheckSettings(ctx, cfg), radio.Check(ctx, radioOptions(cfg, slog.New(slog.DiscardHandler))))
 }
 
 func radioOptions(cfg *config.Config, log *slog.Logger) radio.Options {

@@ -49,8 +49,7 @@ func checkNetwork(cfg *config.Config) health.Finding {
 	return f
 }
 
-// checkStateDir writes a byte in the directory, or in the nearest one above it
-// that exists, since only writing shows that a file system is full.
+// checkStateDir tries the directory, or the nearest one above it that exists.
 func checkStateDir(dir string) health.Finding {
 	at := dir
 	for at != filepath.Dir(at) {
@@ -59,17 +58,24 @@ func checkStateDir(dir string) health.Finding {
 		}
 		at = filepath.Dir(at)
 	}
-	f, err := os.CreateTemp(at, ".airfair-check-")
-	if err == nil {
-		_, err = f.WriteString("\n")
-		err = cmp.Or(err, f.Close(), os.Remove(f.Name()))
-	}
-	var pathErr *fs.PathError
-	if errors.As(err, &pathErr) {
+	if err := tryWriting(at); err != nil {
 		return health.Finding{
-			Level: health.Warning, Subject: "state", Text: fmt.Sprintf("cannot write in %s: %v; the agent runs without", dir, pathErr.Err),
+			Level: health.Warning, Subject: "state", Text: fmt.Sprintf("cannot write in %s: %v; the agent runs without", dir, errors.Unwrap(err)),
 			Fix: "make it writable, or name another with --state-dir",
 		}
 	}
 	return health.Finding{Level: health.OK, Subject: "state", Text: dir}
+}
+
+// tryWriting writes a byte in a directory, since only that shows that a file system is full.
+func tryWriting(dir string) error {
+	f, err := os.CreateTemp(dir, ".airfair-check-")
+	if err == nil {
+		_, err = f.WriteString("\n")
+		err = cmp.Or(err, f.Close(), os.Remove(f.Name()))
+	}
+	if pathErr, ok := errors.AsType[*fs.PathError](err); ok {
+		return fmt.Errorf("cannot write in %s: %w", dir, pathErr.Err)
+	}
+	return err
 }

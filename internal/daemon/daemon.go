@@ -66,8 +66,9 @@ type daemon struct {
 	initial *config.Config
 	mesh    *mesh.Mesh
 	desk    *mesh.Desk
-	// trace is nil without one.
-	trace *trace.Recorder
+	// trace is nil without one. traceErr says why one that was asked for could not start.
+	trace    *trace.Recorder
+	traceErr error
 	// expiry fires when the time of an override is up.
 	expiry *time.Timer
 
@@ -92,8 +93,10 @@ func newDaemon(settings Settings, opts Options) (d *daemon, err error) {
 	if settings.Trace.Pseudonyms {
 		secret = settings.Keys[0].Derive("trace pseudonyms")
 	}
-	d.trace, err = trace.Open(settings.Trace.File, int64(settings.Trace.Limit*1e6), secret, d.Log)
-	return d, err
+	if d.trace, d.traceErr = trace.Open(settings.Trace.File, int64(settings.Trace.Limit*1e6), secret, d.Log); d.traceErr != nil {
+		d.warn(noTrace(d.traceErr))
+	}
+	return d, nil
 }
 
 // Run serves the radios until ctx ends or something fails for good. If it

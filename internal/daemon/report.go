@@ -43,7 +43,9 @@ func (d *daemon) report(ctx context.Context, hearing bool) status.Report {
 		return f.Subject == "state" && checkStateDir(d.initial.StateDir).Level == health.OK // it has been mended
 	})
 	faults = append(faults, d.mesh.Health()...)
-	if err := d.trace.Err(); err != nil {
+	if d.traceErr != nil {
+		faults = append(faults, noTrace(d.traceErr))
+	} else if err := d.trace.Err(); err != nil {
 		faults = append(faults, health.Finding{
 			Level: health.Warning, Subject: "trace", Text: "it has ended: " + err.Error(),
 			Fix: "for a new one, move " + d.initial.Trace.File + " away and restart apagent",
@@ -67,6 +69,7 @@ func (d *daemon) report(ctx context.Context, hearing bool) status.Report {
 			Fix: "start hostapd; `apagent check` says what is missing",
 		})
 	}
+	faults = append(faults, settings.Unserved(servedSSIDs(loops))...)
 	for _, iface := range settings.Sections() {
 		if !slices.ContainsFunc(loops, func(l *loop) bool { return l.radio.Interface() == iface }) {
 			faults = append(faults, health.Finding{

@@ -51,43 +51,56 @@ func Open(path string, limit int64, secret []byte, log *slog.Logger) (r *Recorde
 	r = &Recorder{log: log}
 	if secret != nil {
 		if r.pseudonyms, err = aes.NewCipher(secret); err != nil {
-			return nil, fmt.Errorf("trace: %w", err)
+			return nil, fmt.Errorf("pseudonyms: %w", err)
 		}
 	}
 	if r.file, err = os.OpenFile(path, os.O_RDWR|os.O_CREATE|os.O_APPEND, 0o600); err != nil {
-		return nil, fmt.Errorf("trace: %w", err)
+		return nil, err
 	}
-	if err := r.resume(limit); err != nil {
-		return nil, errors.Join(fmt.Errorf("trace %s: %w", path, err), r.file.Close())
+	size, torn, err := examine(r.file, secret != nil)
+	if err != nil {
+		return nil, errors.Join(err, r.file.Close())
+	}
+	if r.room = limit - size; torn && r.room > 0 {
+		r.pending, r.room = []byte{'\n'}, r.room-1
 	}
 	r.write(line{Version: Version, Release: version.String(), Began: time.Now().UTC().Format(time.RFC3339), Pseudonyms: secret != nil}, nil)
 	return r, nil
 }
 
-func (r *Recorder) resume(limit int64) error {
-	info, err := r.file.Stat()
-	if err != nil {
-		return err
+// Check reports whether a file exists, and if so why [Open] would refuse it.
+func Check(path string, pseudonyms bool) (exists bool, err error) {
+	f, err := os.OpenFile(path, os.O_RDWR|os.O_APPEND, 0)
+	if errors.Is(err, os.ErrNotExist) {
+		return false, nil
+	} else if err != nil {
+		return false, err
 	}
-	if r.room = limit - info.Size(); info.Size() == 0 {
-		return nil
+	_, _, err = examine(f, pseudonyms)
+	return true, errors.Join(err, f.Close())
+}
+
+// examine makes sure that a trace can be added to a file. The file is torn if its
+// last line has no end.
+func examine(f *os.File, pseudonyms bool) (size int64, torn bool, err error) {
+	info, err := f.Stat()
+	if err != nil || info.Size() == 0 {
+		return 0, false, err
 	}
 	head, last := make([]byte, len(magic)+200), []byte{0}
-	n, err := r.file.ReadAt(head, 0)
+	n, err := f.ReadAt(head, 0)
 	if err != nil && !errors.Is(err, io.EOF) {
-		return err
+		return 0, false, err
 	}
 	var first line
 	if string(head[:len(magic)]) != magic || json.NewDecoder(bytes.NewReader(head[:n])).Decode(&first) != nil {
-		return errors.New("the file holds something else; name a new one")
+		return 0, false, fmt.Errorf("%s holds something else", f.Name())
 	}
-	if first.Pseudonyms != (r.pseudonyms != nil) {
-		return errors.New("one file cannot hold both pseudonyms and real addresses; name a new one")
+	if first.Pseudonyms != pseudonyms {
+		return 0, false, fmt.Errorf("%s cannot hold both pseudonyms and real addresses", f.Name())
 	}
-	if _, err = r.file.ReadAt(last, info.Size()-1); last[0] != '\n' && r.room > 0 {
-		r.pending, r.room = []byte{'\n'}, r.room-1
-	}
-	return err
+	_, err = f.ReadAt(last, info.Size()-1)
+	return info.Size(), last[0] != '\n', err
 }
 
 // NewAP returns the agent of a radio, whose steps go into the trace. A nil
