@@ -4,6 +4,8 @@ import (
 	"slices"
 	"strings"
 	"testing"
+
+	"airfair/internal/setting"
 )
 
 func TestAStrayCharacterIsNamed(t *testing.T) {
@@ -14,6 +16,7 @@ func TestAStrayCharacterIsNamed(t *testing.T) {
 		"mode = 'auto'\u200b":                   "an invisible character (U+200B)",
 		"mode = “auto”":                         "a.toml:1:8: not TOML: here is the curly quote “ (U+201C)",
 		"mode = \"auto”\n":                      "a.toml:1:13: not TOML: here is the curly quote ” (U+201D)",
+		"mode = \"auto”":                        "the curly quote ”",
 		"channels = [1,\u00a06]":                "a.toml:1:15: not TOML: here is a no-break space",
 		"channels = [1\u00a0]":                  "a no-break space",
 		"[radio.wlan0\u00a0]":                   "a no-break space",
@@ -24,6 +27,19 @@ func TestAStrayCharacterIsNamed(t *testing.T) {
 	} {
 		if _, err := load(t, text); err == nil || !strings.Contains(err.Error(), want) || strings.ContainsAny(err.Error(), "ÂâÃ") {
 			t.Errorf("%q: got %v, want %q", text, err, want)
+		}
+	}
+}
+
+func TestNoCharacterIsBlamedOnItsFirstByte(t *testing.T) {
+	const text = "a = [1, 2.5] # b\nc.d = {e = true}\n[f]\ng = 'h'\ni = 1979-05-27\nj = \"k\\t\\u0041\""
+	for i := range len(text) {
+		for _, stray := range []string{"\u00a0", "”"} {
+			for _, rest := range []string{text[i:], text[i+1:]} {
+				if _, err := setting.ParseTOML("f", text[:i]+stray+rest); err != nil && strings.ContainsAny(err.Error(), "Ââ") {
+					t.Errorf("%q: %v", text[:i]+stray+rest, err)
+				}
+			}
 		}
 	}
 }

@@ -82,6 +82,9 @@ func (c *checker) propagation() {
 	number(c, "exponent", &p.Exponent, 1, 10)
 	number(c, "loss_at_1m_db", &p.LossAt1m, 1, 150)
 	number(c, "noise_dbm", &p.Noise, -110, -60)
+	if c.err != nil && (p.Exponent == 0 || p.LossAt1m == 0 || p.Noise == 0) {
+		c.err = fmt.Errorf("%w; a key that is missing or null counts as 0", c.err)
+	}
 	for _, key := range slices.Sorted(maps.Keys(p.BandLoss)) {
 		if number(c, "band_loss_db", new(p.BandLoss[key]), -50, 50); !slices.Contains([]string{"2.4", "5", "6"}, key) {
 			c.failf(`band_loss_db has the key %q: use "2.4", "5" or "6"`, key)

@@ -224,10 +224,8 @@ func at(path, text string, offset int, cause string) error {
 // locate gives the decoder's error a place, and words that a user knows.
 func locate(path, text string, err error) error {
 	if syntax, ok := errors.AsType[*json.SyntaxError](err); ok {
-		if offset, stray := textfile.Stray(text, int(syntax.Offset)-1); stray != "" {
-			return at(path, text, offset, "not JSON: here is "+stray+"; use plain quotes, spaces and minus signs")
-		}
-		return at(path, text, int(syntax.Offset)-1, "not JSON: "+syntax.Error())
+		offset, cause := syntaxCause(text, syntax)
+		return at(path, text, offset, "not JSON: "+cause)
 	}
 	if wrong, ok := errors.AsType[*json.UnmarshalTypeError](err); ok {
 		key := wrong.Field[strings.LastIndex(wrong.Field, ".")+1:]
@@ -249,6 +247,28 @@ func locate(path, text string, err error) error {
 		return at(path, text, len(text), "the file is cut off")
 	}
 	return fmt.Errorf("%s: %w", path, err)
+}
+
+// syntaxCause names the usual slips of a person who writes JSON.
+func syntaxCause(text string, syntax *json.SyntaxError) (offset int, cause string) {
+	offset, stray := textfile.Stray(text, max(0, int(syntax.Offset)-1))
+	before, rest := strings.TrimSpace(text[:offset]), strings.ToLower(text[offset:min(len(text), offset+3)])
+	starts := func(prefixes ...string) bool {
+		return slices.ContainsFunc(prefixes, func(p string) bool { return strings.HasPrefix(rest, p) })
+	}
+	switch {
+	case stray != "":
+		return offset, "here is " + stray + "; use plain quotes, spaces and minus signs"
+	case strings.HasSuffix(before, ",") && starts("}", "]"):
+		return len(before) - 1, "no comma may follow the last item"
+	case starts("//", "/*", "#"):
+		return offset, "it has no comments"
+	case starts("nan", "inf"):
+		return offset, "it has no NaN or infinity; write a number"
+	case starts("'"):
+		return offset, "text goes in double quotes"
+	}
+	return offset, syntax.Error()
 }
 
 func describe(t reflect.Type) string {

@@ -16,6 +16,9 @@ func Stray(text string, offset int) (at int, name string) {
 	if strings.HasPrefix(text[at:], `\`) {
 		at++
 	}
+	for at < len(text) && !utf8.RuneStart(text[at]) { // An error at the end of the text points at its last byte.
+		at++
+	}
 	if at == len(text) || text[at] == '\n' {
 		start := strings.LastIndexByte(text[:at], '\n') + 1
 		line := text[start:at]
