@@ -64,6 +64,10 @@ func TestAnySummaryEncodes(t *testing.T) {
 	if got, ok := Elements(wild.Element()).Summary(); !ok || !reflect.DeepEqual(got, want) {
 		t.Errorf("got %+v, %v", got, ok)
 	}
+	// mt7915 refuses a beacon that is too long, and tells only the kernel's log.
+	if n := len(wild.Element()); n > 67 {
+		t.Errorf("the element has grown to %d bytes", n)
+	}
 }
 
 // Encoding clamps, so a summary that survives it was within range.

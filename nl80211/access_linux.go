@@ -27,10 +27,19 @@ func (c *Client) SetAirtimeWeight(ifindex int, station wlan.MAC, w AirtimeWeight
 }
 
 // SetBestEffortQueue sets the queue that carries an AP's ordinary traffic.
+// A multi-link interface needs [Client.SetLinkQueue].
 func (c *Client) SetBestEffortQueue(ifindex int, q Queue) error {
+	return c.SetLinkQueue(Interface{Index: ifindex}, q)
+}
+
+// SetLinkQueue sets the best-effort queue of an interface, or of one of its links.
+func (c *Client) SetLinkQueue(ifi Interface, q Queue) error {
 	const txopUnit = 32 * time.Microsecond
 	_, err := c.execute(unix.NL80211_CMD_SET_WIPHY, netlink.Acknowledge, func(ae *netlink.AttributeEncoder) {
-		index(ae, unix.NL80211_ATTR_IFINDEX, ifindex)
+		index(ae, unix.NL80211_ATTR_IFINDEX, ifi.Index)
+		if link, ok := ifi.Link.Get(); ok {
+			ae.Uint8(unix.NL80211_ATTR_MLO_LINK_ID, uint8(link))
+		}
 		ae.Nested(unix.NL80211_ATTR_WIPHY_TXQ_PARAMS, func(queues *netlink.AttributeEncoder) error {
 			queues.Nested(1, func(ae *netlink.AttributeEncoder) error {
 				ae.Uint8(unix.NL80211_TXQ_ATTR_AC, unix.NL80211_AC_BE)

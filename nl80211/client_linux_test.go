@@ -98,6 +98,7 @@ var (
 	surveyReply = fields{unix.NL80211_ATTR_SURVEY_INFO: fields{
 		unix.NL80211_SURVEY_INFO_FREQUENCY: u32(2412), unix.NL80211_SURVEY_INFO_NOISE: {0xa4},
 		unix.NL80211_SURVEY_INFO_TIME: u64(900), unix.NL80211_SURVEY_INFO_TIME_BUSY: u64(1 << 63),
+		unix.NL80211_SURVEY_INFO_TIME_BSS_RX: u64(450),
 	}.encode()}
 )
 
@@ -149,10 +150,11 @@ func TestCountersThatMakeNoSenseAreUnknown(t *testing.T) {
 	stations, err := answering(t, unix.NL80211_CMD_GET_STATION, onSeven, stationReply, bare).Stations(7)
 	expect(t, stations, err, []Station{{
 		Address: address, Authorised: true, Signal: wlan.Known[wlan.DBm](-60), Bytes: wlan.Known[uint64](1<<33 + 5),
+		RxBytes: wlan.Known[uint64](1 << 33), RxAirtime: ms(1),
 		Airtime: ms(4), TxRate: wlan.Known[wlan.Mbps](4804), Expected: wlan.Known[wlan.Mbps](46.5), Backlog: 42,
 	}, {Address: address}})
 	surveys, err := answering(t, unix.NL80211_CMD_GET_SURVEY, onSeven, surveyReply).Surveys(7)
-	expect(t, surveys, err, []Survey{{Frequency: 2412, Noise: wlan.Known[wlan.DBm](-92), Time: ms(900)}})
+	expect(t, surveys, err, []Survey{{Frequency: 2412, Noise: wlan.Known[wlan.DBm](-92), Time: ms(900), Uplink: ms(450)}})
 }
 
 func TestRedialsAfterAnError(t *testing.T) {
@@ -248,6 +250,9 @@ func FuzzParsers(f *testing.F) {
 		station, _ := parseStation(b)
 		survey, _ := parseSurvey(b)
 		bss, age, _ := parseBSS(b)
+		if heard, ok := parseBeacon(message(unix.NL80211_CMD_FRAME, fieldsOf(b))); ok && heard.Signal.Or(-1) >= 0 {
+			t.Errorf("nonsense in %+v", heard)
+		}
 		busy, _ := survey.Since(Survey{}, time.Second)
 		if event.Wiphy.Or(0) < 0 || station.Airtime.Or(0) < 0 || station.Signal.Or(-1) >= 0 || bss.Signal.Or(-1) >= 0 || age < 0 || busy.Or(0) < 0 || busy.Or(0) > 1 {
 			t.Errorf("nonsense in %+v, %+v, %+v or %+v", event, station, survey, bss)

@@ -13,6 +13,8 @@ type Survey struct {
 	// Time is how long the radio was on the channel. Busy is the part of it
 	// with energy on the air, which includes Transmit.
 	Time, Busy, Transmit wlan.Maybe[time.Duration]
+	// Uplink is the part of Busy in which the radio received from its own clients.
+	Uplink wlan.Maybe[time.Duration]
 }
 
 // minSurveyTime is the shortest stretch that counters in milliseconds can measure.
@@ -25,19 +27,11 @@ const maxSurveyLag = 2 * time.Second
 // radio sent, since a reading that was made elapsed ago. Pass the zero Survey
 // if the channel had no reading then.
 func (s Survey) Since(earlier Survey, elapsed time.Duration) (busy, transmit wlan.Maybe[wlan.Share]) {
-	if total, ok := s.Time.Get(); ok && total <= elapsed && s != earlier {
-		// The counters began in between: some drivers reset them for each scan.
-		zero := wlan.Known(time.Duration(0))
-		earlier = Survey{Time: zero, Busy: zero, Transmit: zero}
-	}
-	span, ok := growth(earlier.Time, s.Time)
-	if !ok || span < minSurveyTime || span > elapsed+maxSurveyLag {
+	earlier, span, ok := s.baseline(earlier, elapsed)
+	if !ok {
 		return busy, transmit
 	}
-	// A counter that has never moved is one that the driver does not keep.
-	if d, ok := growth(earlier.Busy, s.Busy); ok && s.Busy.Or(0) > 0 {
-		busy = share(d, span)
-	}
+	busy = kept(earlier.Busy, s.Busy, span)
 	if d, ok := growth(earlier.Transmit, s.Transmit); ok {
 		transmit = share(d, span)
 	}
@@ -45,6 +39,34 @@ func (s Survey) Since(earlier Survey, elapsed time.Duration) (busy, transmit wla
 		busy = wlan.Maybe[wlan.Share]{}
 	}
 	return busy, transmit
+}
+
+// UplinkSince is [Survey.Since] for the share in which the radio's own clients sent.
+func (s Survey) UplinkSince(earlier Survey, elapsed time.Duration) wlan.Maybe[wlan.Share] {
+	if earlier, span, ok := s.baseline(earlier, elapsed); ok {
+		return kept(earlier.Uplink, s.Uplink, span)
+	}
+	return wlan.Maybe[wlan.Share]{}
+}
+
+// baseline returns the reading to count from, and the time on the channel since then.
+func (s Survey) baseline(earlier Survey, elapsed time.Duration) (_ Survey, span time.Duration, ok bool) {
+	if total, ok := s.Time.Get(); ok && total <= elapsed && s != earlier {
+		// The counters began in between: some drivers reset them for each scan.
+		zero := wlan.Known(time.Duration(0))
+		earlier = Survey{Time: zero, Busy: zero, Transmit: zero, Uplink: zero}
+	}
+	span, ok = growth(earlier.Time, s.Time)
+	return earlier, span, ok && span >= minSurveyTime && span <= elapsed+maxSurveyLag
+}
+
+// kept returns what a counter gained, as a share of a span. One that has never moved
+// is one that the driver does not keep.
+func kept(from, to wlan.Maybe[time.Duration], span time.Duration) wlan.Maybe[wlan.Share] {
+	if d, ok := growth(from, to); ok && to.Or(0) > 0 {
+		return share(d, span)
+	}
+	return wlan.Maybe[wlan.Share]{}
 }
 
 // A Station is one reading of a peer's statistics.
@@ -57,8 +79,11 @@ type Station struct {
 	// Bytes and Airtime are running totals of both directions.
 	Bytes   wlan.Maybe[uint64]
 	Airtime wlan.Maybe[time.Duration]
-	// TxRate is the bit rate of the last frame sent to the peer.
-	TxRate wlan.Maybe[wlan.Mbps]
+	// RxBytes and RxAirtime are the parts of them that came from the peer.
+	RxBytes   wlan.Maybe[uint64]
+	RxAirtime wlan.Maybe[time.Duration]
+	// TxRate and RxRate are the bit rates of the last frames to and from the peer.
+	TxRate, RxRate wlan.Maybe[wlan.Mbps]
 	// Expected is the throughput that rate control expects of the link.
 	Expected wlan.Maybe[wlan.Mbps]
 	// Backlog counts the packets that wait to be sent to the peer. It is 0 under a
@@ -84,6 +109,14 @@ func (s Station) Since(earlier Station, elapsed time.Duration) (traffic wlan.May
 		airtime = share(d, elapsed)
 	}
 	return traffic, airtime
+}
+
+// UplinkSince is [Station.Since] for what came from the peer.
+func (s Station) UplinkSince(earlier Station, elapsed time.Duration) (traffic wlan.Maybe[wlan.Mbps], airtime wlan.Maybe[wlan.Share]) {
+	uplink := func(s Station) Station {
+		return Station{Connected: s.Connected, Bytes: s.RxBytes, Airtime: s.RxAirtime}
+	}
+	return uplink(s).Since(uplink(earlier), elapsed)
 }
 
 // growth returns what a counter gained, unless it is missing or went back.

@@ -42,6 +42,7 @@ func parseSurvey(b []byte) (Survey, bool) {
 		Time:      a.duration(unix.NL80211_SURVEY_INFO_TIME, time.Millisecond),
 		Busy:      a.duration(unix.NL80211_SURVEY_INFO_TIME_BUSY, time.Millisecond),
 		Transmit:  a.duration(unix.NL80211_SURVEY_INFO_TIME_TX, time.Millisecond),
+		Uplink:    a.duration(unix.NL80211_SURVEY_INFO_TIME_BSS_RX, time.Millisecond),
 	}, ok
 }
 
@@ -56,13 +57,16 @@ func parseStation(b []byte) (Station, bool) {
 	top := attributes(b)
 	address, ok := top.mac(unix.NL80211_ATTR_MAC)
 	a := top.get(unix.NL80211_ATTR_STA_INFO)
-	rate := a.get(unix.NL80211_STA_INFO_TX_BITRATE)
+	bitRate := func(rate attributes) wlan.Maybe[wlan.Mbps] {
+		return cmp.Or(rate.rate(unix.NL80211_RATE_INFO_BITRATE32, 10), rate.rate(unix.NL80211_RATE_INFO_BITRATE, 10))
+	}
 	s := Station{
 		Address:    address,
 		Authorised: true,
 		Connected:  a.duration(unix.NL80211_STA_INFO_CONNECTED_TIME, time.Second),
 		Signal:     cmp.Or(a.received(unix.NL80211_STA_INFO_SIGNAL_AVG, 1), a.received(unix.NL80211_STA_INFO_SIGNAL, 1)),
-		TxRate:     cmp.Or(rate.rate(unix.NL80211_RATE_INFO_BITRATE32, 10), rate.rate(unix.NL80211_RATE_INFO_BITRATE, 10)),
+		TxRate:     bitRate(a.get(unix.NL80211_STA_INFO_TX_BITRATE)),
+		RxRate:     bitRate(a.get(unix.NL80211_STA_INFO_RX_BITRATE)),
 		Expected:   a.rate(unix.NL80211_STA_INFO_EXPECTED_THROUGHPUT, 1000),
 	}
 	if flags := a.get(unix.NL80211_STA_INFO_STA_FLAGS); len(flags) == 8 { // struct nl80211_sta_flag_update
@@ -75,7 +79,7 @@ func parseStation(b []byte) (Station, bool) {
 	} {
 		rx, okRx := a.unsigned(pair[0])
 		if tx, okTx := a.unsigned(pair[1]); okRx && okTx {
-			s.Bytes = wlan.Known(rx + tx)
+			s.Bytes, s.RxBytes = wlan.Known(rx+tx), wlan.Known(rx)
 		}
 	}
 	for _, class := range a.get(unix.NL80211_STA_INFO_TID_STATS).all {
@@ -83,8 +87,11 @@ func parseStation(b []byte) (Station, bool) {
 		s.Backlog += waiting
 	}
 	// mac80211 reports durations of zero for drivers that measure none.
+	if rx := a.duration(unix.NL80211_STA_INFO_RX_DURATION, time.Microsecond); rx.Or(0) > 0 {
+		s.RxAirtime = rx
+	}
 	if tx := a.duration(unix.NL80211_STA_INFO_TX_DURATION, time.Microsecond).Or(0); tx > 0 {
-		s.Airtime = wlan.Known(tx + a.duration(unix.NL80211_STA_INFO_RX_DURATION, time.Microsecond).Or(0))
+		s.Airtime = wlan.Known(tx + s.RxAirtime.Or(0))
 	}
 	return s, ok
 }

@@ -40,6 +40,7 @@ func parseInterfaces(messages []genetlink.Message) ([]Interface, error) {
 		}
 		ifi := Interface{Index: b.Index, Name: b.Name, Wiphy: b.PHY, Role: roles[b.Type]}
 		a := attributes(messages[i].Data)
+		ifi.Bridges = number[int](a, unix.NL80211_ATTR_4ADDR).Or(0) != 0
 		links := a.get(unix.NL80211_ATTR_MLO_LINKS)
 		if len(links) == 0 {
 			all = append(all, withLink(ifi, a))
@@ -57,8 +58,9 @@ var widths = map[int]wlan.MHz{
 	unix.NL80211_CHAN_WIDTH_320: 320,
 }
 
-// withLink fills in the address, power and channel.
+// withLink fills in the link's id, address, power and channel.
 func withLink(ifi Interface, a attributes) Interface {
+	ifi.Link = number[int](a, unix.NL80211_ATTR_MLO_LINK_ID)
 	ifi.Address, _ = a.mac(unix.NL80211_ATTR_MAC)
 	if mBm, ok := a.signed(unix.NL80211_ATTR_WIPHY_TX_POWER_LEVEL); ok && mBm > 0 && mBm <= 4000 {
 		ifi.TxPower = wlan.Known(wlan.DBm(mBm / 100))
@@ -108,6 +110,9 @@ func parseWiphy(messages []genetlink.Message) Wiphy {
 			w.ScanDwell = has(unix.NL80211_EXT_FEATURE_SET_SCAN_DWELL)
 			w.AirtimeWeights = has(unix.NL80211_EXT_FEATURE_AIRTIME_FAIRNESS)
 		}
+		for _, radio := range a.get(unix.NL80211_ATTR_WIPHY_RADIOS).all {
+			w.Radios = append(w.Radios, parseReach(radio))
+		}
 		for _, band := range a.get(unix.NL80211_ATTR_WIPHY_BANDS).all {
 			for _, f := range band.get(unix.NL80211_BAND_ATTR_FREQS).all {
 				frequency, ok := number[wlan.MHz](f, unix.NL80211_FREQUENCY_ATTR_FREQ).Get()
@@ -120,6 +125,19 @@ func parseWiphy(messages []genetlink.Message) Wiphy {
 	return w
 }
 
+func parseReach(radio attributes) (reach Reach) {
+	const kHz = 1000
+	for t, span := range radio.all {
+		if t == unix.NL80211_WIPHY_RADIO_ATTR_FREQ_RANGE {
+			reach = append(reach, Span{
+				From: number[wlan.MHz](span, unix.NL80211_WIPHY_RADIO_FREQ_ATTR_START).Or(0) / kHz,
+				To:   number[wlan.MHz](span, unix.NL80211_WIPHY_RADIO_FREQ_ATTR_END).Or(0) / kHz,
+			})
+		}
+	}
+	return reach
+}
+
 func parseRule(f attributes) Rule {
 	var power wlan.Maybe[wlan.DBm]
 	if mBm, ok := f.signed(unix.NL80211_FREQUENCY_ATTR_MAX_TX_POWER); ok && mBm > 0 {
@@ -128,6 +146,7 @@ func parseRule(f attributes) Rule {
 	return Rule{
 		MaxPower:   power,
 		ListenOnly: f.has(unix.NL80211_FREQUENCY_ATTR_NO_IR),
+		IndoorOnly: f.has(unix.NL80211_FREQUENCY_ATTR_INDOOR_ONLY),
 		Radar:      f.has(unix.NL80211_FREQUENCY_ATTR_RADAR),
 		Cleared:    number[int](f, unix.NL80211_FREQUENCY_ATTR_DFS_STATE) == wlan.Known[int](unix.NL80211_DFS_AVAILABLE),
 		No20:       f.has(unix.NL80211_FREQUENCY_ATTR_NO_20MHZ),

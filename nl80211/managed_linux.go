@@ -9,13 +9,23 @@ import (
 // Associated returns the BSS that a client's interface has joined, from the
 // kernel's cache, whose elements may be as old as the association.
 func (c *Client) Associated(ifindex int) (BSS, bool, error) {
-	joined, err := dump(c, "the association", unix.NL80211_CMD_GET_SCAN, ifindex, func(b []byte) (BSS, bool) {
-		status := number[int](attributes(b).get(unix.NL80211_ATTR_BSS), unix.NL80211_BSS_STATUS)
+	joined, ok, err := c.Association(ifindex)
+	return joined.BSS, ok, err
+}
+
+// Association is [Client.Associated] with the AP's address. Of several links it gives the first.
+func (c *Client) Association(ifindex int) (Association, bool, error) {
+	joined, err := dump(c, "the association", unix.NL80211_CMD_GET_SCAN, ifindex, func(b []byte) (Association, bool) {
+		a := attributes(b).get(unix.NL80211_ATTR_BSS)
 		bss, _, ok := parseBSS(b)
-		return bss, ok && status == wlan.Known[int](unix.NL80211_BSS_STATUS_ASSOCIATED)
+		peer, multiLink := a.mac(unix.NL80211_BSS_MLD_ADDR)
+		if !multiLink {
+			peer = bss.BSSID
+		}
+		return Association{bss, peer}, ok && number[int](a, unix.NL80211_BSS_STATUS) == wlan.Known[int](unix.NL80211_BSS_STATUS_ASSOCIATED)
 	})
 	if len(joined) == 0 {
-		return BSS{}, false, err
+		return Association{}, false, err
 	}
 	return joined[0], true, nil
 }

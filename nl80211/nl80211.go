@@ -40,6 +40,10 @@ type Interface struct {
 	// 80+80 MHz, narrower than 20 MHz, or punctured.
 	Irregular bool
 	TxPower   wlan.Maybe[wlan.DBm]
+	// Link is the id of this link of a multi-link interface, and unknown for any other.
+	Link wlan.Maybe[int]
+	// Bridges says that it sends four-address frames (WDS), for a network behind its peer.
+	Bridges bool
 }
 
 // A BSS is a network that a scan heard.
@@ -49,6 +53,14 @@ type BSS struct {
 	Frequency wlan.MHz
 	Signal    wlan.Maybe[wlan.DBm]
 	Elements  beacon.Elements
+}
+
+// An Association is the BSS that a client has joined.
+type Association struct {
+	BSS
+	// Peer is the AP's address among the client's [Station]s. That of a multi-link AP
+	// is not the BSSID of any link.
+	Peer wlan.MAC
 }
 
 // A ScanRequest describes a scan of a few channels.

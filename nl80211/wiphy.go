@@ -10,7 +10,8 @@ import (
 type Wiphy struct {
 	// Switches says that an AP can announce a channel switch.
 	Switches bool
-	// APScans says that a serving AP can scan.
+	// APScans says that the driver claims that a serving AP can scan. OpenWrt's
+	// kernel lets it try without the claim.
 	APScans bool
 	// ScanDwell says that a scan's time on a channel can be set.
 	ScanDwell bool
@@ -18,12 +19,46 @@ type Wiphy struct {
 	AirtimeWeights bool
 	// Rules has an entry for each 20 MHz channel that is not disabled.
 	Rules map[wlan.MHz]Rule
+	// Radios is empty unless the device holds several, which are on the air at once.
+	Radios []Reach
+}
+
+// A Reach is the spectrum that one radio of a device can tune to. An empty one has no limit.
+type Reach []Span
+
+// A Span is a range of frequencies.
+type Span struct{ From, To wlan.MHz }
+
+// Covers reports whether all of a channel is in reach.
+func (r Reach) Covers(c wlan.Channel) bool {
+	return len(r) == 0 || !slices.ContainsFunc(c.Parts(), func(f wlan.MHz) bool {
+		return !slices.ContainsFunc(r, func(s Span) bool { return s.From <= f && f <= s.To })
+	})
+}
+
+// The 20 MHz channels that need radar detection wherever they are allowed.
+const firstRadar, lastRadar wlan.MHz = 5260, 5720
+
+// WatchesRadar reports whether an interface of the device has to detect radar. The
+// device must then not scan at all, not even its own channel: MediaTek's drivers stop
+// their detector for a scan, and do not start it again. In doubt the answer is yes.
+func (w Wiphy) WatchesRadar(ifi Interface) bool {
+	if ifi.Role != RoleAP && ifi.Role != RoleMesh || ifi.Channel.Band != wlan.Band5GHz {
+		return false
+	}
+	// Where the other half of an 80+80 MHz channel lies is not known here.
+	return ifi.Irregular || slices.ContainsFunc(ifi.Channel.Parts(), func(f wlan.MHz) bool {
+		rule, known := w.Rules[f]
+		return rule.Radar || !known && f >= firstRadar && f <= lastRadar
+	})
 }
 
 // A Rule is what the hardware and the regulatory domain allow on 20 MHz.
 type Rule struct {
 	// ListenOnly forbids starting a network.
 	ListenOnly bool
+	// IndoorOnly forbids use outdoors.
+	IndoorOnly bool
 	// Radar says that DFS applies, and Cleared that the check has been passed.
 	Radar, Cleared bool
 	// These forbid widths and modes. NoAbove and NoBelow are about the

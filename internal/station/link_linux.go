@@ -45,10 +45,10 @@ func supplicantOf(cfg *config.Station, name string) supplicant.Client {
 // joined returns the BSS that an interface may send data to, and its statistics.
 // An interface that cannot be read has no link.
 func joined(kernel *nl80211.Client, index int) (nl80211.BSS, nl80211.Station, bool) {
-	bss, ok, _ := kernel.Associated(index)
+	ap, ok, _ := kernel.Association(index)
 	peers, _ := kernel.Stations(index)
-	if i := slices.IndexFunc(peers, func(p nl80211.Station) bool { return p.Address == bss.BSSID && p.Authorised }); ok && i >= 0 {
-		return bss, peers[i], true
+	if i := slices.IndexFunc(peers, func(p nl80211.Station) bool { return p.Address == ap.Peer && p.Authorised }); ok && i >= 0 {
+		return ap.BSS, peers[i], true
 	}
 	return nl80211.BSS{}, nl80211.Station{}, false
 }
@@ -103,12 +103,18 @@ func whyFixed(n network, state supplicant.State) string {
 func (l *loop) listen(ctx context.Context, r agent.Listen) agent.Listened {
 	ctx, cancel := context.WithTimeout(ctx, scanTime)
 	defer cancel()
-	// One frequency that the device lacks would fail the whole scan.
-	if wiphy, err := l.daemon.kernel.Wiphy(l.ifi.Wiphy); err == nil {
+	wiphy, err := l.daemon.kernel.Wiphy(l.ifi.Wiphy)
+	if err == nil { // one frequency that the device lacks would fail the whole scan
 		r.Frequencies = slices.DeleteFunc(r.Frequencies, func(f wlan.MHz) bool {
 			_, ok := wiphy.Rules[f]
 			return !ok
 		})
+	}
+	// The device may also be a repeater's, or a hotspot's.
+	all, err := l.daemon.kernel.Interfaces()
+	if err != nil || slices.ContainsFunc(all, func(i nl80211.Interface) bool { return i.Wiphy == l.ifi.Wiphy && wiphy.WatchesRadar(i) }) {
+		l.log.Debug("no scan, since the device may have to detect radar", "cause", err)
+		return agent.Listened{}
 	}
 	found, err := l.daemon.kernel.Scan(ctx, l.ifi, nl80211.ScanRequest{Frequencies: r.Frequencies, Passive: r.Passive})
 	if err == nil {
