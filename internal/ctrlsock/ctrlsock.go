@@ -29,6 +29,8 @@ var (
 const (
 	// timeout bounds the wait for one reply.
 	timeout = 4 * time.Second
+	// farewellTime bounds the wait for room in the queue of a daemon that is stuck.
+	farewellTime = 100 * time.Millisecond
 	// maxMessage is twice the longest reply that hostapd sends.
 	maxMessage = 16 << 10
 )
@@ -41,23 +43,30 @@ type conn struct {
 	*net.UnixConn
 	ctx     context.Context
 	release func() bool
+	hangUp  func()
 	buf     *[maxMessage]byte
 }
 
-func dial(ctx context.Context, path string) (*conn, error) {
+// dial takes a command to send just before closing, or "".
+func dial(ctx context.Context, path, farewell string) (*conn, error) {
 	local := &net.UnixAddr{Net: "unixgram", Name: "@airfair-" + rand.Text()}
 	c, err := net.DialUnix("unixgram", local, &net.UnixAddr{Net: "unixgram", Name: path})
 	if err != nil {
 		return nil, bare(err)
 	}
-	release := context.AfterFunc(ctx, func() { _ = c.Close() })
+	hangUp := sync.OnceFunc(func() {
+		if farewell != "" && c.SetWriteDeadline(time.Now().Add(farewellTime)) == nil {
+			_, _ = c.Write([]byte(farewell)) // the daemon may be gone
+		}
+		_ = c.Close()
+	})
 	buf, _ := buffers.Get().(*[maxMessage]byte)
-	return &conn{UnixConn: c, ctx: ctx, release: release, buf: buf}, nil
+	return &conn{UnixConn: c, ctx: ctx, release: context.AfterFunc(ctx, hangUp), hangUp: hangUp, buf: buf}, nil
 }
 
 func (c *conn) close() {
 	c.release()
-	_ = c.Close()
+	c.hangUp()
 	buffers.Put(c.buf)
 }
 
@@ -119,7 +128,7 @@ func (c *conn) request(command string) (string, error) {
 // request has a socket of its own, so a late reply is never taken for the next,
 // and a restart of the daemon needs no care.
 func Request(ctx context.Context, path, command string) (string, error) {
-	c, err := dial(ctx, path)
+	c, err := dial(ctx, path, "")
 	if err != nil {
 		return "", fmt.Errorf("%s: %w", path, err)
 	}

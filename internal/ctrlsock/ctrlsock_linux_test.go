@@ -60,3 +60,16 @@ func TestListenNoticesASilentDetach(t *testing.T) {
 		t.Errorf("got %v, then %v", got, err)
 	}
 }
+
+func TestListenDetaches(t *testing.T) {
+	server, path := start(t)
+	ctx, cancel := context.WithCancel(t.Context())
+	defer cancel()
+	if err := ctrlsock.Listen(ctx, path, time.Hour, func(ctrlsock.Event) { cancel() }); !errors.Is(err, context.Canceled) {
+		t.Errorf("got %v", err)
+	}
+	// The server takes commands in order.
+	if _, err := ctrlsock.Request(t.Context(), path, "PING"); err != nil || len(server.Commands("DETACH")) != 1 {
+		t.Errorf("the server got %q, %v", server.Commands(""), err)
+	}
+}

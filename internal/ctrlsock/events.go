@@ -22,11 +22,12 @@ const Attached = "ATTACHED"
 // ctx ends or the attachment is lost. It always returns an error.
 //
 // The daemon drops a slow listener without a word, so after a silence of the
-// given length Listen asks whether it is still attached.
+// given length Listen asks whether it is still attached. It detaches when it ends,
+// since the daemon forgets a closed socket only when it has events for it.
 //
 // Options, such as "probe_rx_events=1", ask for further events.
 func Listen(ctx context.Context, path string, silence time.Duration, handle func(Event), options ...string) error {
-	c, err := dial(ctx, path)
+	c, err := dial(ctx, path, "DETACH")
 	if err == nil {
 		defer c.close()
 		err = c.listen(strings.Join(append([]string{"ATTACH"}, options...), " "), silence, handle)
@@ -34,7 +35,6 @@ func Listen(ctx context.Context, path string, silence time.Duration, handle func
 	return fmt.Errorf("%s: events: %w", path, err)
 }
 
-// listen sends no DETACH: the daemon forgets a closed socket by itself.
 func (c *conn) listen(attach string, silence time.Duration, handle func(Event)) error {
 	if _, err := c.request(attach); err != nil {
 		return err

@@ -17,9 +17,12 @@ import (
 type Claims struct {
 	// Transitions is 802.11v BSS transition, and Reports is 802.11k measurement.
 	Transitions, Reports bool
+	// Bridges says that it sends four-address frames (WDS), for a network behind it.
+	Bridges bool
 }
 
-// Claims returns a client's claims. A basic build answers [ctrlsock.ErrUnknown].
+// Claims returns a client's claims. A basic build answers [ctrlsock.ErrUnknown], and a
+// BSS that does not have the client [ctrlsock.ErrFailed].
 func (s Socket) Claims(ctx context.Context, client wlan.MAC) (Claims, error) {
 	reply, err := s.request(ctx, "STA "+client.String())
 	if err != nil {
@@ -31,7 +34,10 @@ func (s Socket) Claims(ctx context.Context, client wlan.MAC) (Claims, error) {
 	}
 	// IEEE 802.11-2020: bit 19 in 9.4.2.26, and bit 12 in 9.4.1.4.
 	extended := hexField(reply, "ext_capab")
-	return Claims{Transitions: len(extended) > 2 && extended[2]&0x08 != 0, Reports: capability&0x1000 != 0}, nil
+	return Claims{
+		Transitions: len(extended) > 2 && extended[2]&0x08 != 0, Reports: capability&0x1000 != 0,
+		Bridges: strings.Contains(field(reply, "flags"), "[WDS]"),
+	}, nil
 }
 
 // Poll sends a client an empty frame. If that is acknowledged, [ClientAnswered] follows.

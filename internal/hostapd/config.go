@@ -8,6 +8,7 @@ import (
 	"io"
 	"math"
 	"os"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -24,6 +25,7 @@ type Config struct {
 	// AirtimePolicy says that hostapd sets airtime weights itself.
 	AirtimePolicy bool
 	BestEffort    nl80211.Queue
+	Limits        Limits
 	// Networks is keyed by interface.
 	Networks map[string]NetworkConfig
 }
@@ -40,6 +42,10 @@ const (
 	// maxBurst is the longest TXOP in milliseconds: 16 bits of 32 µs.
 	maxBurst = 2097
 )
+
+// proposalMarks are the comments by which OpenWrt says that it may give a BSS another
+// address than the file has.
+var proposalMarks = []string{"#default_macaddr", "#random_macaddr"}
 
 var errOtherRadio = errors.New("it describes another radio")
 
@@ -73,7 +79,7 @@ func readConfig(path string, first BSS) (*Config, error) {
 func parseConfig(r io.Reader, first BSS) (*Config, error) {
 	c := &Config{BestEffort: nl80211.Queue{AIFS: 3, CWMin: 15, CWMax: 63}} // hostapd's defaults
 	names, networks := []string{""}, []NetworkConfig{{}}
-	ssid, bssid := first.SSID, first.BSSID
+	ssid, bssid, proposed, channel := first.SSID, first.BSSID.String(), false, ""
 	lines := bufio.NewScanner(r)
 	for lines.Scan() {
 		key, value, _ := strings.Cut(lines.Text(), "=")
@@ -91,7 +97,16 @@ func parseConfig(r io.Reader, first BSS) (*Config, error) {
 		case key == "ssid" && inFirst:
 			ssid = value
 		case key == "bssid" && inFirst:
-			bssid, err = wlan.ParseMAC(value)
+			bssid = value
+		case inFirst && slices.Contains(proposalMarks, strings.TrimSpace(key)):
+			proposed = true
+		case key == "channel":
+			channel = strings.TrimSpace(value)
+		case key == "chanlist", key == "freqlist": // they share one list in hostapd
+			c.Limits.byFrequency = key == "freqlist"
+			c.Limits.ranges, err = parseRanges(value)
+		case key == "country3":
+			c.Limits.Outdoors = isOutdoors(value)
 		case key == "vendor_elements":
 			n.VendorElements, err = hex.DecodeString(value)
 		case key == "bss_transition":
@@ -121,8 +136,12 @@ func parseConfig(r io.Reader, first BSS) (*Config, error) {
 	if err := lines.Err(); err != nil {
 		return nil, err
 	}
-	if names[0] != first.Interface || ssid != first.SSID || bssid != first.BSSID {
+	if address, _ := wlan.ParseMAC(bssid); names[0] != first.Interface || ssid != first.SSID || address != first.BSSID && !proposed {
 		return nil, errOtherRadio
+	}
+	// OpenWrt writes a list of the one fixed channel where the operator gave none.
+	if fixed, _ := parseRanges(channel); slices.Equal(c.Limits.ranges, fixed) {
+		c.Limits.ranges = nil
 	}
 	c.Networks = map[string]NetworkConfig{}
 	for i, name := range names {

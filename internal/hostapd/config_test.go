@@ -1,9 +1,12 @@
 package hostapd
 
 import (
+	"fmt"
 	"os"
 	"path/filepath"
 	"reflect"
+	"slices"
+	"strings"
 	"testing"
 	"time"
 
@@ -41,6 +44,45 @@ func TestFindConfig(t *testing.T) {
 	radio := Status{BSSes: []BSS{{Interface: "wlan0", SSID: "home", BSSID: wlan.MAC{2, 0, 0, 0, 0, 1}}}}
 	if got := FindConfig(paths, radio); !reflect.DeepEqual(got, want) {
 		t.Errorf("got %+v", got)
+	}
+}
+
+func TestOpenWrtOnlyProposesAnAddress(t *testing.T) {
+	first := BSS{Interface: "wlan0", SSID: "home", BSSID: wlan.MAC{2, 0, 0, 0, 0, 1}}
+	for lines, want := range map[string]bool{
+		"bssid=02:00:00:00:00:07\n#default_macaddr\n":              true,
+		"bssid=\n#random_macaddr\n":                                true,
+		"bssid=02:00:00:00:00:07\n":                                false,
+		"bssid=02:00:00:00:00:07\nbss=wlan0-1\n#default_macaddr\n": false,
+	} {
+		if _, err := parseConfig(strings.NewReader("interface=wlan0\n"+lines), first); (err == nil) != want {
+			t.Errorf("%q: got %v", lines, err)
+		}
+	}
+}
+
+func TestLimits(t *testing.T) {
+	for lines, want := range map[string]string{
+		"":                                    "[36 48 52 149] false",
+		"chanlist=36-48\n":                    "[36 48] false",
+		"channel=36\nchanlist=36 52,149\n":    "[36 52 149] false",
+		"chanlist=36\nchannel=36\n":           "[36 48 52 149] false",
+		"channel=acs_survey\nchanlist=36\n":   "[36] false",
+		"channel=0\nchanlist=0\n":             "[36 48 52 149] false",
+		"freqlist=5240-5260\ncountry3=0x4F\n": "[48 52] true",
+		"country3=0x49\n":                     "[36 48 52 149] false",
+	} {
+		c, err := parseConfig(strings.NewReader(lines), BSS{})
+		if err != nil {
+			t.Fatalf("%q: %v", lines, err)
+		}
+		listed := slices.DeleteFunc([]int{36, 48, 52, 149}, func(n int) bool {
+			channel, _ := wlan.NewChannel(wlan.Band5GHz, n, 20)
+			return !c.Limits.Lists(channel)
+		})
+		if got := fmt.Sprint(listed, c.Limits.Outdoors); got != want {
+			t.Errorf("%q: got %s, want %s", lines, got, want)
+		}
 	}
 }
 

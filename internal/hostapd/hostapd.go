@@ -74,6 +74,12 @@ func (s Socket) Status(ctx context.Context) (Status, error) {
 	return status, nil
 }
 
+// Version returns hostapd's version, or "" if it does not tell.
+func (s Socket) Version(ctx context.Context) string {
+	reply, _ := s.request(ctx, "GET version")
+	return strings.TrimSpace(reply)
+}
+
 // Switch announces a move of every BSS of the radio, which is now in the given
 // state. Success means only that the countdown began for at least one.
 func (s Socket) Switch(ctx context.Context, now Status, to wlan.Channel) error {

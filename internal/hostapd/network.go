@@ -32,7 +32,7 @@ type Neighbour struct {
 	Report string
 }
 
-// Neighbours returns the BSS's list, as far as it fits in a reply.
+// Neighbours returns the BSS's list in the order that clients get it, as far as it fits in a reply.
 func (s Socket) Neighbours(ctx context.Context) ([]Neighbour, error) {
 	reply, err := s.request(ctx, "SHOW_NEIGHBOR")
 	return parseNeighbours(reply), err
@@ -48,7 +48,8 @@ func parseNeighbours(reply string) (all []Neighbour) {
 	return all
 }
 
-// SetNeighbour adds an entry, or replaces the one with its BSSID and SSID.
+// SetNeighbour adds an entry at the head of the list, or replaces in its place the one
+// with its BSSID and SSID.
 func (s Socket) SetNeighbour(ctx context.Context, n Neighbour) error {
 	_, err := s.request(ctx, fmt.Sprintf("SET_NEIGHBOR %v ssid=%x nr=%x", n.BSSID, n.SSID, n.Report))
 	return err

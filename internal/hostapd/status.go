@@ -20,6 +20,8 @@ type Status struct {
 	Modes          Modes
 	BeaconInterval time.Duration
 	DTIMPeriod     int
+	// Outdoors is [Limits.Outdoors], which hostapd does tell.
+	Outdoors bool
 	// BSSes is never empty.
 	BSSes []BSS
 }
@@ -82,6 +84,7 @@ func parseStatus(reply string) (Status, error) {
 		},
 		BeaconInterval: time.Duration(number("beacon_int")) * timeUnit,
 		DTIMPeriod:     number("dtim_period"),
+		Outdoors:       isOutdoors(fields["country3"]),
 	}
 	for i := 0; ; i++ {
 		index := fmt.Sprintf("[%d]", i)

@@ -48,10 +48,21 @@ func Dir(t testing.TB) string {
 // Start serves a radio in dir until [Server.Stop] or the end of the test.
 func Start(t testing.TB, dir string, status hostapd.Status) *Server {
 	t.Helper()
+	return start(t, dir, "", status)
+}
+
+// StartLink is [Start] for a radio that is one link of multi-link interfaces.
+func StartLink(t testing.TB, dir string, link int, status hostapd.Status) *Server {
+	t.Helper()
+	return start(t, dir, fmt.Sprint("_link", link), status)
+}
+
+func start(t testing.TB, dir, suffix string, status hostapd.Status) *Server {
+	t.Helper()
 	s := &Server{status: status, handlers: map[string]func(string) string{}, listeners: map[string]*net.UnixConn{}, probers: map[string]*net.UnixConn{}}
 	t.Cleanup(s.Stop)
 	for _, bss := range status.BSSes {
-		path := filepath.Join(dir, bss.Interface)
+		path := filepath.Join(dir, bss.Interface+suffix)
 		_ = os.Remove(path) // left by an earlier Server
 		c, err := net.ListenUnixgram("unixgram", &net.UnixAddr{Net: "unixgram", Name: path})
 		if err != nil {
