@@ -13,8 +13,13 @@ type Action interface{ action() }
 // Sample asks for a [Sampled].
 type Sample struct{}
 
-// Scan asks for a short scan of one 20 MHz channel, and a [Scanned].
-type Scan struct{ Frequency wlan.MHz }
+// Scan asks who is on one 20 MHz channel, and for a [Scanned]. On the radio's own primary
+// that needs only listening.
+type Scan struct {
+	Frequency wlan.MHz
+	// Stay forbids a real scan, which pauses the radio even on its own channel.
+	Stay bool `json:",omitzero"`
+}
 
 // Switch asks for an announced channel switch, and a [Switched].
 type Switch struct{ Channel wlan.Channel }
@@ -50,7 +55,7 @@ type Candidate struct {
 }
 
 // SetNeighbours replaces the entries that the agent keeps in the 802.11k
-// neighbour reports of the radio's networks.
+// neighbour reports of the radio's networks. The best come first.
 type SetNeighbours struct{ Candidates []Candidate }
 
 // SetAirtime shares the radio's airtime among its clients by weight. It lists

@@ -1,6 +1,7 @@
 package agent
 
 import (
+	"cmp"
 	"slices"
 	"time"
 
@@ -14,7 +15,7 @@ type airTable struct {
 	sources map[wlan.MAC]*source
 	ranked  []*source
 	dials   []*dial
-	noise   trend
+	noise   noiseFloor
 	// peersHeard counts the peers among the sources, as of the last report.
 	peersHeard float64
 	// rearranged is when a neighbour last switched, woke or fell silent.
@@ -25,10 +26,20 @@ type airTable struct {
 	fellShort  time.Duration
 
 	nextScan time.Duration
-	scans    int // that worked
+	// home is the record of listening on the radio's own channel, and away of scanning others.
+	home, away record
+	// putOff counts the scans in a row that have given way to traffic.
+	putOff int
+}
+
+// A record is how one way of hearing neighbours has fared.
+type record struct {
+	worked   int
 	failures int // in a row
 	failure  string
 }
+
+func (r *record) failing() bool { return r.failures >= 10 || r.worked == 0 && r.failures >= 3 }
 
 // A dial is one 20 MHz channel that the radio watches.
 type dial struct {
@@ -38,6 +49,7 @@ type dial struct {
 	scans int
 	// last is when a scan was last asked for, and heard when one last worked.
 	last, heard time.Duration
+	surveyed    time.Duration
 	// others is the air that anybody else uses. strangers is the same, from times
 	// when no peer in range was sending there.
 	others, strangers trend
@@ -45,8 +57,20 @@ type dial struct {
 
 func newAirTable() airTable { return airTable{sources: map[wlan.MAC]*source{}} }
 
-// blind reports whether scans fail so often that neighbours may be unknown.
-func (t *airTable) blind() bool { return t.failures >= 10 || t.scans == 0 && t.failures >= 3 }
+// whyStaysHome says why the radio never leaves its channel to scan, if it does not. A
+// scan costs its clients air, which only a radio that could move has a use for.
+func (a *AP) whyStaysHome() string {
+	if a.cfg.NoScans {
+		return "the operator has turned scans off"
+	}
+	return cmp.Or(a.radio.NoScan, a.whyPinned())
+}
+
+// scanning reports whether the radio hears other channels itself.
+func (a *AP) scanning() bool { return a.whyStaysHome() == "" && !a.air.away.failing() }
+
+// blind reports whether the radio cannot even hear who is on its own channel.
+func (a *AP) blind() bool { return a.air.home.failing() && !a.scanning() }
 
 func (t *airTable) dial(f wlan.MHz) *dial {
 	for _, d := range t.dials {
@@ -82,22 +106,35 @@ func (a *AP) planScans() {
 				watch(c.Primary(), a.peers.primaries[c.Primary()] > 0)
 			}
 		}
+		// A peer that cannot scan learns from us whether it would hear us.
+		for _, s := range a.peers.listeners(a.radio.Channel.Band) {
+			watch(s.Channel.Primary(), false)
+		}
 	}
 	a.air.dials = dials
 }
 
 // scansWanted is how often a dial is scanned before the picture counts as
-// complete. Scans of the radio's own channel cost its clients nothing.
+// complete. Listening on the radio's own channel costs its clients nothing.
 func (a *AP) scansWanted(d *dial) int {
 	if d.frequency == a.radio.Channel.Primary() {
 		return 8
 	}
+	if !a.scanning() {
+		return 0
+	}
 	rounds := min(max(int(a.cfg.ChannelInterval/a.pace.scanFast)/(len(a.mover.candidates)+3), 2), 8)
-	if d.major {
+	switch {
+	case d.major:
 		return rounds
+	case slices.ContainsFunc(a.peers.listeners(a.radio.Channel.Band), func(s *Summary) bool { return s.Channel.Primary() == d.frequency }):
+		return 2
 	}
 	return rounds / 4
 }
+
+// mostPutOff is how many scans in a row may give way to traffic.
+const mostPutOff = 3
 
 // scan looks at the one frequency that is most overdue.
 func (a *AP) scan() {
@@ -117,18 +154,29 @@ func (a *AP) scan() {
 			next, most, catchingUp = d, overdue, behind
 		}
 	}
-	if !catchingUp || a.air.blind() {
+	if !catchingUp || a.blind() {
 		a.air.nextScan = a.now + a.pace.scanSlow
+	}
+	switch home := a.air.dial(a.radio.Channel.Primary()); {
+	case a.whyStaysHome() != "":
+		next = home
+	case next == home:
+	case !catchingUp && a.clients.active() && a.air.putOff < mostPutOff:
+		next, a.air.putOff = home, a.air.putOff+1
+	default:
+		a.air.putOff = 0
 	}
 	// The jitter keeps neighbours from always being away at the same moment.
 	a.air.nextScan += time.Duration(a.rng.Int64N(int64(a.pace.scanFast / 4)))
 	next.last = a.now
-	a.do(Scan{Frequency: next.frequency})
+	a.askScan(next.frequency)
 }
+
+func (a *AP) askScan(f wlan.MHz) { a.do(Scan{Frequency: f, Stay: a.whyStaysHome() != ""}) }
 
 // scannedEnough reports whether the first sweeps are over.
 func (a *AP) scannedEnough() bool {
-	return a.air.scans > 0 && !slices.ContainsFunc(a.air.dials, func(d *dial) bool { return d.scans < a.scansWanted(d) })
+	return a.air.home.worked+a.air.away.worked > 0 && !slices.ContainsFunc(a.air.dials, func(d *dial) bool { return d.scans < a.scansWanted(d) })
 }
 
 // longAbsence is how long a radio may be down, or its agent stopped, before what
@@ -146,23 +194,38 @@ func (a *AP) measureAfresh() {
 	}
 }
 
+// noteOutcome keeps the record of a scan, and reports whether it worked.
+func (a *AP) noteOutcome(s Scanned) bool {
+	wasBlind, wasScanning, r := a.blind(), a.scanning(), &a.air.away
+	if s.Frequency == a.radio.Channel.Primary() {
+		r = &a.air.home
+	}
+	if s.Err == "" {
+		r.worked, r.failures = r.worked+1, 0
+	} else {
+		r.failures, r.failure = r.failures+1, s.Err
+	}
+	switch blind, scanning := a.blind(), a.scanning(); {
+	case blind && !wasBlind:
+		a.decide(Decision{Kind: Failing, What: "scans fail; the radio keeps its channel", Why: s.Err})
+	case wasScanning && !scanning:
+		a.decide(Decision{Kind: Failing, What: "scans of other channels fail; the radio learns of them from peers and clients", Why: s.Err})
+	case blind != wasBlind || scanning != wasScanning:
+		a.measureAfresh()
+	default:
+		return s.Err == ""
+	}
+	a.changed(stir)
+	return s.Err == ""
+}
+
 func (a *AP) scanned(s Scanned) {
-	wasBlind := a.air.blind()
 	d := a.air.dial(s.Frequency)
 	if d != nil {
 		d.scans++
 	}
-	if s.Err != "" {
-		a.air.failures++
-		if a.air.failure = s.Err; a.air.blind() && !wasBlind {
-			a.decide(Decision{Kind: Failing, What: "scans fail; the radio keeps its channel", Why: s.Err})
-			a.changed(stir)
-		}
+	if !a.noteOutcome(s) {
 		return
-	}
-	if a.air.scans, a.air.failures = a.air.scans+1, 0; wasBlind {
-		a.measureAfresh()
-		a.changed(stir)
 	}
 	if d != nil {
 		d.heard = a.now

@@ -136,6 +136,7 @@ func (a *AP) keepHouse() {
 	a.askDoubted()
 	a.ageMover()
 	a.ageClients()
+	a.gatherHearsay()
 	a.reviewChanges()
 	if a.radio.Up {
 		a.do(Sample{})

@@ -64,7 +64,7 @@ func (a *AP) airtimeWeights() []ClientWeight {
 	return weights
 }
 
-// roamingCandidates lists the loudest neighbours' BSSes of the radio's own SSIDs.
+// roamingCandidates lists the neighbours' BSSes of the radio's own SSIDs, loudest first.
 func (a *AP) roamingCandidates() []Candidate {
 	var list []Candidate
 	for _, own := range a.radio.Networks {
@@ -74,16 +74,17 @@ func (a *AP) roamingCandidates() []Candidate {
 				break
 			}
 			p := a.peers.byID[id]
-			if p == nil || !p.summary.Up {
+			if p == nil || !p.summary.Up || !p.hearsUs && !a.voice.report.lists(id) {
 				continue
 			}
 			if i := p.summary.serves(own.SSID); i >= 0 {
-				list = append(list, Candidate{p.summary.Networks[i], p.summary.Channel})
+				if c := (Candidate{p.summary.Networks[i], p.summary.Channel}); !slices.Contains(list, c) {
+					list = append(list, c)
+				}
 			}
 		}
 	}
-	slices.SortFunc(list, func(x, y Candidate) int { return x.BSSID.Compare(y.BSSID) })
-	return slices.Compact(list)
+	return list
 }
 
 // setAccess acts on p_n, once channels and clients are where they should be.

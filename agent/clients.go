@@ -45,6 +45,9 @@ type client struct {
 	// agentUntil is how long its own agent counts as present.
 	agentUntil time.Duration
 
+	// repeater says that its readings have shown it to be the uplink of another AP.
+	repeater bool
+
 	uplink level
 	survey survey
 	history
@@ -67,6 +70,11 @@ func (t *clientTable) sending() bool {
 	return slices.ContainsFunc(t.present, func(c *client) bool { return c.busy })
 }
 
+// active reports whether traffic flowed in the last sample.
+func (t *clientTable) active() bool {
+	return slices.ContainsFunc(t.present, func(c *client) bool { return c.last.Traffic.Or(0) > busyTraffic })
+}
+
 // load returns the weight that a client counts with.
 func (c *client) load() wlan.Weight {
 	if c.busy {
@@ -80,6 +88,7 @@ func (a *AP) sampled(s Sampled) {
 	seen := make([]bool, len(t.present))
 	var arrivals []ClientSample
 	for _, sample := range s.Clients {
+		sample.Backlogged = sample.Backlogged || sample.BacklogUnknown && seemsBacklogged(sample, s.Survey)
 		if i, ok := t.search(sample.MAC); ok && t.present[i].network.BSSID == sample.BSSID {
 			seen[i] = true
 			a.update(t.present[i], sample)
@@ -101,6 +110,13 @@ func (a *AP) sampled(s Sampled) {
 		a.keepScore(s.Survey, got)
 		a.checkTolls(got)
 	}
+}
+
+// seemsBacklogged stands in for a driver that hides its queues. A client that takes much
+// air on a channel with none left would most likely take more.
+func seemsBacklogged(c ClientSample, s Survey) bool {
+	const fullChannel, muchAir wlan.Share = 0.9, 0.1
+	return s.Busy.Or(0) >= fullChannel && c.Airtime.Or(0) >= muchAir
 }
 
 // dropOrphans lets go of the clients whose network is no longer on the air.
@@ -175,7 +191,7 @@ func (a *AP) update(c *client, s ClientSample) {
 	}
 	traffic, ok := s.Traffic.Get()
 	active := starved || traffic > busyTraffic || wlan.Share(traffic/a.goodput(c)) > busyAirtime
-	if active {
+	if active = active || s.BacklogUnknown && s.Airtime.Or(0) > busyAirtime; active {
 		c.busyUntil = a.now + a.pace.busy
 	}
 	// A counter that is missing leaves a busy client busy.
@@ -241,12 +257,7 @@ func (a *AP) estimatedGoodput(c *client) wlan.Mbps {
 	return max(1, gibbs.Goodput(a.downlink(c), a.noise(), a.radio.Channel.Width))
 }
 
-func (a *AP) noise() wlan.DBm {
-	if a.air.noise.count == 0 {
-		return gibbs.DefaultNoise
-	}
-	return wlan.DBm(math.Round(a.air.noise.told))
-}
+func (a *AP) noise() wlan.DBm { return a.air.noise.level() }
 
 // keepScore measures what the busy clients could get now, which unlike their
 // traffic does not depend on what they ask for. Idle air counts as theirs, unless they

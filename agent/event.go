@@ -26,7 +26,12 @@ type Radio struct {
 	// could switch to now without leaving the air. The agent picks among them.
 	Usable []wlan.Channel
 	// Fixed says why the radio must keep its channel, if it must.
-	Fixed    string
+	Fixed string
+	// NoScan says why the radio must not or cannot scan, if that is so. It can still
+	// listen on its own channel.
+	NoScan string `json:",omitempty"`
+	// Uplinks lists the addresses under which the box is itself a Wi-Fi client.
+	Uplinks  []wlan.MAC `json:",omitempty"`
 	Networks []Network
 	TxPower  wlan.Maybe[wlan.DBm]
 	Can      Abilities
@@ -73,12 +78,18 @@ type ClientSample struct {
 	Transitions, Reports bool
 	// Backlogged is true if packets for the client were piling up when the sample was taken.
 	Backlogged bool `json:",omitzero"`
+	// BacklogUnknown says that the driver hides its queues, and ClaimsUnknown that
+	// Transitions and Reports are only assumed.
+	BacklogUnknown bool `json:",omitzero"`
+	ClaimsUnknown  bool `json:",omitzero"`
+	// Fixed says why the client must get no request, if it must not.
+	Fixed string `json:",omitempty"`
 }
 
 // A Survey is the use of one 20 MHz channel over some time.
 type Survey struct {
 	Frequency wlan.MHz
-	// Busy includes Own, the radio's own transmissions.
+	// Busy includes Own, which is what the radio and its own clients send.
 	Busy, Own wlan.Maybe[wlan.Share]
 	Noise     wlan.Maybe[wlan.DBm]
 }

@@ -27,6 +27,7 @@ func (r Radio) checked() Radio {
 	}
 	r.Usable = slices.DeleteFunc(slices.Clone(r.Usable), func(c wlan.Channel) bool { return !c.Valid() || c.Band != r.Channel.Band })
 	r.Networks = slices.DeleteFunc(slices.Clone(r.Networks), func(n Network) bool { return len(n.SSID) > maxSSID })
+	r.Uplinks = slices.Clone(r.Uplinks[:min(len(r.Uplinks), maxUplinks)])
 	return r
 }
 

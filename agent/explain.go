@@ -37,7 +37,7 @@ func (a *AP) Status(now time.Duration) Status {
 		Radio: a.id, Name: a.cfg.Name, Mode: a.cfg.Mode, Policy: a.policy.name, Up: a.radio.Up,
 		Channel: a.radio.Channel.Number, Spectrum: a.radio.Channel, Can: a.radio.Can,
 		W: r.Summary.W, Z: r.Summary.Z, P: gibbs.Access(r.Summary.W, r.Summary.Z), Delay: r.Summary.Delay, CWMin: a.applied.cwMin,
-		Why:      b.whyFixed(),
+		Why: b.whyFixed(), NoScan: a.whyStaysHome(),
 		Networks: append([]Network{}, a.radio.Networks...),
 		Would:    append([]Decision{}, a.planner.would...), Decisions: append([]Decision{}, a.decisions...),
 		Options: []ChannelOption{}, Clients: []ClientStatus{}, Neighbours: []NeighbourStatus{},
@@ -53,6 +53,7 @@ func (a *AP) Status(now time.Duration) Status {
 		s.Clients = append(s.Clients, ClientStatus{
 			MAC: c.mac, SSID: c.network.SSID, Weight: c.weight, Busy: c.busy, Airtime: gibbs.Airtime(c.load(), e.Weight(0)),
 			Signal: c.uplink.maybe(), Traffic: c.last.Traffic, Predicted: e.Throughput(i), Why: b.explainClient(c, i, v, e),
+			Transitions: c.claim(c.last.Transitions), Reports: c.claim(c.last.Reports),
 		})
 	}
 	for k, src := range r.Sources {
@@ -67,6 +68,13 @@ func (a *AP) Status(now time.Duration) Status {
 		}
 	}
 	return s
+}
+
+func (c *client) claim(made bool) wlan.Maybe[bool] {
+	if c.last.ClaimsUnknown {
+		return wlan.Maybe[bool]{}
+	}
+	return wlan.Known(made)
 }
 
 func (a *AP) explainChannel(s *Status, v *view, e *gibbs.Fair) {

@@ -60,6 +60,8 @@ func (s *source) guess() wlan.Share {
 		load = wlan.Share(s.load.told)
 	case s.idle && s.ceiling.count == 0:
 		load = leastLoad
+	case s.ceiling.count == 0:
+		load = s.hearsay.load.Or(load)
 	}
 	if s.ceiling.count > 0 {
 		load = min(load, wlan.Share(s.ceiling.told))
@@ -79,7 +81,7 @@ func (a *AP) oursSendOn(c wlan.Channel, above wlan.DBm) bool {
 
 func (a *AP) surveyed(d *dial, s Survey) {
 	if noise, ok := s.Noise.Get(); ok && noise >= faintest && noise <= -60 {
-		a.changed(a.air.noise.add(float64(noise), signalBand))
+		a.changed(a.air.noise.add(a.now, noise))
 	}
 	busy, ok := s.Busy.Get()
 	if d == nil || !ok || !isShare(busy) {
@@ -89,6 +91,7 @@ func (a *AP) surveyed(d *dial, s Survey) {
 	others := float64(max(0, busy-own))
 	ceiling, floor, seen := d.ceiling(), d.floor(), d.strangersSeen()
 	d.others.addSurvey(others)
+	d.surveyed = a.now
 	// A survey that began before a neighbour left would blame its traffic on strangers.
 	telling := (ownKnown || !a.clients.sending()) && a.now > a.air.rearranged+2*a.pace.sample
 	if c, err := wlan.ChannelAt(d.frequency, 20, 0); err == nil && telling && !a.oursSendOn(c, maybeSensed) {
@@ -172,9 +175,13 @@ func (s *reportedSource) sensedAt(f wlan.MHz) bool {
 }
 
 // sibling returns the index of a listed network that is most likely another SSID
-// of the same foreign radio, or −1. Vendors vary the first or the last byte.
+// of the same foreign radio, or −1.
 func sibling(listed []reportedSource, bssid wlan.MAC, c wlan.Channel) int {
 	return slices.IndexFunc(listed, func(s reportedSource) bool {
-		return s.Foreign != nil && *s.Foreign == c && [4]byte(s.ID[1:5]) == [4]byte(bssid[1:5])
+		return s.Foreign != nil && *s.Foreign == c && sameBox(s.ID, bssid)
 	})
 }
+
+// sameBox reports whether two addresses are most likely of one device. Vendors vary the
+// first or the last byte.
+func sameBox(x, y wlan.MAC) bool { return [4]byte(x[1:5]) == [4]byte(y[1:5]) }

@@ -43,7 +43,7 @@ func (a *AP) Hearing() Hearing {
 		switch {
 		case a.now < c.agentUntil:
 			h.Agents = append(h.Agents, c.mac)
-		case c.last.Transitions && !c.excluded && c.refusals < maxRefusals:
+		case c.last.Transitions && a.whyLeftAlone(c) == "" && c.refusals < maxRefusals:
 			h.Movable = append(h.Movable, c.mac)
 		}
 	}

@@ -26,6 +26,7 @@ const (
 	maxNeighbours = 96
 	maxSensed     = 24
 	maxForeign    = 48
+	maxUplinks    = 8
 	maxOptions    = 64
 	maxName       = 96
 	maxSSID       = 32
@@ -82,6 +83,8 @@ type report struct {
 	Warming bool `cbor:"15,keyasint,omitempty"`
 	// Switches counts those that the radio has made lately.
 	Switches int `cbor:"16,keyasint,omitempty"`
+	// Unheard lists the radio's candidates on which nobody nearby has listened.
+	Unheard []wlan.Channel `cbor:"17,keyasint,omitempty"`
 }
 
 type reportedSource struct {
@@ -98,6 +101,8 @@ type reportedSource struct {
 	Toll wlan.Share `cbor:"6,keyasint,omitempty"`
 	// Stations counts the clients of an AP without an agent, and is nil if its beacons do not.
 	Stations *int `cbor:"7,keyasint,omitempty"`
+	// Hearsay says that Signal is inferred from what others hear. Nobody infers more from it.
+	Hearsay bool `cbor:"8,keyasint,omitempty"`
 }
 
 type reportedClient struct {
@@ -239,6 +244,11 @@ func (r *report) client(mac wlan.MAC) *reportedClient {
 		return &r.Clients[i]
 	}
 	return nil
+}
+
+// lists reports whether a radio is among the sources.
+func (r *report) lists(id wlan.MAC) bool {
+	return slices.ContainsFunc(r.Sources, func(s reportedSource) bool { return s.ID == id })
 }
 
 func (r *report) sending() bool { return r.Summary.Busy > 0 }

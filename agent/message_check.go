@@ -27,7 +27,7 @@ func (s *Summary) valid() bool {
 	const heaviest = MaxWeight * maxClients
 	return len(s.Name) <= maxName && (s.Channel.Valid() || !s.Up && s.Channel == wlan.Channel{}) &&
 		all(s.Networks, maxNetworks, func(n Network) bool { return len(n.SSID) <= maxSSID }) &&
-		within(s.W, 0, heaviest) && within(s.Z, 0, heaviest*(maxNeighbours+1)) &&
+		len(s.Uplinks) <= maxUplinks && within(s.W, 0, heaviest) && within(s.Z, 0, heaviest*(maxNeighbours+1)) &&
 		all(s.Senses, maxSensed, func(h Sensed) bool { return plausible(h.Signal) }) &&
 		within(s.Busy, 0, s.Clients) && within(s.Clients, 0, maxClients) && within(s.Delay, 0, maxClients)
 }
@@ -35,7 +35,7 @@ func (s *Summary) valid() bool {
 func (r *report) valid() bool {
 	return plausible(r.Noise) && within(r.CWMin, gibbs.StandardCWMin, gibbs.MaxCWMin) &&
 		(r.Score == nil || within(*r.Score, -50, 50)) && len(r.Neighbours) <= maxNeighbours && within(r.Switches, 0, maxSwitches) &&
-		all(r.Options, maxOptions, wlan.Channel.Valid) &&
+		all(r.Options, maxOptions, wlan.Channel.Valid) && all(r.Unheard, maxOptions, wlan.Channel.Valid) &&
 		all(r.Sources, maxNeighbours+maxForeign, func(s reportedSource) bool {
 			return plausible(s.Signal) && isShare(s.Load) && within(s.Toll, 0, mostToll) && (s.Foreign == nil || s.Foreign.Valid()) &&
 				(s.Stations == nil || within(*s.Stations, 0, maxClients))

@@ -59,7 +59,7 @@ func (a *AP) unsettled() bool {
 
 func (a *AP) ageMover() {
 	m := &a.mover
-	if !m.warm && a.radio.Up && a.now >= a.pace.warmUp && (a.scannedEnough() || a.air.blind()) {
+	if !m.warm && a.radio.Up && a.now >= a.pace.warmUp && (a.scannedEnough() || a.blind()) {
 		m.warm = true
 		a.changed(urgent)
 	}
@@ -130,7 +130,7 @@ func (a *AP) maySwitch(o *order) bool {
 	// The way back is open even to a channel that is no default candidate, but
 	// never to one outside the operator's list.
 	return a.radio.Up && a.mover.warm && a.radio.Fixed == "" && !a.cfg.Pinned && c == a.mover.previous && c != a.radio.Channel &&
-		slices.Contains(a.radio.Usable, c) && (len(a.cfg.Channels) == 0 || slices.Contains(a.cfg.Channels, c.Number))
+		slices.Contains(a.radio.Usable, c) && (a.cfg.listed().empty() || a.cfg.listed().has(c))
 }
 
 func (a *AP) switched(s Switched) {

@@ -18,7 +18,8 @@ type pace struct {
 	scanSlow time.Duration // 30 s between scans afterwards
 
 	measureFast time.Duration // 30 s between beacon requests to a new or moving client
-	measureSlow time.Duration // 10 min between them afterwards
+	measureSlow time.Duration // 10 min between the reports of a station's agent
+	measureRare time.Duration // 30 min between beacon requests while nothing changes
 
 	warmUp time.Duration // 5 min of measuring before the first change
 	busy   time.Duration // 5 min for which a client counts as busy after traffic
@@ -42,6 +43,7 @@ func paceOf(cfg Config) pace {
 		scanSlow:    max(channel/10, 20*time.Second),
 		measureFast: max(steer/2, 3*time.Second),
 		measureSlow: 10 * steer,
+		measureRare: 30 * steer,
 		warmUp:      max(channel, lockproto.LeaseTime),
 		busy:        max(channel, 20*time.Second),
 		hold:        max(channel, 5*time.Second),

@@ -139,7 +139,7 @@ func (a *AP) startTrial() {
 	t := p.attempt.trial
 	t.until = a.now + trialTime
 	p.attempt.trial, p.trials.running, p.nextChannels = nil, t, t.until
-	a.do(Scan{Frequency: a.radio.Channel.Primary()})
+	a.askScan(a.radio.Channel.Primary())
 }
 
 // judgeTrial keeps the trial's channel or returns from it.

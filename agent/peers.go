@@ -20,6 +20,11 @@ type peerTable struct {
 	byID, byBSSID map[wlan.MAC]*peer
 	// primaries counts the peers on each primary channel.
 	primaries map[wlan.MHz]int
+	// listening holds the summaries of those that are up, and may move without scanning.
+	listening []*Summary
+	// uplinks has the addresses under which the peers' boxes are Wi-Fi clients, with how
+	// many radios say so.
+	uplinks map[wlan.MAC]int
 	// absent lists those that have left, and reporting those with a report.
 	absent, reporting []*peer
 	// oldest is a time before which none of those reports came.
@@ -47,7 +52,7 @@ type peer struct {
 }
 
 func newPeerTable() peerTable {
-	return peerTable{byID: map[wlan.MAC]*peer{}, byBSSID: map[wlan.MAC]*peer{}, primaries: map[wlan.MHz]int{}}
+	return peerTable{byID: map[wlan.MAC]*peer{}, byBSSID: map[wlan.MAC]*peer{}, primaries: map[wlan.MHz]int{}, uplinks: map[wlan.MAC]int{}}
 }
 
 func (p *peer) live() bool { return !p.gone && p.summary.Up }
@@ -104,6 +109,11 @@ func (a *AP) receive(m *Message) {
 func (a *AP) takeSummary(p *peer, s *Summary) {
 	was := p.summary
 	p.summary = s
+	a.peers.countUplinks(was, -1)
+	a.peers.countUplinks(s, +1)
+	if was.Listens != s.Listens || s.Listens && (was.Channel != s.Channel || was.Up != s.Up) {
+		a.noteListener(s, s.Listens && s.Up)
+	}
 	if !slices.Equal(was.Networks, s.Networks) {
 		a.unindex(p, was)
 		for _, n := range s.Networks {
@@ -124,6 +134,30 @@ func (a *AP) takeSummary(p *peer, s *Summary) {
 		a.countPrimary(s, +1)
 		a.steer()
 	}
+}
+
+func (t *peerTable) countUplinks(s *Summary, step int) {
+	for _, mac := range s.Uplinks {
+		if t.uplinks[mac] += step; t.uplinks[mac] == 0 {
+			delete(t.uplinks, mac)
+		}
+	}
+}
+
+func (a *AP) noteListener(s *Summary, listens bool) {
+	t := &a.peers
+	if t.listening = slices.DeleteFunc(t.listening, func(o *Summary) bool { return o.Radio == s.Radio }); listens {
+		t.listening = append(t.listening, s)
+	}
+	if s.Channel.Band == a.radio.Channel.Band {
+		a.planScans()
+		a.changed(refinement)
+	}
+}
+
+// listeners returns the peers on a band that may move without scanning.
+func (t *peerTable) listeners(band wlan.Band) []*Summary {
+	return slices.DeleteFunc(slices.Clone(t.listening), func(s *Summary) bool { return s.Channel.Band != band })
 }
 
 func (a *AP) unindex(p *peer, s *Summary) {
@@ -159,7 +193,7 @@ func (a *AP) takeReport(p *peer, r *report) {
 	}
 	p.previous = was
 	p.unsurveyed = slices.ContainsFunc(r.Clients, func(c reportedClient) bool { return c.Surveys == 0 })
-	hearsUs := slices.ContainsFunc(r.Sources, func(s reportedSource) bool { return s.ID == a.id })
+	hearsUs := r.lists(a.id)
 	if hearsUs != p.hearsUs {
 		p.hearsUs = hearsUs
 		a.changed(refinement)
@@ -247,6 +281,10 @@ func (a *AP) forgetAbsent() {
 		}
 		a.unindex(p, p.summary)
 		a.countPrimary(p.summary, -1)
+		t.countUplinks(p.summary, -1)
+		if p.summary.Listens {
+			a.noteListener(p.summary, false)
+		}
 		delete(t.byID, p.summary.Radio)
 		p.hearsUs = false
 		return true

@@ -156,7 +156,11 @@ func (v *view) company(radio int, c wlan.Channel, plan []wlan.Channel) string {
 	} else if foreign > 1 {
 		peers = append(peers, fmt.Sprintf("%d foreign networks", foreign))
 	}
-	if slices.ContainsFunc(v.net.Radios[radio].Background, func(l gibbs.Load) bool { return l.Channel.Overlaps(c) }) {
+	r := v.radios[radio].report
+	if slices.ContainsFunc(r.Unheard, c.Overlaps) {
+		peers = append(peers, "whatever the radio cannot hear from here")
+	}
+	if slices.ContainsFunc(r.Background, func(l gibbs.Load) bool { return l.Channel.Overlaps(c) }) {
 		peers = append(peers, "other interference")
 	}
 	if last := len(peers) - 1; last > 0 {

@@ -92,7 +92,7 @@ func (a *AP) publish() {
 	}
 	s, was := r.Summary, v.gossiped
 	moved := s.Name != was.Name || s.Up != was.Up || s.Channel != was.Channel || !slices.Equal(s.Networks, was.Networks) ||
-		(s.Busy > 0) != (was.Busy > 0)
+		(s.Busy > 0) != (was.Busy > 0) || s.Listens != was.Listens || !slices.Equal(s.Uplinks, was.Uplinks)
 	loaded := s.W != was.W || s.Z != was.Z || s.Clients != was.Clients || s.Delay > 1.2*was.Delay || s.Delay < was.Delay/1.2 ||
 		!slices.Equal(s.Senses, was.Senses)
 	// Everybody hears all gossip, so on a large site each radio says less.
@@ -136,6 +136,9 @@ func (a *AP) buildReport() *report {
 		}
 	}
 	r.Summary = a.summarise(r)
+	if r.Summary.Listens {
+		a.allowForUnheard(r)
+	}
 	return r
 }
 
@@ -162,6 +165,7 @@ func (a *AP) summarise(r *report) Summary {
 	s := Summary{
 		Radio: a.id, Name: clip(a.cfg.Name, maxName), Up: a.radio.Up, Channel: a.radio.Channel,
 		Networks: a.radio.Networks[:min(len(a.radio.Networks), maxNetworks)], Clients: len(a.clients.present),
+		Listens: a.whyPinned() == "" && !a.scanning(), Uplinks: a.radio.Uplinks,
 	}
 	for _, c := range a.clients.present {
 		s.W += c.load()

@@ -1,6 +1,7 @@
 package agent
 
 import (
+	"cmp"
 	"fmt"
 	"math/rand/v2"
 	"slices"
@@ -42,6 +43,11 @@ type box struct {
 	// mute cuts its wire, and switchErr and scanErr make its driver fail.
 	mute               bool
 	switchErr, scanErr string
+	// awayErr fails only the scans of other channels.
+	awayErr string
+	// bend changes its samples, and hears replaces what its clients report.
+	bend  func(*Sampled)
+	hears []Sighting
 	// switchLost makes its driver ignore a switch and never answer.
 	switchLost bool
 	// goodput gives its clients' measured rate on a channel.
@@ -114,10 +120,14 @@ func (r *rig) perform(b *box, act Action) {
 	case Sample:
 		r.feed(b, r.sample(b))
 	case Scan:
-		r.feed(b, Scanned{Frequency: act.Frequency, Heard: r.hear(act.Frequency), Err: b.scanErr, SameSSID: r.sameSSID, Stations: r.stations})
+		answer := Scanned{Frequency: act.Frequency, Heard: r.hear(act.Frequency), Err: b.scanErr, SameSSID: r.sameSSID, Stations: r.stations}
+		if act.Frequency != b.radio.Channel.Primary() {
+			answer.Err = cmp.Or(answer.Err, b.awayErr)
+		}
+		r.feed(b, answer)
 	case Measure:
 		answer := Measured{Client: act.Client}
-		if !b.silent {
+		if answer.Heard = b.hears; !b.silent && b.hears == nil {
 			answer.Heard = r.hear(act.Frequencies...)
 		}
 		r.feed(b, answer)
@@ -183,6 +193,9 @@ func (r *rig) sample(b *box) Sampled {
 			MAC: c, BSSID: b.id, Signal: wlan.Known[wlan.DBm](-55), Traffic: wlan.Known[wlan.Mbps](5),
 			Goodput: wlan.Known(b.goodput(b.radio.Channel)), Transitions: !b.legacy, Reports: !b.legacy, Backlogged: b.hungry,
 		})
+	}
+	if b.bend != nil {
+		b.bend(&s)
 	}
 	return s
 }

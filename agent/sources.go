@@ -32,7 +32,9 @@ type source struct {
 	loudest wlan.DBm
 	listed  int
 	// signal is unknown if only clients hear it.
-	signal  level
+	signal level
+	// hearsay stands in for it at a radio that does not scan.
+	hearsay hearsay
 	heard   time.Duration
 	channel wlan.Channel
 	// load is its BSS Load, from times when none of ours was sending beside it.
@@ -41,13 +43,15 @@ type source struct {
 	ceiling trend
 }
 
-// primary trusts a peer's word over the last scan.
-func (s *source) primary() wlan.MHz {
+// where trusts a peer's word over the last scan.
+func (s *source) where() wlan.Channel {
 	if s.peer != nil {
-		return s.peer.summary.Channel.Primary()
+		return s.peer.summary.Channel
 	}
-	return s.channel.Primary()
+	return s.channel
 }
+
+func (s *source) primary() wlan.MHz { return s.where().Primary() }
 
 // part returns how much of its radio a peer's BSS stands for, since each SSID is a source.
 func (s *source) part() float64 { return 1 / float64(len(s.peer.summary.Networks)) }
@@ -111,6 +115,9 @@ func (a *AP) ageSources(s Scanned) {
 			src.signal, src.deferred = level{}, false
 		}
 		expired := a.now > src.heard+max(a.pace.memory, time.Hour)
+		if !a.scanning() && src.primary() != s.Frequency {
+			expired = a.now > src.heard+longMemory
+		}
 		if expired && src.signal.known() {
 			a.changed(refinement)
 		}
@@ -144,7 +151,7 @@ func (a *AP) rankSources() []*source {
 	const silent = faintest - 1
 	ranked := a.air.ranked
 	for _, src := range ranked {
-		src.loudest, src.listed = src.signal.maybe().Or(silent), -1
+		src.loudest, src.listed = src.signal.maybe().Or(src.hearsay.signal.Or(silent)), -1
 	}
 	for _, c := range a.clients.present {
 		for i := range c.survey.links {
@@ -178,7 +185,8 @@ func (a *AP) crowding() float64 { return max(1, a.air.peersHeard/crowd) }
 
 // close reports whether the radio senses a source, or a client could be sent to it.
 func (s *source) close() bool {
-	return s.loudest >= weakestTarget || s.signal.known() && s.atRadio() >= gibbs.SenseThreshold
+	return s.loudest >= weakestTarget || s.signal.known() && s.atRadio() >= gibbs.SenseThreshold ||
+		s.hearsay.signal.Or(faintest) >= gibbs.SenseThreshold
 }
 
 // listSources lists the radios that this one or its clients hear, loudest first.
@@ -210,8 +218,11 @@ func (a *AP) listSources(r *report) {
 			s.Toll = a.tolls.paid[s.ID].share
 			at, r.Sources = len(r.Sources), append(r.Sources, s)
 		}
-		if listed := &r.Sources[at]; listed.Signal == 0 && src.signal.known() {
-			listed.Signal = min(src.atRadio(), -1)
+		switch listed, told := &r.Sources[at], src.hearsay.signal.Or(0); {
+		case src.signal.known() && (listed.Signal == 0 || listed.Hearsay):
+			listed.Signal, listed.Hearsay = min(src.atRadio(), -1), false
+		case told != 0 && listed.Signal == 0:
+			listed.Signal, listed.Hearsay = told, true
 		}
 		if src.listed = at; src.agentless() {
 			r.Sources[at].addUnmanaged(src)

@@ -25,6 +25,8 @@ type Status struct {
 
 	// Why says in a sentence why the radio is on its channel.
 	Why string `json:"why"`
+	// NoScan says why the radio does not scan other channels, if it does not.
+	NoScan string `json:"no_scan,omitempty"`
 	// Options compares the channels that the radio may use.
 	Options []ChannelOption `json:"options"`
 	// Would is what the agent would do now, in observe mode.
@@ -56,6 +58,9 @@ type ClientStatus struct {
 	Traffic wlan.Maybe[wlan.Mbps] `json:"traffic_mbps"`
 	// Predicted is its throughput if every busy client asks for all it can get.
 	Predicted wlan.Mbps `json:"predicted_mbps"`
+	// Transitions and Reports are its claims to 802.11v and 802.11k.
+	Transitions wlan.Maybe[bool] `json:"bss_transitions"`
+	Reports     wlan.Maybe[bool] `json:"beacon_reports"`
 	// Why says in a sentence why the client is on this radio.
 	Why string `json:"why"`
 }
@@ -89,6 +94,10 @@ type Summary struct {
 	// Senses lists the peers that the radio may defer to, loudest first. With it, all
 	// agents work out the same share of the air for a radio, however far away they are.
 	Senses []Sensed `json:"senses" cbor:"11,keyasint,omitempty"`
+	// Listens says that the radio may change channel but does not scan.
+	Listens bool `json:"listens,omitzero" cbor:"12,keyasint,omitempty"`
+	// Uplinks is [Radio.Uplinks].
+	Uplinks []wlan.MAC `json:"uplinks,omitempty" cbor:"13,keyasint,omitempty"`
 }
 
 // Sensed is a peer's signal at a radio.

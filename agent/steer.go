@@ -57,7 +57,7 @@ func (a *AP) refused(c *client, why string) {
 func (a *AP) ageSteering(c *client) {
 	// A request is one frame, and a plan may hang on it, so it gets a second chance.
 	if c.repeat != nil && c.waitUntil > 0 && a.now >= c.waitUntil-a.pace.arrive*3/4 {
-		if a.cfg.Mode == Auto && !c.excluded {
+		if a.cfg.Mode == Auto && a.whyLeftAlone(c) == "" {
 			a.do(*c.repeat)
 		}
 		c.repeat, c.waitUntil = nil, max(c.waitUntil, a.now+a.pace.arrive/2)
@@ -74,11 +74,22 @@ func (a *AP) ageSteering(c *client) {
 	}
 }
 
-// whyBarred says why a client gets no request at all, if it does not.
-func (a *AP) whyBarred(c *client) string {
+// whyLeftAlone says why a client gets no request of any kind, if it gets none.
+func (a *AP) whyLeftAlone(c *client) string {
 	switch {
 	case c.excluded:
 		return "the operator has excluded it from steering"
+	case c.repeater || a.peers.uplinks[c.mac] > 0:
+		return "it is the uplink of another AP"
+	}
+	return c.last.Fixed
+}
+
+// whyBarred says why a client gets no request to move, if it does not.
+func (a *AP) whyBarred(c *client) string {
+	switch why := a.whyLeftAlone(c); {
+	case why != "":
+		return why
 	case a.now < c.agentUntil:
 		return "its own agent chooses"
 	case !a.radio.Can.Steer:

@@ -18,6 +18,8 @@ type survey struct {
 	// asked is what the open request covers, and turn where the next one starts.
 	asked []wlan.MHz
 	turn  int
+	// scale is how it writes signals into beacon reports.
+	scale signalScale
 }
 
 type clientLink struct {
@@ -37,6 +39,10 @@ const (
 	maxRequests = 10
 	// maxSilences is how many empty answers in a row end the asking.
 	maxSilences = 4
+	// eagerSurveys is how many answers come at the fast pace.
+	eagerSurveys = 8
+	// touching is the least signal from an AP that may be in the client's own box.
+	touching wlan.DBm = -35
 	// usualSignal stands in for a client whose signal is unknown.
 	usualSignal wlan.DBm = -65
 )
@@ -62,14 +68,15 @@ func (a *AP) resurvey(c *client) {
 }
 
 // askForReports sends the beacon requests that are due, to those that have waited
-// longest. An idle client is asked only a few times, for the sake of its battery.
+// longest. Each takes a client off its channel and puts long lines into hostapd's log, so
+// they thin out while nothing changes. An idle client is asked only a few times.
 func (a *AP) askForReports() {
-	if !a.radio.Can.Measure || a.mover.switching {
+	if !a.radio.Can.Measure || a.cfg.NoReports || a.mover.switching {
 		return
 	}
 	var due []*client
 	for _, c := range a.clients.present {
-		if s := &c.survey; a.now >= s.next && c.last.Reports && !c.excluded && s.failures < maxSilences && a.now >= c.agentUntil {
+		if s := &c.survey; a.now >= s.next && c.last.Reports && a.whyLeftAlone(c) == "" && s.failures < maxSilences && a.now >= c.agentUntil {
 			due = append(due, c)
 		}
 	}
@@ -87,9 +94,9 @@ func (a *AP) askForReports() {
 		for others := frequencies[1:]; len(s.asked) < min(maxAsked, len(frequencies)); s.turn++ {
 			s.asked = append(s.asked, others[s.turn%len(others)])
 		}
-		s.next = a.now + a.pace.measureFast<<s.failures
-		if s.count >= refined || !c.busy && s.count >= 2 {
-			s.next = a.now + a.pace.measureSlow
+		s.next = a.now + min(a.pace.measureFast<<min(s.failures+max(s.count-eagerSurveys, 0), 16), a.pace.measureRare)
+		if !c.busy && s.count >= 2 {
+			s.next = a.now + a.pace.measureRare
 		}
 		a.do(Measure{Client: c.mac, BSSID: c.network.BSSID, Frequencies: s.asked})
 	}
@@ -112,14 +119,20 @@ func (a *AP) frequenciesOfInterest() []wlan.MHz {
 
 func (a *AP) measured(m Measured) {
 	c := a.clients.find(m.Client)
-	switch {
-	case c == nil:
-	case len(m.Heard) > 0:
-		a.absorb(c, m.Heard, c.survey.asked)
-	default:
-		if c.survey.failures++; c.survey.failures == maxSilences {
-			a.decide(Decision{Kind: Noting, What: "client " + c.mac.String() + " is no longer asked what it hears", Why: "its beacon reports are refused or empty"})
-		}
+	if c == nil {
+		return
+	}
+	// A repeater that runs no agent, or an older one, does not name its uplink.
+	if !c.repeater && slices.ContainsFunc(m.Heard, func(h Sighting) bool {
+		return h.Signal >= touching && sameBox(h.BSSID, c.mac) && a.network(h.BSSID) < 0
+	}) {
+		c.repeater = true
+		a.followed(urgent)
+	}
+	if heard := c.survey.scale.read(m.Heard, c.network.BSSID, c.uplink.maybe()); len(heard) > 0 {
+		a.absorb(c, heard, c.survey.asked)
+	} else if c.survey.failures++; c.survey.failures == maxSilences {
+		a.decide(Decision{Kind: Noting, What: "client " + c.mac.String() + " is no longer asked what it hears", Why: "its beacon reports are refused or empty"})
 	}
 }
 

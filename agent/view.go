@@ -120,6 +120,10 @@ func (v *view) add(vr viewRadio, r gibbs.Radio) int {
 
 func (v *view) addReported(r *report, switcher bool) {
 	radio := gibbs.Radio{Channel: r.Summary.Channel, Noise: r.Noise, Background: r.Background}
+	// Or a radio that does not scan would try each in turn, for the least foreign load.
+	for _, c := range r.Unheard {
+		radio.Background = append(slices.Clip(radio.Background), gibbs.Load{Channel: c, Share: assumedLoad})
+	}
 	if switcher {
 		radio.Options, radio.Price = r.Options, switchPrice(r)
 	}

@@ -21,6 +21,7 @@ import (
 type outfit struct {
 	// config is nil if hostapd's configuration file was not found.
 	config *hostapd.Config
+	driver Driver
 	// transitions says that the build has BSS_TM_REQ.
 	transitions bool
 	// listing names the interfaces that give neighbour reports.
@@ -29,18 +30,22 @@ type outfit struct {
 	noWeights, noCWMin error
 }
 
+func (b *box) findConfig(v *view) *hostapd.Config {
+	return hostapd.FindConfig(b.kernel.configFiles(b.socket(v.socket)), v.status)
+}
+
 // examine sends nothing on the air.
 func (b *box) examine(ctx context.Context, v *view) (o outfit, err error) {
 	socket := b.socket(v.socket)
-	o.config = hostapd.FindConfig(b.kernel.configFiles(socket), v.status)
+	o.config, o.driver = b.findConfig(v), b.kernel.driver(v.own[0].Name)
 	if o.transitions, err = socket.HasTransitions(ctx); err != nil {
 		return o, err
 	}
 	for _, ifi := range v.own {
-		switch has, err := b.socket(v.socketOf(ifi)).HasNeighbourReports(ctx); {
+		switch has, err := b.socket(socketOf(ifi)).HasNeighbourReports(ctx); {
 		case has:
 			o.listing = append(o.listing, ifi.Name)
-		case err != nil && v.socketOf(ifi) == v.socket: // a further BSS need not have a socket
+		case err != nil && socketOf(ifi) == v.socket: // a further BSS need not have a socket
 			return o, err
 		}
 	}
@@ -71,11 +76,17 @@ func (o outfit) announces(ifname string) bool {
 	return o.transitions && (o.config == nil || o.config.Networks[ifname].Transitions)
 }
 
-func (b *box) abilities(o outfit, device nl80211.Wiphy) agent.Abilities {
+// shapes reports whether HTB stands in for the kernel's weights. The links of a
+// multi-link interface have one qdisc between them, so none may take it.
+func (b *box) shapes(v *view, o outfit, device nl80211.Wiphy) bool {
+	return b.HTB && !o.weighs(device) && !o.policy() && !slices.ContainsFunc(v.own, multiLink)
+}
+
+func (b *box) abilities(v *view, o outfit, device nl80211.Wiphy) agent.Abilities {
 	return agent.Abilities{
 		Steer:     true, // through the kernel if not through hostapd
 		Measure:   o.measures(),
-		Airtime:   o.weighs(device) || b.HTB && !o.policy(),
+		Airtime:   o.weighs(device) || b.shapes(v, o, device),
 		CWMin:     o.config != nil && o.config.BestEffort.CWMin == gibbs.StandardCWMin && o.noCWMin == nil,
 		Advertise: o.config != nil,
 	}
@@ -103,7 +114,7 @@ func (b *box) judgeOutfit(r *report, v *view, o outfit, device nl80211.Wiphy) {
 	switch {
 	case o.policy():
 		r.judge(topicWeights, false, "", "hostapd's own airtime policy is on, so the agent's weights are not applied", "set airtime_mode=0 to use the agent's")
-	case b.HTB && !o.weighs(device):
+	case b.shapes(v, o, device):
 		r.judge(topicWeights, true, "the driver has none, so HTB shares the downlink by weight", "", "")
 	case o.noWeights != nil:
 		r.judge(topicWeights, false, "", "the driver rejects them: "+o.noWeights.Error(), fixHTB)
@@ -112,7 +123,7 @@ func (b *box) judgeOutfit(r *report, v *view, o outfit, device nl80211.Wiphy) {
 	}
 
 	if o.config == nil {
-		r.judge(topicConfig, false, "", "it was not found, so the beacon summary and CWmin stay off: they would overwrite settings that hostapd does not tell",
+		r.judge(topicConfig, false, "", "it was not found, so its chanlist is unknown, and the beacon summary and CWmin stay off: they would overwrite settings that hostapd does not tell",
 			"give hostapd the file by its full path, or keep it in /etc/hostapd, and let the agent read it")
 		return
 	}
@@ -146,7 +157,7 @@ func (r *Radio) reexamine(ctx context.Context, v *view, afresh bool) {
 	}
 	old := r.equipment()
 	o := old
-	found := hostapd.FindConfig(r.box.kernel.configFiles(r.box.socket(v.socket)), v.status)
+	found := r.box.findConfig(v)
 	// Asking for what is off puts a line in hostapd's log, so it needs a reason.
 	if changed || r.examined.IsZero() || found != nil && !reflect.DeepEqual(found, old.config) {
 		var err error

@@ -76,7 +76,7 @@ func (r *Radio) shape(v *view, weights []agent.ClientWeight) (failed error) {
 	var clients []htb.Client
 	for _, w := range weights {
 		m := r.members[association{w.Client, w.BSSID}]
-		if m != nil && r.box.HTB && !o.weighs(r.device) && !o.policy() {
+		if m != nil && r.box.shapes(v, o, r.device) {
 			clients = append(clients, htb.Client{
 				MAC: w.Client, Interface: m.ifindex, Weight: w.Weight,
 				Goodput: max(m.sample.Goodput.Or(w.Goodput), 1), Traffic: m.sample.Traffic.Or(0),

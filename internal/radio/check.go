@@ -1,12 +1,14 @@
 package radio
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"slices"
 	"strings"
 
 	"airfair/internal/health"
+	"airfair/internal/hostapd"
 	"airfair/nl80211"
 	"airfair/wlan"
 )
@@ -35,15 +37,26 @@ func (b *box) check(ctx context.Context) []health.Finding {
 	interfaces, kernelErr := b.kernel.Interfaces()
 	add("nl80211", kernelErr, fmt.Sprintf("wireless interfaces: %d", len(interfaces)), "load a Wi-Fi driver that uses cfg80211")
 
+	seen, problems := b.inspectAll(ctx, interfaces, kernelErr == nil)
+	for _, v := range seen {
+		findings = append(findings, b.checkRadio(ctx, v)...)
+	}
+	for _, err := range problems {
+		add(topicHostapd, err, "", remedy(err))
+	}
+	return findings
+}
+
+// inspectAll returns a view of each radio, if the kernel answers, and why others have none.
+func (b *box) inspectAll(ctx context.Context, interfaces []nl80211.Interface, answers bool) (seen []*view, problems []error) {
 	names, err := b.wanted()
-	problems := b.absent(names)
+	problems = b.absent(names)
 	if err != nil {
 		problems = []error{err}
 	}
-	var seen []*view
 	var strangers []error
 	for _, name := range names {
-		if kernelErr != nil || slices.ContainsFunc(seen, func(v *view) bool { return slices.Contains(v.sockets(), name) }) {
+		if !answers || slices.ContainsFunc(seen, func(v *view) bool { return slices.Contains(v.sockets(), name) }) {
 			continue
 		}
 		if !present(interfaces, name) {
@@ -52,16 +65,12 @@ func (b *box) check(ctx context.Context) []health.Finding {
 			problems = append(problems, err)
 		} else {
 			seen = append(seen, v)
-			findings = append(findings, b.checkRadio(ctx, v)...)
 		}
 	}
 	if len(seen) == 0 || len(b.Interfaces) > 0 {
 		problems = append(problems, strangers...)
 	}
-	for _, err := range problems {
-		add(topicHostapd, err, "", remedy(err))
-	}
-	return findings
+	return seen, problems
 }
 
 // A report gathers the findings on one radio.
@@ -98,9 +107,10 @@ func (b *box) checkRadio(ctx context.Context, v *view) []health.Finding {
 			"no country is set, so few channels are allowed", "set country_code in hostapd's configuration (country on OpenWrt)")
 	}
 	device, err := b.kernel.Wiphy(v.serving.Wiphy)
-	if !r.failed("driver", err) {
-		r.judgeDevice(v, device)
+	if !r.failed(topicDriver, err) {
+		r.judgeDevice(v, device, b.findConfig(v))
 	}
+	r.judgeDriver(b.kernel.driver(v.own[0].Name))
 
 	surveys, _ := b.kernel.Surveys(v.serving.Index) // a driver without surveys may refuse the request
 	counts := slices.ContainsFunc(surveys, func(s nl80211.Survey) bool {
@@ -111,22 +121,32 @@ func (b *box) checkRadio(ctx context.Context, v *view) []health.Finding {
 
 	if o, err := b.examine(ctx, v); !r.failed(topicHostapd, err) {
 		b.judgeOutfit(r, v, o, device)
-		if b.abilities(o, device).Airtime && !o.weighs(device) {
+		if b.shapes(v, o, device) {
 			b.judgeShaping(r, v)
 		}
 	}
 	return r.findings
 }
 
-func (r *report) judgeDevice(v *view, device nl80211.Wiphy) {
-	state := v.describe(device)
+func (r *report) judgeDevice(v *view, device nl80211.Wiphy, config *hostapd.Config) {
+	state := v.describe(device, config)
 	switch {
 	case state.Fixed != "":
 		r.judge(topicSwitch, false, "", "the radio keeps its channel: "+state.Fixed, "none needed; its neighbours plan around it")
 	case state.Up:
 		others := slices.ContainsFunc(state.Usable, func(c wlan.Channel) bool { return !c.Overlaps(v.channel) })
 		r.judge(topicSwitch, others, fmt.Sprintf("the radio may use %v", state.Usable),
-			fmt.Sprintf("no separate channel of %d MHz is allowed without a radar check", v.channel.Width), "configure a narrower channel")
+			fmt.Sprintf("no separate channel of %d MHz is open: the others need a radar check, allow too little power, or are outside hostapd's limits", v.channel.Width),
+			"configure a narrower channel, or a longer chanlist (channels on OpenWrt)")
 	}
-	r.judge(topicScan, device.APScans, "the driver can scan while it serves", textNoScan, fixNoScan)
+	scans := "the driver can scan while it serves"
+	if !device.APScans {
+		scans = "the driver does not claim to scan while it serves; the agent will try, and else only listen"
+	}
+	r.judge(topicScan, state.NoScan == "", scans, "the radio never scans: "+state.NoScan, fixNoScan)
+}
+
+// judgeDriver gives the driver's row of the table in docs/drivers.md.
+func (r *report) judgeDriver(d Driver) {
+	r.judge(topicDriver, true, cmp.Or(d.Name, "unknown")+". By its source: "+d.abilitiesText(), "", "")
 }

@@ -14,6 +14,7 @@ import (
 // Topics that both a running radio and [Check] speak of.
 const (
 	topicHostapd  = "hostapd"
+	topicDriver   = "driver"
 	topicSwitch   = "channel switch"
 	topicScan     = "scan"
 	topicClients  = "clients"
@@ -25,10 +26,7 @@ const (
 	topicRecord   = "undo record"
 )
 
-const (
-	textNoScan = "the driver cannot scan while it serves, so the radio cannot hear its neighbours"
-	fixNoScan  = "try a newer driver; until then the agent knows only what other APs hear"
-)
+const fixNoScan = "none needed; the radio listens on its own channel, and learns of the others from peers and clients"
 
 var (
 	errNoSocket    = errors.New("hostapd has no control socket")

@@ -1,8 +1,10 @@
 package radio
 
 import (
+	"cmp"
 	"context"
 	"errors"
+	"regexp"
 	"slices"
 	"time"
 
@@ -18,8 +20,17 @@ type member struct {
 	ifindex int
 	// joined is the zero value if the driver does not tell.
 	joined time.Time
-	claims wlan.Maybe[hostapd.Claims]
-	sample agent.ClientSample
+	// claims is unknown until hostapd has answered. assumed says that it could not tell.
+	claims  wlan.Maybe[hostapd.Claims]
+	assumed bool
+	sample  agent.ClientSample
+	// rate is the mean bit rate towards it, and rateAge the time since traffic added to that.
+	rate    wlan.Maybe[wlan.Mbps]
+	rateAge time.Duration
+	// bridges says that its interface is one for a WDS station.
+	bridges bool
+	// link is known once claims is.
+	link linkUse
 	// weight is what was set in the kernel, or 0.
 	weight nl80211.AirtimeWeight
 	// roamed says that the client is on another AP. Most leave without a word, and
@@ -79,7 +90,7 @@ func (r *Radio) present(ctx context.Context, v *view, order []association) []age
 	answers := true // hostapd; one timeout is enough for a sample
 	for _, key := range order {
 		m := r.members[key]
-		socket := func() hostapd.Socket { return r.box.socket(v.socketOf(v.bss(key.bssid))) }
+		socket := func() hostapd.Socket { return r.box.socket(socketOf(v.bss(key.bssid))) }
 		if m.roamed {
 			continue
 		}
@@ -87,20 +98,62 @@ func (r *Radio) present(ctx context.Context, v *view, order []association) []age
 			answers = answers && !errors.Is(socket().Poll(ctx, key.client), ctrlsock.ErrTimeout)
 			continue
 		}
-		everything := hostapd.Claims{Transitions: true, Reports: true}
-		if _, known := m.claims.Get(); !known && answers {
-			switch claims, err := socket().Claims(ctx, key.client); {
-			case err == nil:
-				m.claims = wlan.Known(claims)
-			case errors.Is(err, ctrlsock.ErrUnknown):
-				m.claims = wlan.Known(everything)
-			default:
-				answers = !errors.Is(err, ctrlsock.ErrTimeout)
-			}
+		if _, known := m.claims.Get(); !known {
+			answers = r.askAbout(ctx, v, key, m, answers)
 		}
-		claims := m.claims.Or(everything)
-		m.sample.Transitions, m.sample.Reports = claims.Transitions, claims.Reports
-		samples = append(samples, m.sample)
+		if m.link == thisLink || m.link == severalLinksHere {
+			samples = append(samples, m.described())
+		}
 	}
 	return samples
+}
+
+// askAbout fills in a member's claims and its use of the link. It asks only while
+// hostapd answers, and reports whether that is still so.
+func (r *Radio) askAbout(ctx context.Context, v *view, key association, m *member, answers bool) bool {
+	own := v.bss(key.bssid)
+	var claims hostapd.Claims
+	var has []nl80211.Interface // the links that may have the client
+	var failed error
+	for _, link := range v.linksOf(own) {
+		c, err := hostapd.Claims{}, ctrlsock.ErrTimeout
+		if answers {
+			c, err = r.box.socket(socketOf(link)).Claims(ctx, key.client)
+		}
+		answers = !errors.Is(err, ctrlsock.ErrTimeout)
+		if link == own {
+			claims = c
+		}
+		if !errors.Is(err, ctrlsock.ErrFailed) {
+			has, failed = append(has, link), cmp.Or(failed, err)
+		}
+	}
+	if len(has) == 0 { // hostapd has yet to hear of it
+		has, failed = v.linksOf(own), ctrlsock.ErrFailed
+	}
+	if m.link, m.assumed = useOf(own, has), failed != nil; failed == nil || errors.Is(failed, ctrlsock.ErrUnknown) {
+		m.claims = wlan.Known(claims)
+	}
+	return answers
+}
+
+// wdsName is how hostapd names the interface that it makes for a WDS station.
+var wdsName = regexp.MustCompile(`\.sta\d+$`)
+
+// bridges reports whether an interface is for a station with a network behind it.
+func bridges(ifi nl80211.Interface) bool {
+	return ifi.Role == nl80211.RoleAPVLAN && (ifi.Bridges || wdsName.MatchString(ifi.Name))
+}
+
+// described returns the member's last sample, with what may be asked of it.
+func (m *member) described() agent.ClientSample {
+	s, claims := m.sample, m.claims.Or(hostapd.Claims{})
+	s.Transitions, s.Reports, s.ClaimsUnknown = claims.Transitions || m.assumed, claims.Reports || m.assumed, m.assumed
+	switch {
+	case m.bridges || claims.Bridges:
+		s.Fixed = "it is a wireless bridge, with a network behind it"
+	case m.link != thisLink:
+		s.Fixed = "it may use several links of this AP, and the driver does not say which"
+	}
+	return s
 }

@@ -1,6 +1,7 @@
 package radio
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"log/slog"
@@ -64,7 +65,7 @@ type Radio struct {
 	air       wlan.Maybe[wlan.Share] // what others leave of the channel
 	examined  time.Time
 	settings  settings
-	failures  int // scans that failed in a row
+	ears      ears
 	listeners map[string]context.CancelFunc
 	tasks     sync.WaitGroup
 }
@@ -227,7 +228,7 @@ func (r *Radio) run(ctx context.Context) {
 		case order := <-r.switches:
 			r.switchChannel(ctx, order)
 		case s := <-r.scans:
-			r.scan(ctx, s.Frequency)
+			r.scan(ctx, s)
 		case <-r.sample:
 			r.takeSample(ctx)
 		case <-poll.C:
@@ -306,8 +307,10 @@ func (r *Radio) publish(ctx context.Context, v *view, err error) {
 		}
 		r.store(v, true)
 		r.listen(ctx, v.sockets())
-		state = v.describe(r.device)
-		state.Can = r.box.abilities(r.equipment(), r.device)
+		o := r.equipment()
+		state = v.describe(r.device, o.config)
+		state.Can, state.Uplinks = r.box.abilities(v, o, r.device), r.box.uplinks(v)
+		state.NoScan = cmp.Or(state.NoScan, r.ears.refusal)
 		if v.up {
 			r.mend(topicHostapd)
 		} else {

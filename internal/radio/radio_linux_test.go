@@ -214,13 +214,15 @@ func TestScan(t *testing.T) {
 
 	g.set(func() { g.scanErr = errors.New("busy") })
 	for i := range lastingFailures {
-		g.radio.Do(agent.Scan{Frequency: 5180})
+		g.radio.Do(agent.Scan{Frequency: 5745})
 		if got := await[agent.Scanned](g); got.Err != "busy" || (len(g.radio.Health())-lacks > 0) != (i == lastingFailures-1) {
 			t.Errorf("failure %d: got %+v and health %v", i, got, g.radio.Health())
 		}
 	}
+	g.radio.Do(agent.Scan{Frequency: 5180})
+	await[agent.Scanned](g)
 	g.set(func() {
-		if away, own := g.scans[0], g.scans[1]; away.Passive || away.Dwell != scanDwell || !own.Passive {
+		if away, own := g.scans[0], g.scans[lastingFailures+1]; away.Passive || away.Dwell != scanDwell || !own.Passive {
 			t.Errorf("scanned with %+v", g.scans)
 		}
 	})
@@ -234,8 +236,8 @@ func TestSample(t *testing.T) {
 	g.start()
 	g.radio.Do(agent.Sample{})
 	want := agent.Sampled{Survey: agent.Survey{Frequency: 5180}, Clients: []agent.ClientSample{
-		{MAC: wlan.MAC{8}, BSSID: guest.BSSID, Goodput: wlan.Known[wlan.Mbps](65), Transitions: true, Reports: true, Backlogged: true},
-		{MAC: wlan.MAC{12}, BSSID: home.BSSID, Transitions: true, Reports: true},
+		{MAC: wlan.MAC{8}, BSSID: guest.BSSID, Transitions: true, Reports: true, ClaimsUnknown: true, Backlogged: true},
+		{MAC: wlan.MAC{12}, BSSID: home.BSSID, Transitions: true, Reports: true, ClaimsUnknown: true},
 	}}
 	if got := await[agent.Sampled](g); !reflect.DeepEqual(got, want) {
 		t.Errorf("got %+v", got)
@@ -243,7 +245,7 @@ func TestSample(t *testing.T) {
 	g.set(func() { g.stations[2][0].Bytes = wlan.Known[uint64](1e6) })
 	time.Sleep(minWindow)
 	g.radio.Do(agent.Sample{})
-	if got := await[agent.Sampled](g).Clients; got[0].Traffic.Or(0) <= 0 || got[0].Traffic.Or(0) > 40 || got[1] != want.Clients[1] {
+	if got := await[agent.Sampled](g).Clients; got[0].Traffic.Or(0) <= 0 || got[0].Traffic.Or(0) > 40 || got[0].Goodput.Or(0) != 65 || got[1] != want.Clients[1] {
 		t.Errorf("got %+v", got)
 	}
 }

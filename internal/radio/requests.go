@@ -45,7 +45,7 @@ func (r *Radio) steer(ctx context.Context, s agent.Steer) {
 		request.Token = r.talks.token
 	})
 	ifi, o := v.bss(s.BSSID), r.equipment()
-	socket := r.box.socket(v.socketOf(ifi))
+	socket := r.box.socket(socketOf(ifi))
 	var err error
 	if !o.announces(ifi.Name) {
 		err = r.box.kernel.SendAction(ifi, s.Client, request.Bytes())
@@ -102,7 +102,7 @@ func (r *Radio) survey(ctx context.Context, t *talk, m agent.Measure) (heard []a
 		if err != nil {
 			continue
 		}
-		reports, err := r.ask(ctx, t, r.box.socket(v.socketOf(v.bss(m.BSSID))), channel)
+		reports, err := r.ask(ctx, t, r.box.socket(socketOf(v.bss(m.BSSID))), channel)
 		switch {
 		case errors.Is(err, errSilent):
 			silent++

@@ -26,10 +26,14 @@ type fakeKernel struct {
 	stations   map[int][]nl80211.Station
 	heard      []nl80211.BSS
 	beacons    map[wlan.MAC][]byte // elements that are newer than those in heard
-	scanErr    error
-	scans      []nl80211.ScanRequest
-	scanning   func() // called during a scan, without the lock
-	events     chan nl80211.Event
+	received   []nl80211.BSS       // beacons that come without a scan
+	model      Driver
+	// detectorOff is what a scan from a radar channel leaves behind on MediaTek's drivers.
+	detectorOff bool
+	scanErr     error
+	scans       []nl80211.ScanRequest
+	scanning    func() // called during a scan, without the lock
+	events      chan nl80211.Event
 
 	configs []string
 	bridged []bridgeEntry
@@ -64,11 +68,19 @@ func (k *fakeKernel) Stations(i int) (all []nl80211.Station, _ error) {
 func (k *fakeKernel) Scan(_ context.Context, _ nl80211.Interface, r nl80211.ScanRequest) (heard []nl80211.BSS, err error) {
 	var during func()
 	k.set(func() { k.scans, heard, err, during = append(k.scans, r), slices.Clone(k.heard), k.scanErr, k.scanning })
+	k.set(func() { k.detectorOff = k.detectorOff || slices.ContainsFunc(k.interfaces, k.device.WatchesRadar) })
 	if during != nil {
 		during()
 	}
 	return heard, err
 }
+
+func (k *fakeKernel) Beacons(context.Context, int, time.Duration) (heard []nl80211.BSS, _ error) {
+	k.set(func() { heard = slices.Clone(k.received) })
+	return heard, nil
+}
+
+func (k *fakeKernel) driver(string) Driver { return k.model }
 
 func (k *fakeKernel) PreferBeacons(_ int, found []nl80211.BSS) error {
 	for i, bss := range found {
@@ -104,7 +116,7 @@ func (k *fakeKernel) SetAirtimeWeight(_ int, station wlan.MAC, w nl80211.Airtime
 	return err
 }
 
-func (k *fakeKernel) SetBestEffortQueue(_ int, q nl80211.Queue) (err error) {
+func (k *fakeKernel) SetLinkQueue(_ nl80211.Interface, q nl80211.Queue) (err error) {
 	k.set(func() { k.queues, err = append(k.queues, q), k.refusal })
 	return err
 }

@@ -11,7 +11,6 @@ import (
 	"time"
 
 	"airfair/agent"
-	"airfair/beacon"
 	"airfair/gibbs"
 	"airfair/internal/health"
 	"airfair/internal/hostapd"
@@ -143,7 +142,7 @@ func (r *Radio) apply(ctx context.Context, w wishes) {
 // setCWMin follows hostapd, which sets the queues through the first BSS alone.
 func (r *Radio) setCWMin(v *view, slots int) {
 	s, o := &r.settings, r.equipment()
-	widen := slots > gibbs.StandardCWMin && r.box.abilities(o, r.device).CWMin
+	widen := slots > gibbs.StandardCWMin && r.box.abilities(v, o, r.device).CWMin
 	if o.config == nil || widen && slots == s.cwMin || !widen && !s.dirty.CWMin {
 		return
 	}
@@ -152,7 +151,7 @@ func (r *Radio) setCWMin(v *view, slots int) {
 		r.touch(&s.dirty.CWMin)
 		q.CWMin, q.CWMax = uint16(slots), max(q.CWMax, uint16(slots))
 	}
-	switch err := r.box.kernel.SetBestEffortQueue(v.own[0].Index, q); {
+	switch err := r.box.kernel.SetLinkQueue(v.own[0], q); {
 	case err == nil:
 		s.cwMin, s.dirty.CWMin = int(q.CWMin), widen
 	case !v.up: // hostapd sets the queues when it starts the radio
@@ -184,7 +183,7 @@ func (r *Radio) advertise(ctx context.Context, v *view, element []byte) error {
 		if !configured {
 			continue
 		}
-		socket := r.box.socket(v.socketOf(ifi))
+		socket := r.box.socket(socketOf(ifi))
 		err := socket.SetVendorElements(ctx, slices.Concat(network.VendorElements, element))
 		if err == nil && v.up && ifi.Channel.Valid() {
 			err = socket.UpdateBeacon(ctx)
@@ -197,51 +196,6 @@ func (r *Radio) advertise(ctx context.Context, v *view, element []byte) error {
 		s.element, s.dirty.Element = element, element != nil
 	}
 	return failed
-}
-
-func (r *Radio) listNeighbours(ctx context.Context, v *view, candidates []agent.Candidate) error {
-	s := &r.settings
-	if s.listed && slices.Equal(candidates, s.candidates) {
-		return nil
-	}
-	var failed error
-	for _, ifi := range v.own {
-		if slices.Contains(r.equipment().listing, ifi.Name) {
-			failed = cmp.Or(failed, updateList(ctx, r.box.socket(v.socketOf(ifi)), v.ssidOf(ifi), candidates))
-		}
-	}
-	s.listed, s.candidates = failed == nil, candidates
-	return failed
-}
-
-// updateList brings our entries in one BSS's list in line with the candidates of
-// its SSID. An entry of somebody else's stays as it is, even for the same BSS.
-func updateList(ctx context.Context, socket hostapd.Socket, ssid string, candidates []agent.Candidate) error {
-	present, err := socket.Neighbours(ctx)
-	if err != nil {
-		return err
-	}
-	var missing []hostapd.Neighbour
-	for _, c := range candidates {
-		if c.SSID == ssid && ssid != "" {
-			report := beacon.Neighbour{BSSID: c.BSSID, Channel: c.Channel, Ours: true}.Bytes()
-			missing = append(missing, hostapd.Neighbour{BSSID: c.BSSID, SSID: ssid, Report: string(report)})
-		}
-	}
-	for _, n := range present {
-		entry, _ := beacon.ParseNeighbour([]byte(n.Report))
-		i := slices.IndexFunc(missing, func(m hostapd.Neighbour) bool { return m.BSSID == n.BSSID && m.SSID == n.SSID })
-		switch {
-		case i >= 0 && (!entry.Ours || missing[i] == n):
-			missing = slices.Delete(missing, i, i+1)
-		case i < 0 && entry.Ours:
-			err = cmp.Or(err, socket.RemoveNeighbour(ctx, n))
-		}
-	}
-	for _, n := range missing {
-		err = cmp.Or(err, socket.SetNeighbour(ctx, n))
-	}
-	return err
 }
 
 // refusal reports whether the driver will not do a thing, as against cannot just now.

@@ -1,6 +1,7 @@
 package radio
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -53,12 +54,12 @@ func (r *Radio) move(ctx context.Context, order switchOrder) (*view, error) {
 	}
 	defer release()
 
-	// Radar may have closed the target since the agent chose it.
+	// Radar, or the operator, may have closed the target since the agent chose it.
 	before, err := r.look(ctx, true)
 	if err != nil {
 		return nil, err
 	}
-	switch state := before.describe(r.device); {
+	switch state := before.describe(r.device, cmp.Or(r.box.findConfig(before), r.equipment().config)); {
 	case !state.Up:
 		return before, errDown
 	case state.Channel == order.to:

@@ -3,6 +3,7 @@ package radio
 import (
 	"context"
 	"errors"
+	"time"
 
 	"airfair/internal/hostapd"
 	"airfair/internal/htb"
@@ -18,10 +19,11 @@ type kernel interface {
 	Stations(ifindex int) ([]nl80211.Station, error)
 	Surveys(ifindex int) ([]nl80211.Survey, error)
 	Scan(ctx context.Context, ifi nl80211.Interface, r nl80211.ScanRequest) ([]nl80211.BSS, error)
+	Beacons(ctx context.Context, wiphy int, window time.Duration) ([]nl80211.BSS, error)
 	PreferBeacons(ifindex int, found []nl80211.BSS) error
 	Listen(ctx context.Context, handle func(nl80211.Event)) error
 	SetAirtimeWeight(ifindex int, station wlan.MAC, w nl80211.AirtimeWeight) error
-	SetBestEffortQueue(ifindex int, q nl80211.Queue) error
+	SetLinkQueue(ifi nl80211.Interface, q nl80211.Queue) error
 	SendAction(from nl80211.Interface, to wlan.MAC, body []byte) error
 	Close() error
 
@@ -31,6 +33,8 @@ type kernel interface {
 
 	// permitted returns an error if the process may not control radios.
 	permitted() error
+	// driver names an interface's driver, as far as the kernel tells.
+	driver(ifname string) Driver
 	// linkUp reports whether an interface is administratively up.
 	linkUp(ifindex int) (bool, error)
 	// bridgeEntries returns the forwarding tables of all bridges.

@@ -5,6 +5,8 @@ import (
 	"errors"
 	"fmt"
 	"net"
+	"os"
+	"strings"
 	"time"
 
 	"github.com/vishvananda/netlink"
@@ -48,6 +50,22 @@ func (*linux) permitted() error {
 		return errNoCapability
 	}
 	return nil
+}
+
+func (*linux) driver(ifname string) (d Driver) {
+	fd, err := unix.Socket(unix.AF_INET, unix.SOCK_DGRAM|unix.SOCK_CLOEXEC, 0)
+	if err != nil {
+		return d
+	}
+	defer func() { _ = unix.Close(fd) }()
+	if info, err := unix.IoctlGetEthtoolDrvinfo(fd, ifname); err == nil {
+		d.Name, d.Firmware = unix.ByteSliceToString(info.Driver[:]), unix.ByteSliceToString(info.Fw_version[:])
+	}
+	if module := d.family().offloadModule; module != "" {
+		on, _ := os.ReadFile("/sys/module/" + module + "/parameters/wed_enable")
+		d.Offloads = strings.HasPrefix(string(on), "Y")
+	}
+	return d
 }
 
 func (l *linux) linkUp(ifindex int) (bool, error) {

@@ -9,7 +9,6 @@ import (
 	"strings"
 	"sync"
 
-	"airfair/agent"
 	"airfair/internal/hostapd"
 	"airfair/nl80211"
 	"airfair/wlan"
@@ -22,6 +21,8 @@ type box struct {
 	// devices maps a wiphy's index to a semaphore. It keeps scans and switches
 	// apart where one device has several radios.
 	devices sync.Map
+	// parts maps a wiphy's index to its [nl80211.Wiphy.Radios], which never change.
+	parts sync.Map
 }
 
 func (b *box) socket(name string) hostapd.Socket {
@@ -43,13 +44,15 @@ func (b *box) reserve(ctx context.Context, wiphy int) (release func(), err error
 // wanted lists the control sockets that the options select.
 func (b *box) wanted() ([]string, error) {
 	names, err := hostapd.Sockets(b.HostapdDir)
-	return slices.DeleteFunc(names, func(name string) bool {
-		return len(b.Interfaces) > 0 && !slices.Contains(b.Interfaces, interfaceOf(name))
+	return slices.DeleteFunc(slices.Clone(names), func(name string) bool {
+		bare := slices.ContainsFunc(names, func(link string) bool { return link != name && interfaceOf(link) == name })
+		return bare || len(b.Interfaces) > 0 && !slices.Contains(b.Interfaces, interfaceOf(name))
 	}), err
 }
 
 // interfaceOf returns the interface that a control socket is named after. Each
-// link of a multi-link interface has its own, such as "wlan0_link1".
+// link of a multi-link interface has its own, such as "wlan0_link1". The one with the
+// bare name is of no use then: it sends no events, and commands whichever link is first.
 func interfaceOf(socket string) string {
 	name, _, _ := strings.Cut(socket, "_link")
 	return name
@@ -70,6 +73,10 @@ type view struct {
 	own []nl80211.Interface
 	// vlans has further interfaces that hold its clients.
 	vlans []nl80211.Interface
+	// all has every wireless interface of the box.
+	all []nl80211.Interface
+	// reach is this radio's part of a device that holds several.
+	reach nl80211.Reach
 	// sharer is the reason to keep the channel that another interface gives.
 	sharer string
 	// serving is the first interface that is on the air, or else the first.
@@ -93,7 +100,7 @@ func (b *box) inspect(ctx context.Context, socket string) (*view, error) {
 	if err != nil {
 		return nil, err
 	}
-	v := &view{socket: socket, file: file, status: status}
+	v := &view{socket: socket, file: file, status: status, all: all}
 	for _, bss := range status.BSSes {
 		i := slices.IndexFunc(all, func(i nl80211.Interface) bool { return i.Name == bss.Interface && i.Address == bss.BSSID })
 		if i >= 0 {
@@ -102,6 +109,10 @@ func (b *box) inspect(ctx context.Context, socket string) (*view, error) {
 	}
 	if len(v.own) == 0 {
 		return nil, fmt.Errorf("the kernel has no wireless interface %s with address %v", status.BSSes[0].Interface, status.BSSes[0].BSSID)
+	}
+
+	if slices.ContainsFunc(v.own, func(i nl80211.Interface) bool { return i.Name == socket && multiLink(i) }) {
+		return nil, fmt.Errorf("%s is not the socket of one link of its multi-link interface", b.socket(socket))
 	}
 
 	v.serving = v.own[0]
@@ -117,17 +128,40 @@ func (b *box) inspect(ctx context.Context, socket string) (*view, error) {
 	if v.channel = v.serving.Channel; !v.channel.Valid() {
 		v.channel, _ = wlan.ChannelAt(status.Frequency, 20, 0)
 	}
-	if err := b.inspectOthers(v, all); err != nil {
+	if v.reach, err = b.reachOf(v); err != nil {
+		return nil, err
+	}
+	if err := b.inspectOthers(v); err != nil {
 		return nil, err
 	}
 	return v, nil
 }
 
+func (b *box) reachOf(v *view) (nl80211.Reach, error) {
+	entry, known := b.parts.Load(v.serving.Wiphy)
+	parts, _ := entry.([]nl80211.Reach)
+	if !known {
+		device, err := b.kernel.Wiphy(v.serving.Wiphy)
+		if err != nil {
+			return nil, err
+		}
+		parts = device.Radios
+		b.parts.Store(v.serving.Wiphy, parts)
+	}
+	if i := slices.IndexFunc(parts, func(r nl80211.Reach) bool { return r.Covers(v.channel) }); i >= 0 {
+		return parts[i], nil
+	}
+	return nil, nil
+}
+
+// holds reports whether a channel on the radio's device would be on this radio.
+func (v *view) holds(c wlan.Channel) bool { return c.Band == v.channel.Band && v.reach.Covers(c) }
+
 // inspectOthers notes the device's interfaces that are not the radio's BSSes.
-func (b *box) inspectOthers(v *view, all []nl80211.Interface) error {
-	for _, ifi := range all {
-		otherBand := ifi.Channel.Valid() && ifi.Channel.Band != v.channel.Band
-		if ifi.Wiphy != v.serving.Wiphy || otherBand || slices.Contains(v.own, ifi) {
+func (b *box) inspectOthers(v *view) error {
+	for _, ifi := range v.all {
+		elsewhere := ifi.Channel.Valid() && !v.holds(ifi.Channel)
+		if ifi.Wiphy != v.serving.Wiphy || elsewhere || slices.Contains(v.own, ifi) {
 			continue
 		}
 		var reason string
@@ -175,72 +209,27 @@ func (v *view) ssidOf(ifi nl80211.Interface) string {
 	return v.status.BSSes[slices.IndexFunc(v.status.BSSes, func(b hostapd.BSS) bool { return b.BSSID == ifi.Address })].SSID
 }
 
-// socketOf returns the name of the control socket of one of the radio's BSSes.
-func (v *view) socketOf(ifi nl80211.Interface) string {
-	if ifi.Name == interfaceOf(v.socket) {
-		return v.socket
+// socketOf returns the name of a BSS's control socket.
+func socketOf(ifi nl80211.Interface) string {
+	if link, ok := ifi.Link.Get(); ok {
+		return fmt.Sprintf("%s_link%d", ifi.Name, link)
 	}
 	return ifi.Name
 }
 
-// sockets returns the names of the control sockets of all the radio's BSSes.
+// sockets returns the names of the control sockets of all the radio's BSSes, the one
+// that was asked first.
 func (v *view) sockets() []string {
 	names := []string{v.socket}
 	for _, ifi := range v.own {
-		if ifi.Name != interfaceOf(v.socket) {
-			names = append(names, ifi.Name)
+		if name := socketOf(ifi); name != v.socket {
+			names = append(names, name)
 		}
 	}
 	return names
 }
 
-// sameRadio reports whether two views are of one device and band.
+// sameRadio reports whether two views are of one radio of one device.
 func (v *view) sameRadio(o *view) bool {
-	return v.serving.Wiphy == o.serving.Wiphy && v.channel.Band == o.channel.Band
-}
-
-// fixed says why the radio must keep its channel, if it must.
-func (v *view) fixed(device nl80211.Wiphy) string {
-	switch {
-	case v.sharer != "":
-		return v.sharer
-	case !device.Switches:
-		return "its driver cannot announce a channel switch"
-	case v.serving.Irregular:
-		return "its channel is split, punctured or narrow, which a switch would not keep"
-	}
-	return ""
-}
-
-// describe returns the radio as the agent needs to know it.
-func (v *view) describe(device nl80211.Wiphy) agent.Radio {
-	r := agent.Radio{Up: v.up, Channel: v.channel, Fixed: v.fixed(device), TxPower: v.serving.TxPower}
-	for _, bss := range v.status.BSSes {
-		if v.hasBSSID(bss.BSSID) {
-			r.Networks = append(r.Networks, agent.Network{BSSID: bss.BSSID, SSID: bss.SSID})
-		}
-	}
-	if !v.up {
-		return r
-	}
-	modes := v.status.Modes
-	r.Usable = slices.DeleteFunc(device.Channels(v.channel.Band, v.channel.Width), func(c wlan.Channel) bool {
-		// Channel 14 is for 802.11b alone.
-		return c.Band == wlan.Band2GHz && c.Number == 14 && c != v.channel ||
-			slices.ContainsFunc(c.Parts(), func(f wlan.MHz) bool {
-				return modes.HE && device.Rules[f].NoHE || modes.EHT && device.Rules[f].NoEHT ||
-					c != v.channel && v.strands(device.Rules[f])
-			})
-	})
-	return r
-}
-
-// maxPowerLoss is how much quieter a switch may make the radio.
-const maxPowerLoss wlan.DB = 6
-
-// strands reports whether a channel allows so little power that the far clients
-// would be lost there, as on 149 to 165 in Europe.
-func (v *view) strands(rule nl80211.Rule) bool {
-	now, known := v.serving.TxPower.Get()
-	return known && now.Over(rule.MaxPower.Or(now)) > maxPowerLoss
+	return v.serving.Wiphy == o.serving.Wiphy && v.holds(o.channel)
 }

@@ -80,9 +80,13 @@ func (w *world) startAgents() {
 		}
 		r.paths = w.paths(r.spec.Place, r.hears)
 		cfg := w.opt.Agent
-		cfg.Name, cfg.Mode, cfg.ClientWeights, cfg.Channels = r.spec.Name, agent.Auto, weights, nil
+		cfg.Name, cfg.Mode, cfg.ClientWeights, cfg.Channels, cfg.Channels6GHz = r.spec.Name, agent.Auto, weights, nil, nil
 		for _, c := range r.spec.Channels {
-			cfg.Channels = append(cfg.Channels, c.Number)
+			if c.Band == wlan.Band6GHz {
+				cfg.Channels6GHz = append(cfg.Channels6GHz, c.Number)
+			} else {
+				cfg.Channels = append(cfg.Channels, c.Number)
+			}
 		}
 		w.after(w.between(0, min(bootSpread, max(cfg.ChannelInterval, time.Second))), func() { w.boot(r, cfg) })
 	}

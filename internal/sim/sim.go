@@ -157,11 +157,11 @@ func (w *world) between(low, high time.Duration) time.Duration {
 }
 
 // Addresses hold the index of their owner, in bytes that agents do not take for
-// several SSIDs of one radio.
+// several SSIDs of one radio, or for a client in the same box as a radio.
 const radioPrefix, clientPrefix = 0x02, 0x06
 
 func address(prefix byte, index int) wlan.MAC {
-	return wlan.MAC{prefix, 0, byte(index >> 16), byte(index >> 8), byte(index), 0}
+	return wlan.MAC{prefix, prefix &^ radioPrefix, byte(index >> 16), byte(index >> 8), byte(index), 0}
 }
 
 func indexOf(mac wlan.MAC) int { return int(mac[2])<<16 | int(mac[3])<<8 | int(mac[4]) }

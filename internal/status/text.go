@@ -163,6 +163,9 @@ func (p *page) radio(r Radio, paused bool) {
 	if r.Why != "" {
 		p.wrap("  Why:     ", r.Why)
 	}
+	if r.NoScan != "" {
+		p.wrap("  Scans:   ", "none, since "+r.NoScan)
+	}
 	for _, d := range r.Would {
 		p.wrap("  Would:   ", fmt.Sprintf("%s, for a predicted %s: %s", d.What, Gain(d.Predicted), d.Why))
 	}
@@ -190,13 +193,29 @@ func (p *page) radio(r Radio, paused bool) {
 	for _, c := range r.Clients {
 		clients = append(clients, []string{
 			c.MAC.String(), c.SSID, reading("%.0f dBm", c.Signal), fmt.Sprintf("%.3g", c.Weight), percent(c.Airtime),
-			reading("%.1f", c.Traffic), fmt.Sprintf("%.1f", c.Predicted), c.Why,
+			reading("%.1f", c.Traffic), fmt.Sprintf("%.1f", c.Predicted), claims(c), c.Why,
 		})
 	}
 	p.table("CHANNEL|FOREIGN LOAD|GAIN", options)
 	p.table("NEIGHBOUR|NAME|CHANNEL|SIGNAL|LOAD", neighbours)
-	p.table("CLIENT|SSID|SIGNAL|WEIGHT|AIRTIME|Mb/s|COULD GET", clients)
+	p.table("CLIENT|SSID|SIGNAL|WEIGHT|AIRTIME|Mb/s|COULD GET|802.11", clients)
 	p.decisions(r.Now, r.Decisions)
+}
+
+// claims says which of 802.11k and v a client supports.
+func claims(c agent.ClientStatus) string {
+	reports, known := c.Reports.Get()
+	switch transitions := c.Transitions.Or(false); {
+	case !known:
+		return "unknown"
+	case reports && transitions:
+		return "k, v"
+	case reports:
+		return "k"
+	case transitions:
+		return "v"
+	}
+	return "neither"
 }
 
 func (p *page) decisions(now time.Duration, decisions []agent.Decision) {
