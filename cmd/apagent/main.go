@@ -42,6 +42,8 @@ with _ for -. SIGHUP reloads that file and the keys.`},
 			{Name: "export", Summary: "print the live network as a site file", Setup: exportSite, Details: `It asks every AP for its measurements. airfair sim, plan and compare read the file:
 
   apagent export > site.json`},
+			{Name: "report", Summary: "write a file to attach to a bug report", Setup: report, Details: `It has versions, drivers, what each radio can do and really counts, and the last decisions.
+It has no key, passphrase, SSID or real address. It takes the flags of run, and changes nothing.`},
 		}, overrideCommands()...),
 	}
 }
