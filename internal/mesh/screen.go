@@ -15,6 +15,10 @@ import (
 // what a header announces, and probes any address on request. A station is not
 // trusted so far, so a pool reads everything first, and passes on only what a
 // spoke has reason to send.
+//
+// The library exports no parser, its caps are fixed at 20 MiB, and its hooks run
+// only after that work is done. So the framing is read here, and
+// screen_memberlist_test.go holds it against the library.
 
 // memberlist's types of message.
 const (

@@ -11,6 +11,13 @@ import (
 	"airfair/internal/sitekey"
 )
 
+func encryptAsMemberlist(ring *keyring, plain, header []byte) []byte {
+	block, _ := aes.NewCipher(ring.encrypt[0])
+	gcm, _ := cipher.NewGCM(block)
+	nonce := make([]byte, gcm.NonceSize())
+	return gcm.Seal(append([]byte{1}, nonce...), nonce, plain, header)
+}
+
 // FuzzScreen gives a pool's screens what the holder of a station key could send.
 func FuzzScreen(f *testing.F) {
 	const listCompressed = 9
@@ -18,12 +25,7 @@ func FuzzScreen(f *testing.F) {
 	f.Add([]byte{listChecksum, 0, 0, 0, 0, listUser, 'x'})
 	f.Add([]byte("\x06\x82\xa5Nodes\x01\xacUserStateLen\x00"))
 	ring := newStationRing([]sitekey.Key{sitekey.Generate()})
-	block, _ := aes.NewCipher(ring.encrypt[0])
-	gcm, _ := cipher.NewGCM(block)
-	encrypt := func(plain, header []byte) []byte {
-		nonce := make([]byte, gcm.NonceSize())
-		return gcm.Seal(append([]byte{1}, nonce...), nonce, plain, header)
-	}
+	encrypt := func(plain, header []byte) []byte { return encryptAsMemberlist(ring, plain, header) }
 	f.Fuzz(func(t *testing.T, b []byte) {
 		if ring.screenPacket(b) || ring.screenStream(&stream{in: bytes.NewReader(b)}) {
 			t.Error("passed without the key")
