@@ -37,14 +37,14 @@ func checkKeyFile(s Settings) health.Finding {
 
 func checkNetwork(cfg *config.Config) health.Finding {
 	f := health.Finding{Level: health.OK, Subject: "mesh"}
-	addr, err := mesh.Check(cfg.Mesh(nil))
+	reach, err := mesh.Check(cfg.Mesh(nil))
 	switch {
 	case err != nil:
 		f.Level, f.Text, f.Fix = health.Failure, err.Error(), "bring the LAN up, or name it with --lan or --bind"
-	case len(cfg.Join) == 0 && (!cfg.Discovery || addr.Addr().IsLoopback()):
-		f.Level, f.Text, f.Fix = health.Warning, fmt.Sprintf("on %v, and looks for no other AP", addr), "name one with --join"
+	case len(cfg.Join) == 0 && (!cfg.Discovery || reach.Address.Addr().IsLoopback()):
+		f.Level, f.Text, f.Fix = health.Warning, fmt.Sprintf("on %v, and looks for no other AP", reach.Address), "name one with --join"
 	default:
-		f.Text = fmt.Sprintf("on %v, UDP and TCP", addr)
+		f.Text = fmt.Sprintf("on %v, UDP and TCP; %s", reach.Address, reach.Search)
 	}
 	return f
 }

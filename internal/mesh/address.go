@@ -15,7 +15,19 @@ type link struct {
 	index    int
 	flags    net.Flags
 	prefixes []netip.Prefix
+	// gateway is set if a default route leads out of it.
+	gateway bool
+	// met is set if another box of the site has been heard on it.
+	met bool
 }
+
+func (l link) pointToPoint() bool { return l.flags&net.FlagPointToPoint != 0 }
+
+func hasLAN(links []link) bool {
+	return slices.ContainsFunc(links, func(l link) bool { return l.role() == roleLAN })
+}
+
+func routable(p netip.Prefix) bool { return p.Addr().IsGlobalUnicast() }
 
 // A place is an address of a link. An interface that is made anew has another
 // index, and needs new sockets even if its address is the same.
@@ -37,9 +49,13 @@ func systemLinks() ([]link, error) {
 	if err != nil {
 		return nil, fmt.Errorf("list the network interfaces: %w", err)
 	}
+	isGateway, err := gateways()
+	if err != nil {
+		return nil, err
+	}
 	var links []link
 	for _, ifi := range interfaces {
-		l := link{name: ifi.Name, index: ifi.Index, flags: ifi.Flags}
+		l := link{name: ifi.Name, index: ifi.Index, flags: ifi.Flags, gateway: isGateway(ifi.Index)}
 		if ifi.Flags&net.FlagUp != 0 {
 			addrs, err := ifi.Addrs()
 			if err != nil {
@@ -62,7 +78,6 @@ func choose(links []link, opts *Options, present place) (place, error) {
 	if opts.Addr.IsValid() {
 		return find(links, opts.Addr)
 	}
-	hasLAN := slices.ContainsFunc(links, func(l link) bool { return l.role() == roleLAN })
 	var best place
 	var bestRank []int
 	for _, l := range links {
@@ -74,7 +89,7 @@ func choose(links []link, opts *Options, present place) (place, error) {
 				if l.name != opts.LAN {
 					continue
 				}
-			case role == roleNever, role < roleBridge && hasLAN && !near:
+			case role == roleNever, role < roleBridge && hasLAN(links) && !near:
 				// Beside a br-lan that is still coming up, eth1 is the uplink.
 				continue
 			}

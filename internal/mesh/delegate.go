@@ -42,6 +42,7 @@ func (d delegate) NotifyJoin(n *memberlist.Node) {
 }
 
 func (d delegate) NotifyLeave(n *memberlist.Node) {
+	d.s.routes.forget(parseBoxID(n.Name))
 	if addr := nodeAddr(n); d.s.table.left(d.s.id, parseBoxID(n.Name)) && !d.s.isSelf(addr) {
 		d.s.mesh.log.Info("peer left", "peer", nodeName(n), "address", addr)
 	}

@@ -2,6 +2,7 @@ package mesh
 
 import (
 	"context"
+	"maps"
 	"net/netip"
 	"slices"
 	"time"
@@ -27,8 +28,9 @@ type StationHost interface {
 	Report(bssid wlan.MAC, payload []byte) error
 }
 
-// serveStations opens the box's pool whenever a station of its own calls.
-func (s *session) serveStations(ctx context.Context) {
+// serveStations opens a pool on an endpoint's network whenever a station of this
+// box calls there.
+func (s *session) serveStations(ctx context.Context, at *endpoint) {
 	var guard replayGuard
 	ours := func(c call) bool {
 		return c.to == 0 && len(c.body) == len(wlan.MAC{}) && s.opts.Stations.Serves(wlan.MAC(c.body)) && guard.admit(c.from, c.seq)
@@ -37,9 +39,9 @@ func (s *session) serveStations(ctx context.Context) {
 		select {
 		case <-ctx.Done():
 			return
-		case c := <-s.calls:
+		case c := <-at.calls:
 			if ours(c) {
-				s.runHub(ctx, c, ours)
+				s.runHub(ctx, at, c, ours)
 				sleep(ctx, s.mesh.probe)
 			}
 		}
@@ -47,20 +49,26 @@ func (s *session) serveStations(ctx context.Context) {
 }
 
 // runHub serves a pool until it is empty or full, or the keys change.
-func (s *session) runHub(ctx context.Context, first call, ours func(call) bool) {
+func (s *session) runHub(ctx context.Context, at *endpoint, first call, ours func(call) bool) {
 	m, ring := s.mesh, s.keys.Load().stations
 	receive := s.reportTaker()
-	p, err := openPool(netip.AddrPortFrom(s.addr.Addr(), stationPort), ring, &m.traffic, m.probe, m.log, receive)
+	p, err := openPool(netip.AddrPortFrom(at.addr.Addr(), stationPort), ring, &m.traffic, m.probe, m.log, receive)
 	if err != nil {
-		p, err = openPool(netip.AddrPortFrom(s.addr.Addr(), 0), ring, &m.traffic, m.probe, m.log, receive)
+		p, err = openPool(netip.AddrPortFrom(at.addr.Addr(), 0), ring, &m.traffic, m.probe, m.log, receive)
 	}
 	if err != nil {
 		m.log.Warn("mesh cannot open the stations' pool", "cause", err)
 		return
 	}
-	m.hub.Store(p)
+	m.mu.Lock()
+	m.hubs[p] = true
+	m.mu.Unlock()
 	defer p.close(m.probe / 4)
-	defer m.hub.Store(nil)
+	defer func() {
+		m.mu.Lock()
+		defer m.mu.Unlock()
+		delete(m.hubs, p)
+	}()
 	p.invite(first)
 	p.call(first.from, first.source, first.body)
 
@@ -74,7 +82,7 @@ func (s *session) runHub(ctx context.Context, first call, ours func(call) bool) 
 			if empty++; p.list.NumMembers() > 1 {
 				empty = 0
 			}
-		case c := <-s.calls:
+		case c := <-at.calls:
 			if !ours(c) {
 				continue
 			}
@@ -84,6 +92,13 @@ func (s *session) runHub(ctx context.Context, first call, ours func(call) bool) 
 			p.call(c.from, c.source, c.body)
 		}
 	}
+}
+
+// pools returns the stations' pools that are open.
+func (m *Mesh) pools() []*pool {
+	m.mu.Lock()
+	defer m.mu.Unlock()
+	return slices.Collect(maps.Keys(m.hubs))
 }
 
 // reportTaker returns the receiver of a hub's messages, each a BSSID and a

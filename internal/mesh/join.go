@@ -6,6 +6,7 @@ import (
 	"math/rand/v2"
 	"net"
 	"net/netip"
+	"slices"
 	"strconv"
 	"sync"
 	"time"
@@ -15,7 +16,8 @@ import (
 const maxDials = 8
 
 func (s *session) isSelf(addr netip.AddrPort) bool {
-	return addr.Port() == s.addr.Port() && addr.Addr().WithZone("") == s.addr.Addr().WithZone("")
+	return addr.Port() == s.addr.Port() &&
+		slices.ContainsFunc(s.endpoints, func(e *endpoint) bool { return addr.Addr().WithZone("") == e.addr.Addr().WithZone("") })
 }
 
 // join exchanges members and records with whoever is at addr.
@@ -33,7 +35,46 @@ func (s *session) followLeads(ctx context.Context) {
 			return
 		case addr := <-s.leads:
 			s.join(addr)
-			sleep(ctx, s.mesh.probe/4)
+		case seen := <-s.sightings:
+			s.visit(seen)
+		}
+		sleep(ctx, s.mesh.probe/4)
+	}
+}
+
+// visit calls on a box by the network where it was heard. An announcement shows
+// only that one direction works, so the route stays only if the call succeeds.
+func (s *session) visit(seen sighting) {
+	if s.reaches(seen.id) || s.isSelf(seen.to) {
+		return
+	}
+	if seen.from.onLink(seen.to.Addr()) {
+		s.routes.set(seen.id, seen.route)
+	}
+	addr := netip.AddrPortFrom(seen.to.Addr().WithZone(""), seen.to.Port())
+	if _, err := s.list.Join([]string{seen.id.String() + "/" + addr.String()}); err != nil {
+		s.routes.forget(seen.id)
+	}
+}
+
+// reaches reports whether a box is alive, and the way to it is known.
+func (s *session) reaches(id boxID) bool {
+	_, live := s.table.census(id)
+	_, routed := s.routes.get(id)
+	return live && routed
+}
+
+// solitude is how long a box is alone before it says so, in units of [Options.Probe].
+const solitude = 30
+
+// reportSolitude logs where the box looks for others, once each time that it is
+// left with none.
+func (s *session) reportSolitude(ctx context.Context) {
+	for alone := 0; sleep(ctx, solitude/3*s.mesh.probe); {
+		if size, _ := s.table.census(0); size > 1 {
+			alone = 0
+		} else if alone++; alone == 3 {
+			s.mesh.log.Info("mesh has no peer", "search", s.mesh.Status().Search)
 		}
 	}
 }

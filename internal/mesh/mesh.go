@@ -35,8 +35,9 @@ type Options struct {
 	Name string
 	// Keys holds at least one key. The first sends; all are accepted.
 	Keys []sitekey.Key
-	// Addr is the address to listen on. If it is unset, the mesh picks one: of
-	// the interface LAN, or else of the interface that looks most like a LAN.
+	// Addr is the address to listen on. If it is unset, the mesh picks one of
+	// the interface LAN, or else of the interface that looks most like a LAN; with
+	// Discover it then listens on every other inside network too.
 	Addr netip.Addr
 	LAN  string
 	// Port 0 takes any free port.
@@ -62,8 +63,6 @@ type Mesh struct {
 	table   *table
 	traffic traffic
 	outbox  chan parcel
-	// hub is the stations' pool, while there is one.
-	hub atomic.Pointer[pool]
 
 	// links lists the box's network interfaces.
 	links func() ([]link, error)
@@ -73,6 +72,11 @@ type Mesh struct {
 	listening      netip.AddrPort
 	fault          error
 	discoveryFault error
+	search         string
+	// met holds the names of the links on which another box has been heard.
+	met map[string]bool
+	// hubs holds the stations' pools that are open.
+	hubs map[*pool]bool
 }
 
 // New returns a mesh that serves this box's own radios at once, and reaches
@@ -85,6 +89,8 @@ func New(opts Options, log *slog.Logger) *Mesh {
 		table:   newTable(),
 		outbox:  make(chan parcel, maxOutbox),
 		links:   systemLinks,
+		met:     map[string]bool{},
+		hubs:    map[*pool]bool{},
 	}
 	if m.probe == 0 {
 		m.probe = time.Second
@@ -121,6 +127,9 @@ func (m *Mesh) setListening(addr netip.AddrPort, fault error) {
 	m.mu.Lock()
 	before := m.fault
 	m.listening, m.fault = addr, fault
+	if !addr.IsValid() {
+		m.search = ""
+	}
 	m.mu.Unlock()
 	switch {
 	case addr.IsValid():
@@ -130,15 +139,24 @@ func (m *Mesh) setListening(addr netip.AddrPort, fault error) {
 	}
 }
 
-// Check returns the address that a mesh with these options would listen on. It
-// opens no socket there.
-func Check(opts Options) (netip.AddrPort, error) {
+// A Reach is where a mesh would listen and look for other boxes.
+type Reach struct {
+	Address netip.AddrPort
+	// Search is as in [Status].
+	Search string
+}
+
+// Check returns the reach of a mesh with these options. It opens no socket there.
+func Check(opts Options) (Reach, error) {
 	links, err := systemLinks()
 	if err != nil {
-		return netip.AddrPort{}, err
+		return Reach{}, err
 	}
-	at, err := choose(links, &opts, place{})
-	return netip.AddrPortFrom(at.addr(), opts.Port), err
+	at, err := places(links, &opts, place{})
+	if err != nil {
+		return Reach{}, err
+	}
+	return Reach{netip.AddrPortFrom(at[0].addr(), opts.Port), describeSearch(links, at, &opts)}, nil
 }
 
 var errMalformed = errors.New("malformed message")

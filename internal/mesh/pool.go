@@ -12,8 +12,8 @@ import (
 	"github.com/hashicorp/memberlist"
 )
 
-// Stations gossip in pools of their own: one around each box that serves any, under
-// the station key, on other sockets and in another memberlist than the mesh. A
+// Stations gossip in pools of their own: one for each box and network that has any,
+// under the station key, on other sockets and in another memberlist than the mesh. A
 // pool is a star, whose hub is the box and whose spokes know only the hub. Nothing
 // but reports leaves it, so whatever a station does there, the mesh does not see.
 //
@@ -57,9 +57,12 @@ func openPool(addr netip.AddrPort, ring *keyring, t *traffic, probe time.Duratio
 		return nil, fmt.Errorf("install the keys: %w", err)
 	}
 	p := &pool{receive: receive, lost: newSignal(), invited: map[boxID]netip.AddrPort{}}
-	if p.transport, err = listen(addr, keys, t); err != nil {
+	// The place is the address alone, so a station's packets teach the pool no routes.
+	e, err := openEndpoint(place{link: addr.Addr().Zone(), prefix: netip.PrefixFrom(addr.Addr(), addr.Addr().BitLen())}, addr.Port())
+	if err != nil {
 		return nil, err
 	}
+	p.transport = listen([]*endpoint{e}, keys, t)
 	probe *= poolSlowness
 	c.Name, c.Transport, c.BindPort = p.id.String(), p.transport, int(p.addr.Port())
 	c.Delegate, c.Events, c.Alive = poolDelegate{p}, poolDelegate{p}, poolDelegate{p}

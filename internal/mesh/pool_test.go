@@ -50,7 +50,7 @@ func TestAStationReportsToItsOwnBox(t *testing.T) {
 	runSpoke(t, key.Station(), mac(2), box)
 	runSpoke(t, sitekey.Generate().Station(), mac(1), box)
 	eventually(t, "the wrong key is refused", func() bool { return box.Status().Rejected.WrongKey > 1 })
-	if box.hub.Load() != nil {
+	if len(box.pools()) > 0 {
 		t.Fatal("it opened a pool for strangers")
 	}
 	s, stop := runSpoke(t, key.Station(), mac(1), box)
@@ -84,7 +84,7 @@ func TestAPoolTakesOnlyWhatASpokeSends(t *testing.T) {
 	s, _ := runSpoke(t, key.Station(), mac(1), box)
 	var at netip.AddrPort // On a busy machine the spoke may lose its hub for a moment.
 	eventually(t, "the pool", func() bool { at = s.Hub(); return at.IsValid() })
-	hub := parcel{to: box.hub.Load().id, addr: at}.node()
+	hub := parcel{to: box.pools()[0].id, addr: at}.node()
 	rogue, err := openPool(netip.AddrPortFrom(loopback, 0), newStationRing([]sitekey.Key{key}), new(traffic), box.probe, box.log, func([]byte) {})
 	if err != nil {
 		t.Fatal(err)
@@ -94,7 +94,7 @@ func TestAPoolTakesOnlyWhatASpokeSends(t *testing.T) {
 	_ = rogue.list.SendReliable(hub, append(bytes.Repeat([]byte{1}, 6), "by stream"...))
 	_, _ = rogue.udp.WriteTo(rogue.seal(usePacket, 0, []byte("not memberlist's")), net.UDPAddrFromAddrPort(at))
 	eventually(t, "both are refused", func() bool { return box.Status().Rejected.StationKey == 2 })
-	admitted := slices.ContainsFunc(box.hub.Load().list.Members(), func(n *memberlist.Node) bool { return n.Name == rogue.id.String() })
+	admitted := slices.ContainsFunc(box.pools()[0].list.Members(), func(n *memberlist.Node) bool { return n.Name == rogue.id.String() })
 	if admitted || host.last.Load() != nil {
 		t.Errorf("status %+v, report %v", box.Status(), host.last.Load())
 	}

@@ -9,6 +9,7 @@ import (
 	"net/netip"
 	"slices"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/hashicorp/memberlist"
@@ -27,30 +28,35 @@ const (
 	publishGap = 5 * time.Millisecond
 )
 
-// A session is one instance of memberlist, with one id at one address.
-// memberlist can change neither, so a new address takes a new session.
+// A session is one instance of memberlist, with one id and one address for peers.
+// memberlist can change neither, so new addresses take a new session.
 type session struct {
 	*transport
 	mesh  *Mesh
 	table *table
 	opts  *Options
-	place place
-	list  *memberlist.Memberlist
-	ring  *memberlist.Keyring
-	large chan parcel
+	// places is where it was to listen, in the order of [places].
+	places []place
+	// audible holds the result of [audible].
+	audible atomic.Pointer[[]link]
+	list    *memberlist.Memberlist
+	ring    *memberlist.Keyring
+	large   chan parcel
 	// leads holds addresses that are worth a push/pull.
 	leads chan netip.AddrPort
+	// sightings holds announcements that are worth a call.
+	sightings chan sighting
 	// dispute belongs to memberlist's one prober.
 	dispute dispute
 }
 
 func (m *Mesh) open() (*session, error) {
 	opts := m.opts.Load()
-	links, err := m.links()
+	links, err := m.knownLinks()
 	if err != nil {
 		return nil, err
 	}
-	at, err := choose(links, opts, place{})
+	at, err := places(links, opts, place{})
 	if err != nil {
 		return nil, err
 	}
@@ -59,20 +65,57 @@ func (m *Mesh) open() (*session, error) {
 	if err != nil {
 		return nil, fmt.Errorf("install the keys: %w", err)
 	}
-	t, err := listen(netip.AddrPortFrom(at.addr(), opts.Port), &m.keys, &m.traffic)
+	endpoints, err := m.openEndpoints(lead(links, at, opts), opts.Port)
 	if err != nil {
 		return nil, err
 	}
+	t := listen(endpoints, &m.keys, &m.traffic)
 	s := &session{
-		transport: t, mesh: m, table: m.table, opts: opts, place: at, ring: ring,
-		large: make(chan parcel, maxLarge),
-		leads: make(chan netip.AddrPort, 4),
+		transport: t, mesh: m, table: m.table, opts: opts, places: at, ring: ring,
+		large:     make(chan parcel, maxLarge),
+		leads:     make(chan netip.AddrPort, 4),
+		sightings: make(chan sighting, 4),
 	}
+	s.survey(links, opts)
 	m.table.restart(t.id)
 	if s.list, err = memberlist.Create(s.config()); err != nil {
 		return nil, errors.Join(fmt.Errorf("start memberlist: %w", err), t.Shutdown())
 	}
 	return s, nil
+}
+
+// openEndpoints needs the first place, and does without any other that is taken.
+func (m *Mesh) openEndpoints(at []place, port uint16) ([]*endpoint, error) {
+	first, err := openEndpoint(at[0], port)
+	if err != nil {
+		return nil, err
+	}
+	endpoints := []*endpoint{first}
+	for _, p := range at[1:] {
+		if e, err := openEndpoint(p, first.addr.Port()); err != nil {
+			m.log.Warn("mesh cannot listen on a network", "interface", p.link, "cause", err)
+		} else {
+			endpoints = append(endpoints, e)
+		}
+	}
+	return endpoints, nil
+}
+
+func (m *Mesh) meet(link string) {
+	m.mu.Lock()
+	defer m.mu.Unlock()
+	m.met[link] = true
+}
+
+// knownLinks lists the links, with what has been heard on them.
+func (m *Mesh) knownLinks() ([]link, error) {
+	links, err := m.links()
+	m.mu.Lock()
+	defer m.mu.Unlock()
+	for i, l := range links {
+		links[i].met = m.met[l.name]
+	}
+	return links, err
 }
 
 func (s *session) config() *memberlist.Config {
@@ -108,7 +151,7 @@ func (s *session) config() *memberlist.Config {
 func (s *session) run(ctx context.Context) {
 	ctx, cancel := context.WithCancel(ctx)
 	var wg sync.WaitGroup
-	for _, task := range []func(context.Context){s.sendParcels, s.sendRecords, s.followLeads, s.rejoin} {
+	for _, task := range []func(context.Context){s.sendParcels, s.sendRecords, s.followLeads, s.rejoin, s.reportSolitude} {
 		wg.Go(func() { task(ctx) })
 	}
 	for range streamSenders {
@@ -118,7 +161,9 @@ func (s *session) run(ctx context.Context) {
 		wg.Go(func() { s.discover(ctx) })
 	}
 	if s.opts.Stations != nil {
-		wg.Go(func() { s.serveStations(ctx) })
+		for _, e := range s.endpoints {
+			wg.Go(func() { s.serveStations(ctx, e) })
+		}
 	}
 	s.watch(ctx)
 	cancel()
@@ -146,12 +191,31 @@ func (s *session) watch(ctx context.Context) {
 		if opts.Name != s.opts.Name || opts.Port != s.opts.Port || opts.Discover != s.opts.Discover {
 			return
 		}
-		if links, err := s.mesh.links(); err == nil {
-			if at, _ := choose(links, opts, s.place); at != s.place {
-				return
+		for _, e := range s.endpoints {
+			if e.met.Load() {
+				s.mesh.meet(e.place.link)
 			}
 		}
+		if links, err := s.mesh.knownLinks(); err == nil {
+			at, _ := places(links, opts, s.places[0])
+			if !slices.Equal(at, s.places) || lead(links, at, opts)[0] != s.place {
+				return
+			}
+			s.survey(links, opts)
+		}
 	}
+}
+
+// survey notes what follows from the links without a new session.
+func (s *session) survey(links []link, opts *Options) {
+	var at []place
+	for _, e := range s.endpoints {
+		at = append(at, e.place)
+	}
+	s.audible.Store(new(audible(links, at)))
+	s.mesh.mu.Lock()
+	defer s.mesh.mu.Unlock()
+	s.mesh.search = describeSearch(links, at, opts)
 }
 
 // install makes a live keyring hold just the given keys. It moves the others to

@@ -17,6 +17,8 @@ import (
 type Status struct {
 	// Address is unset while the mesh waits for the network.
 	Address netip.AddrPort `json:"address"`
+	// Search says in words where the box looks for others.
+	Search string `json:"search,omitempty"`
 	// Keys holds fingerprints, that of the sending key first.
 	Keys []string `json:"keys"`
 	// SentBytes counts the payloads of UDP and TCP.
@@ -24,7 +26,7 @@ type Status struct {
 	// Dropped counts members' messages lost here, to a full queue or a failed stream.
 	Dropped  uint64   `json:"dropped"`
 	Rejected Rejected `json:"rejected"`
-	// Stations counts those in this box's pool now, and Reports all that they have sent.
+	// Stations counts those in this box's pools now, and Reports all that they have sent.
 	Stations int    `json:"stations"`
 	Reports  uint64 `json:"station_reports"`
 }
@@ -107,14 +109,14 @@ func (p *Port) Malformed() { p.mesh.traffic.reject(errMalformed, netip.Addr{}) }
 // Status returns the address and the counters.
 func (m *Mesh) Status() Status {
 	s := Status{SentBytes: m.traffic.sent.Load(), Dropped: m.traffic.dropped.Load(), Reports: m.traffic.reports.Load()}
-	if p := m.hub.Load(); p != nil {
-		s.Stations = max(0, p.list.NumMembers()-1)
+	for _, p := range m.pools() {
+		s.Stations += max(0, p.list.NumMembers()-1)
 	}
 	for _, k := range m.opts.Load().Keys {
 		s.Keys = append(s.Keys, k.Fingerprint())
 	}
 	m.mu.Lock()
-	s.Address = m.listening
+	s.Address, s.Search = m.listening, m.search
 	m.mu.Unlock()
 	m.traffic.mu.Lock()
 	defer m.traffic.mu.Unlock()

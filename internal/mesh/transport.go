@@ -32,16 +32,17 @@ const (
 // A transport is memberlist's network. It passes on only what is fresh and
 // made with a site key.
 type transport struct {
+	// endpoint is the first of endpoints, and has the address that peers are told.
+	*endpoint
+	endpoints []*endpoint
+	routes    routes
+
 	id      boxID
-	addr    netip.AddrPort
 	keys    *atomic.Pointer[keyring]
 	traffic *traffic
 
-	udp     *net.UDPConn
-	tcp     *net.TCPListener
 	packets chan *memberlist.Packet
 	streams chan net.Conn
-	calls   chan call
 	slots   chan struct{}
 	seq     atomic.Uint64
 	guard   replayGuard
@@ -55,28 +56,20 @@ type transport struct {
 	pending []net.Conn // in their handshake, oldest first
 }
 
-func listen(addr netip.AddrPort, keys *atomic.Pointer[keyring], traffic *traffic) (*transport, error) {
-	tcp, err := net.ListenTCP("tcp", net.TCPAddrFromAddrPort(addr))
-	if err != nil {
-		return nil, err
-	}
-	addr = netip.AddrPortFrom(addr.Addr(), addrPortOf(tcp.Addr()).Port())
-	udp, err := net.ListenUDP("udp", net.UDPAddrFromAddrPort(addr))
-	if err != nil {
-		return nil, errors.Join(err, tcp.Close())
-	}
-	_ = udp.SetReadBuffer(socketBuffer) // A smaller one only loses more in a burst.
+// listen serves the endpoints, and closes them at Shutdown.
+func listen(endpoints []*endpoint, keys *atomic.Pointer[keyring], traffic *traffic) *transport {
 	t := &transport{
-		id: newBoxID(), addr: addr, keys: keys, traffic: traffic, udp: udp, tcp: tcp,
+		endpoint: endpoints[0], endpoints: endpoints, id: newBoxID(), keys: keys, traffic: traffic,
 		packets: make(chan *memberlist.Packet),
 		streams: make(chan net.Conn),
-		calls:   make(chan call, maxCalls),
 		slots:   make(chan struct{}, maxStreams),
 	}
 	t.life, t.end = context.WithCancel(context.Background())
-	t.wg.Go(t.readPackets)
-	t.wg.Go(t.acceptStreams)
-	return t, nil
+	for _, e := range endpoints {
+		t.wg.Go(func() { t.readPackets(e) })
+		t.wg.Go(func() { t.acceptStreams(e) })
+	}
+	return t
 }
 
 func addrPortOf(a net.Addr) netip.AddrPort {
@@ -84,26 +77,30 @@ func addrPortOf(a net.Addr) netip.AddrPort {
 	return addr
 }
 
-func (t *transport) readPackets() {
+func (t *transport) readPackets(at *endpoint) {
 	buf := make([]byte, 2*maxDatagram)
 	for {
-		n, from, err := t.udp.ReadFromUDPAddrPort(buf)
+		n, from, err := at.udp.ReadFromUDPAddrPort(buf)
 		if err != nil {
 			if !sleep(t.life, errorPause) {
 				return
 			}
 			continue
 		}
-		if t.takeCall(buf[:n], from) {
+		if t.takeCall(at, buf[:n], from) {
 			continue
 		}
-		body, err := t.admit(buf[:n])
+		e, err := t.admit(buf[:n])
 		if err != nil {
 			t.traffic.reject(err, from.Addr())
 			continue
 		}
+		at.met.Store(true)
+		if at.onLink(from.Addr()) {
+			t.routes.set(e.from, at.routeTo(from))
+		}
 		select {
-		case t.packets <- &memberlist.Packet{Buf: body, From: net.UDPAddrFromAddrPort(from), Timestamp: time.Now()}:
+		case t.packets <- &memberlist.Packet{Buf: slices.Clone(e.body), From: net.UDPAddrFromAddrPort(from), Timestamp: time.Now()}:
 		case <-t.life.Done():
 			return
 		}
@@ -111,37 +108,37 @@ func (t *transport) readPackets() {
 }
 
 // takeCall deals with a packet if it is a call, and reports whether it was.
-func (t *transport) takeCall(packet []byte, source netip.AddrPort) bool {
+func (t *transport) takeCall(at *endpoint, packet []byte, source netip.AddrPort) bool {
 	if checkPreamble(packet, useCall) != nil {
 		return false
 	}
 	if e, err := t.keys.Load().stations.open(useCall, slices.Clone(packet)); err != nil {
 		t.traffic.reject(err, source.Addr())
 	} else {
-		offer(t.calls, call{e, source})
+		offer(at.calls, call{e, source})
 	}
 	return true
 }
 
-func (t *transport) admit(packet []byte) ([]byte, error) {
+func (t *transport) admit(packet []byte) (envelope, error) {
 	keys := t.keys.Load()
 	e, err := keys.open(usePacket, packet)
 	switch {
 	case err != nil:
-		return nil, err
+		return envelope{}, err
 	case e.to != t.id && e.to != 0:
-		return nil, errStale
+		return envelope{}, errStale
 	case !t.guard.admit(e.from, e.seq):
-		return nil, errReplay
+		return envelope{}, errReplay
 	case keys.inPool() && !keys.screenPacket(e.body):
-		return nil, errStationKey
+		return envelope{}, errStationKey
 	}
-	return slices.Clone(e.body), nil
+	return e, nil
 }
 
-func (t *transport) acceptStreams() {
+func (t *transport) acceptStreams(at *endpoint) {
 	for {
-		c, err := t.tcp.Accept()
+		c, err := at.tcp.Accept()
 		if err != nil {
 			if !sleep(t.life, errorPause) {
 				return
@@ -215,17 +212,18 @@ func (c meteredConn) Write(b []byte) (int, error) {
 	return c.Conn.Write(b)
 }
 
-// target parses a peer's address. memberlist drops the zone of a link-local
-// one, which can only be ours.
-func (t *transport) target(addr string) (netip.AddrPort, error) {
-	to, err := netip.ParseAddrPort(addr)
+// target returns the way to a peer: the one that is known to work, or else to its
+// address, from the endpoint on that network if there is one.
+func (t *transport) target(a memberlist.Address) (route, error) {
+	if r, ok := t.routes.get(parseBoxID(a.Name)); ok {
+		return r, nil
+	}
+	to, err := netip.ParseAddrPort(a.Addr)
 	if err != nil {
-		return to, fmt.Errorf("peer address: %w", err)
+		return route{}, fmt.Errorf("peer address: %w", err)
 	}
-	if to.Addr().IsLinkLocalUnicast() {
-		to = netip.AddrPortFrom(to.Addr().WithZone(t.addr.Addr().Zone()), to.Port())
-	}
-	return to, nil
+	i := slices.IndexFunc(t.endpoints, func(e *endpoint) bool { return e.onLink(to.Addr()) })
+	return t.endpoints[max(i, 0)].routeTo(to), nil
 }
 
 func (t *transport) seal(use byte, to boxID, body []byte) []byte {
@@ -235,27 +233,27 @@ func (t *transport) seal(use byte, to boxID, body []byte) []byte {
 // The rest implements memberlist.NodeAwareTransport.
 
 func (t *transport) WriteToAddress(b []byte, a memberlist.Address) (time.Time, error) {
-	to, err := t.target(a.Addr)
+	r, err := t.target(a)
 	if err != nil {
 		return time.Time{}, err
 	}
 	packet := t.seal(usePacket, parseBoxID(a.Name), b)
 	t.traffic.sent.Add(uint64(len(packet)))
 	// Not wrapped: memberlist tells a failed probe by the error's own type.
-	_, err = t.udp.WriteToUDPAddrPort(packet, to)
+	_, err = r.from.udp.WriteToUDPAddrPort(packet, r.to)
 	return time.Now(), err
 }
 
 func (t *transport) DialAddressTimeout(a memberlist.Address, timeout time.Duration) (net.Conn, error) {
-	to, err := t.target(a.Addr)
+	r, err := t.target(a)
 	if err != nil {
 		return nil, err
 	}
 	d := net.Dialer{Timeout: timeout}
-	if to.Addr().Is4() == t.addr.Addr().Is4() {
-		d.LocalAddr = net.TCPAddrFromAddrPort(netip.AddrPortFrom(t.addr.Addr(), 0))
+	if r.to.Addr().Is4() == t.addr.Addr().Is4() {
+		d.LocalAddr = net.TCPAddrFromAddrPort(netip.AddrPortFrom(r.from.addr.Addr(), 0))
 	}
-	c, err := d.DialContext(t.life, "tcp", to.String())
+	c, err := d.DialContext(t.life, "tcp", r.to.String())
 	if err != nil {
 		return nil, err
 	}
@@ -283,7 +281,10 @@ func (t *transport) StreamCh() <-chan net.Conn           { return t.streams }
 
 func (t *transport) Shutdown() error {
 	t.end()
-	err := errors.Join(t.tcp.Close(), t.udp.Close())
+	var err error
+	for _, e := range t.endpoints {
+		err = errors.Join(err, e.close())
+	}
 	t.wg.Wait()
 	return err
 }

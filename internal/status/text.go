@@ -122,6 +122,9 @@ func (p *page) mesh(m mesh.Status, peers []Peer) {
 	}
 	p.linef("")
 	p.linef("Mesh: %s, %s, key %s", Count(len(peers), "peer"), where, strings.Join(m.Keys, " and "))
+	if len(peers) == 0 && m.Search != "" {
+		p.linef("  This AP %s", m.Search)
+	}
 	if m.Stations > 0 || m.Reports > 0 {
 		p.linef("  Stations: %d with an agent, %d reports", m.Stations, m.Reports)
 	}
