@@ -12,8 +12,8 @@ bench: bench-speed bench-quality ## measure the figures of docs/measurements.md
 
 bench-quality:
 	@$(if $(REFEREE),scripts/need python3 g++ libns3-dev libgsl-dev libsqlite3-dev,echo "No REFEREE: the simulator judges.")
-	$(BENCH) -bench 'Sites|Floor|Partial|Calm|Adaptation' -benchtime 1x ./internal/bench -referee '$(REFEREE)' -make-site '$(MAKE_SITE)' -seeds $(SEEDS)
+	$(BENCH) -bench 'Sites|Floor|Partial|Calm|Adaptation' -benchtime 1x ./internal/testbed/bench -referee '$(REFEREE)' -make-site '$(MAKE_SITE)' -seeds $(SEEDS)
 
 bench-speed:
-	$(BENCH) -bench Decision -benchtime 5x ./internal/sim
-	$(BENCH) -bench Scale -benchtime 1x ./internal/bench
+	$(BENCH) -bench Decision -benchtime 5x ./internal/research/sim
+	$(BENCH) -bench Scale -benchtime 1x ./internal/testbed/bench

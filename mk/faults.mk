@@ -8,7 +8,7 @@ SEED      ?= -1
 test: model
 
 faults: ## run SCHEDULES fault schedules from seed FIRST, or replay SEED
-	$(GO) test -count 1 -timeout 0 -v -run TestSchedules ./internal/faults -schedules $(SCHEDULES) -first $(FIRST) -seed $(SEED)
+	$(GO) test -count 1 -timeout 0 -v -run TestSchedules ./internal/testbed/faults -schedules $(SCHEDULES) -first $(FIRST) -seed $(SEED)
 
 model: ## check the Promela model of the lock with spin
 	@scripts/need spin gcc libc6-dev

@@ -3,6 +3,6 @@
 # With SHOTS=DIR it also saves pictures of the page, such as the README's.
 page: ## test the status page in headless Chromium
 	@scripts/need chromium
-	$(GO) test -tags page -count 1 -run '^TestPage' ./internal/daemon $(if $(SHOTS),-v -shots $(abspath $(SHOTS)))
+	$(GO) test -tags page -count 1 -run '^TestPage' ./internal/ap/daemon $(if $(SHOTS),-v -shots $(abspath $(SHOTS)))
 
 test: page

@@ -10,7 +10,7 @@ import (
 	"testing"
 
 	"airfair/agent"
-	"airfair/internal/config"
+	"airfair/internal/operate/config"
 	"airfair/wlan"
 )
 

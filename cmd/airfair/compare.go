@@ -12,8 +12,8 @@ import (
 	"github.com/spf13/pflag"
 
 	"airfair/agent"
-	"airfair/internal/compare"
-	"airfair/internal/sim"
+	"airfair/internal/research/compare"
+	"airfair/internal/research/sim"
 )
 
 func init() { register(newCompareCommand) }

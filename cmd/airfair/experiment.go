@@ -17,12 +17,12 @@ import (
 	"github.com/spf13/cobra"
 
 	"airfair/agent"
-	"airfair/internal/config"
-	"airfair/internal/experiment"
 	"airfair/internal/mesh"
-	"airfair/internal/override"
-	"airfair/internal/setting"
-	"airfair/internal/sitekey"
+	"airfair/internal/mesh/sitekey"
+	"airfair/internal/operate/config"
+	"airfair/internal/operate/override"
+	"airfair/internal/operate/setting"
+	"airfair/internal/testbed/experiment"
 )
 
 func init() { register(newExperimentCommand) }

@@ -7,9 +7,9 @@ import (
 	"strings"
 	"time"
 
-	"airfair/internal/printable"
-	"airfair/internal/sim"
-	"airfair/internal/site"
+	"airfair/internal/operate/printable"
+	"airfair/internal/research/sim"
+	"airfair/internal/research/site"
 	"airfair/wlan"
 )
 

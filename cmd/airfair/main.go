@@ -13,7 +13,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"airfair/internal/version"
+	"airfair/internal/operate/version"
 )
 
 func main() {

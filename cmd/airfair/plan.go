@@ -6,8 +6,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"airfair/internal/sim"
-	"airfair/internal/site"
+	"airfair/internal/research/sim"
+	"airfair/internal/research/site"
 )
 
 func init() { register(newPlanCommand) }

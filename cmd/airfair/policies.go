@@ -7,7 +7,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"airfair/agent"
-	"airfair/internal/sim"
+	"airfair/internal/research/sim"
 )
 
 func init() { register(newPoliciesCommand) }

@@ -12,10 +12,10 @@ import (
 	"github.com/spf13/cobra"
 
 	"airfair/agent"
-	"airfair/internal/printable"
-	"airfair/internal/status"
-	"airfair/internal/trace"
-	"airfair/internal/version"
+	"airfair/internal/operate/printable"
+	"airfair/internal/operate/status"
+	"airfair/internal/operate/trace"
+	"airfair/internal/operate/version"
 )
 
 func init() { register(newReplayCommand) }

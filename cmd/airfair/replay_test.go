@@ -9,7 +9,7 @@ import (
 
 func TestReplay(t *testing.T) {
 	t.Parallel()
-	const sample = "../../internal/trace/testdata/version1.jsonl"
+	const sample = "../../internal/operate/trace/testdata/version1.jsonl"
 	text, err := os.ReadFile(sample)
 	reseeded := filepath.Join(t.TempDir(), "reseeded.jsonl")
 	if err != nil || os.WriteFile(reseeded, []byte(strings.Replace(string(text), `"seed":"AA`, `"seed":"BB`, 1)), 0o600) != nil {

@@ -9,13 +9,13 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"airfair/internal/reproduce"
-	"airfair/internal/reproduce/chen"
-	"airfair/internal/reproduce/hougupta"
-	"airfair/internal/reproduce/kauffmann"
-	"airfair/internal/reproduce/li"
-	"airfair/internal/reproduce/liewzhang"
-	"airfair/internal/reproduce/render"
+	"airfair/internal/research/reproduce"
+	"airfair/internal/research/reproduce/chen"
+	"airfair/internal/research/reproduce/hougupta"
+	"airfair/internal/research/reproduce/kauffmann"
+	"airfair/internal/research/reproduce/li"
+	"airfair/internal/research/reproduce/liewzhang"
+	"airfair/internal/research/reproduce/render"
 )
 
 func init() { register(newReproduceCommand) }

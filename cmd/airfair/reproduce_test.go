@@ -8,7 +8,7 @@ import (
 	"strings"
 	"testing"
 
-	"airfair/internal/reproduce"
+	"airfair/internal/research/reproduce"
 )
 
 // Each paper's own package runs its quick experiments.

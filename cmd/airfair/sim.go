@@ -10,10 +10,10 @@ import (
 	"github.com/spf13/pflag"
 
 	"airfair/agent"
-	"airfair/internal/printable"
-	"airfair/internal/sim"
-	"airfair/internal/site"
-	"airfair/internal/textfile"
+	"airfair/internal/operate/printable"
+	"airfair/internal/operate/textfile"
+	"airfair/internal/research/sim"
+	"airfair/internal/research/site"
 )
 
 func init() {

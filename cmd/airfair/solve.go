@@ -9,8 +9,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"airfair/internal/ratetable"
-	"airfair/internal/solve"
+	"airfair/internal/research/ratetable"
+	"airfair/internal/research/solve"
 	"airfair/wlan"
 )
 

@@ -8,7 +8,7 @@ import (
 	"strings"
 	"testing"
 
-	"airfair/internal/solve"
+	"airfair/internal/research/solve"
 )
 
 func solveFile(t *testing.T, content string, flags ...string) (stdout, stderr string, status int) {

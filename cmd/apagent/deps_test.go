@@ -18,11 +18,11 @@ func TestNothingNeedlessIsLinked(t *testing.T) {
 	}
 	for what, roots := range map[string][]string{
 		"the simulator": {
-			"airfair/internal/sim", "airfair/internal/compare", "airfair/internal/reproduce", "airfair/internal/solve",
+			"airfair/internal/research/sim", "airfair/internal/research/compare", "airfair/internal/research/reproduce", "airfair/internal/research/solve",
 		},
 		"plotting":           {"gonum.org", "codeberg.org", "golang.org/x/image", "image"},
 		"D-Bus":              {"github.com/godbus", "github.com/coreos/go-systemd"},
-		"the station daemon": {"airfair/internal/station", "airfair/internal/supplicant"},
+		"the station daemon": {"airfair/internal/sta/station", "airfair/internal/wpa/supplicant"},
 		"the operator's CLI": {"github.com/spf13/cobra", "github.com/vbauerster"},
 		"testing":            {"airfair/internal/lab", "testing"},
 	} {

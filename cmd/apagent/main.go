@@ -11,14 +11,14 @@ import (
 
 	"github.com/spf13/pflag"
 
-	"airfair/internal/cli"
-	"airfair/internal/config"
-	"airfair/internal/daemon"
-	"airfair/internal/footprint"
-	"airfair/internal/health"
-	"airfair/internal/radio"
-	"airfair/internal/sitekey"
-	"airfair/internal/status"
+	"airfair/internal/ap/daemon"
+	"airfair/internal/ap/footprint"
+	"airfair/internal/ap/radio"
+	"airfair/internal/mesh/sitekey"
+	"airfair/internal/operate/cli"
+	"airfair/internal/operate/config"
+	"airfair/internal/operate/health"
+	"airfair/internal/operate/status"
 )
 
 func main() {

@@ -10,14 +10,14 @@ import (
 	"github.com/spf13/pflag"
 
 	"airfair/agent"
-	"airfair/internal/cli"
-	"airfair/internal/config"
-	"airfair/internal/control"
-	"airfair/internal/export"
-	"airfair/internal/override"
-	"airfair/internal/printable"
-	"airfair/internal/setting"
-	"airfair/internal/status"
+	"airfair/internal/operate/cli"
+	"airfair/internal/operate/config"
+	"airfair/internal/operate/control"
+	"airfair/internal/operate/override"
+	"airfair/internal/operate/printable"
+	"airfair/internal/operate/setting"
+	"airfair/internal/operate/status"
+	"airfair/internal/research/export"
 	"airfair/wlan"
 )
 

@@ -11,12 +11,12 @@ import (
 
 	"github.com/spf13/pflag"
 
-	"airfair/internal/bugreport"
-	"airfair/internal/cli"
-	"airfair/internal/config"
-	"airfair/internal/control"
-	"airfair/internal/radio"
-	"airfair/internal/status"
+	"airfair/internal/ap/bugreport"
+	"airfair/internal/ap/radio"
+	"airfair/internal/operate/cli"
+	"airfair/internal/operate/config"
+	"airfair/internal/operate/control"
+	"airfair/internal/operate/status"
 )
 
 func report(fs *pflag.FlagSet) cli.Action {

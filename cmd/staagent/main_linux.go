@@ -8,10 +8,10 @@ import (
 
 	"github.com/spf13/pflag"
 
-	"airfair/internal/cli"
-	"airfair/internal/config"
-	"airfair/internal/station"
-	"airfair/internal/status"
+	"airfair/internal/operate/cli"
+	"airfair/internal/operate/config"
+	"airfair/internal/operate/status"
+	"airfair/internal/sta/station"
 )
 
 func main() { program().Main() }

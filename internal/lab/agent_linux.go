@@ -5,7 +5,7 @@ import (
 	"fmt"
 	"strings"
 
-	"airfair/internal/status"
+	"airfair/internal/operate/status"
 )
 
 // KeyFile holds the site's key on every node, from the first StartAgent on.

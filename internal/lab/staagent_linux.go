@@ -9,7 +9,7 @@ import (
 
 	"github.com/vishvananda/netlink"
 
-	"airfair/internal/status"
+	"airfair/internal/operate/status"
 )
 
 // A Laptop is a station that runs staagent.

@@ -8,7 +8,7 @@ import (
 
 	"github.com/hashicorp/memberlist"
 
-	"airfair/internal/printable"
+	"airfair/internal/operate/printable"
 )
 
 // MaxName bounds the name of a box, in bytes. A longer one is cut.

@@ -11,7 +11,7 @@ import (
 	"strconv"
 	"sync"
 
-	"airfair/internal/sitekey"
+	"airfair/internal/mesh/sitekey"
 )
 
 // A boxID names one box from when it starts listening until it stops. It is

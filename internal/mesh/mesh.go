@@ -23,7 +23,7 @@ import (
 	"sync/atomic"
 	"time"
 
-	"airfair/internal/sitekey"
+	"airfair/internal/mesh/sitekey"
 )
 
 // DefaultPort is the mesh's UDP and TCP port.

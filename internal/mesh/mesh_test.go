@@ -12,7 +12,7 @@ import (
 	"testing"
 	"time"
 
-	"airfair/internal/sitekey"
+	"airfair/internal/mesh/sitekey"
 	"airfair/wlan"
 )
 

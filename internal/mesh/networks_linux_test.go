@@ -19,7 +19,7 @@ import (
 
 	"github.com/vishvananda/netlink"
 
-	"airfair/internal/sitekey"
+	"airfair/internal/mesh/sitekey"
 	"airfair/wlan"
 )
 

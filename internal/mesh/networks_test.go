@@ -8,7 +8,7 @@ import (
 	"strings"
 	"testing"
 
-	"airfair/internal/sitekey"
+	"airfair/internal/mesh/sitekey"
 )
 
 // parseLinks reads NAME=PREFIX,... A star before the name is a default route.

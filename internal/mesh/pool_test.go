@@ -13,7 +13,7 @@ import (
 
 	"github.com/hashicorp/memberlist"
 
-	"airfair/internal/sitekey"
+	"airfair/internal/mesh/sitekey"
 	"airfair/wlan"
 )
 

@@ -13,7 +13,7 @@ import (
 	"github.com/hashicorp/go-msgpack/v2/codec"
 	"github.com/hashicorp/memberlist"
 
-	"airfair/internal/sitekey"
+	"airfair/internal/mesh/sitekey"
 )
 
 // These tests hold what the screens assume of memberlist's framing against the

@@ -8,7 +8,7 @@ import (
 	"slices"
 	"testing"
 
-	"airfair/internal/sitekey"
+	"airfair/internal/mesh/sitekey"
 )
 
 func encryptAsMemberlist(ring *keyring, plain, header []byte) []byte {

@@ -9,7 +9,7 @@ import (
 	"sync/atomic"
 	"time"
 
-	"airfair/internal/health"
+	"airfair/internal/operate/health"
 	"airfair/wlan"
 )
 

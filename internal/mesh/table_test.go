@@ -7,7 +7,7 @@ import (
 	"strings"
 	"testing"
 
-	"airfair/internal/sitekey"
+	"airfair/internal/mesh/sitekey"
 	"airfair/wlan"
 )
 

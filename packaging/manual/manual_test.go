@@ -12,7 +12,7 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
-	"airfair/internal/cli"
+	"airfair/internal/operate/cli"
 )
 
 var longHelp = strings.Repeat("a word or two, ", 12) + "it's long"

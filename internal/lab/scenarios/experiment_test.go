@@ -12,8 +12,8 @@ import (
 	"time"
 
 	"airfair/agent"
-	"airfair/internal/compare"
 	"airfair/internal/lab"
+	"airfair/internal/research/compare"
 )
 
 // Two APs that only observe share a channel. The experiment finds them with no

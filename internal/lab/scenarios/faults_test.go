@@ -13,8 +13,8 @@ import (
 
 	"golang.org/x/sys/unix"
 
-	"airfair/internal/health"
 	"airfair/internal/lab"
+	"airfair/internal/operate/health"
 )
 
 // recoveryLimit is how long agents have to recover, once a fault's cause has ended.

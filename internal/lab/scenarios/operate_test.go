@@ -8,7 +8,7 @@ import (
 	"time"
 
 	"airfair/internal/lab"
-	"airfair/internal/site"
+	"airfair/internal/research/site"
 )
 
 // An operator holds two APs on one channel, lets one go, and then takes the site

@@ -20,7 +20,7 @@ GO_PKG_BUILD_PKG:=airfair/cmd/apagent
 # The program embeds files that are not Go.
 GO_PKG_INSTALL_ALL:=1
 GO_PKG_TAGS:=nethttpomithttp2
-GO_PKG_LDFLAGS_X:=airfair/internal/version.release=$(PKG_VERSION)
+GO_PKG_LDFLAGS_X:=airfair/internal/operate/version.release=$(PKG_VERSION)
 
 include $(INCLUDE_DIR)/package.mk
 include $(TOPDIR)/feeds/packages/lang/golang/golang-package.mk

@@ -1,0 +1,60 @@
+package compare
+
+import (
+	"context"
+	"fmt"
+	"runtime"
+	"slices"
+	"sync/atomic"
+	"time"
+
+	"golang.org/x/sync/errgroup"
+
+	"airfair/agent"
+	"airfair/internal/research/sim"
+	"airfair/internal/research/site"
+)
+
+// Simulate runs stock and some policies on a site, with so many seeds from
+// opt.Seed on, on all cores. progress gets the part that is done, concurrently.
+func Simulate(ctx context.Context, s *site.Site, policies []agent.PolicyName, seeds int, opt sim.Options, progress func(float64)) (*Report, error) {
+	r := &Report{
+		Title: s.Name, Site: s, Policies: []agent.PolicyName{sim.Stock},
+		Method: fmt.Sprintf("From airfair's simulator and its own model of throughput, not from radios: %g simulated hours a trial, seeds %d to %d.",
+			opt.Duration.Round(36*time.Second).Hours(), opt.Seed, opt.Seed+uint64(seeds)-1),
+	}
+	for _, p := range policies {
+		if err := sim.CheckPolicy(p); err != nil {
+			return nil, err
+		}
+		if !slices.Contains(r.Policies, p) {
+			r.Policies = append(r.Policies, p)
+		}
+	}
+	for _, p := range r.Policies {
+		for k := range uint64(seeds) {
+			r.Trials = append(r.Trials, Trial{Policy: p, Seed: opt.Seed + k})
+		}
+	}
+	group, ctx := errgroup.WithContext(ctx)
+	group.SetLimit(runtime.GOMAXPROCS(0))
+	var done atomic.Int64 // simulated milliseconds
+	total := float64(len(r.Trials)) * float64(max(opt.Duration.Milliseconds(), 1))
+	for i := range r.Trials {
+		t, opt, last := &r.Trials[i], opt, time.Duration(0)
+		opt.Agent.Policy, opt.Seed = t.Policy, t.Seed
+		opt.Progress = func(now time.Duration) {
+			progress(float64(done.Add((now - last).Milliseconds())) / total)
+			last = now
+		}
+		group.Go(func() error {
+			result, err := sim.Run(ctx, s, opt)
+			if err != nil {
+				return fmt.Errorf("policy %s, seed %d: %w", t.Policy, t.Seed, err)
+			}
+			t.Result = *result
+			return nil
+		})
+	}
+	return r, group.Wait()
+}

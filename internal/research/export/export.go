@@ -1,0 +1,168 @@
+// Package export turns what the agents of a live site have measured into a site file.
+package export
+
+import (
+	"cmp"
+	"errors"
+	"maps"
+	"math"
+	"slices"
+	"strings"
+
+	"airfair/internal/operate/printable"
+	"airfair/internal/operate/status"
+	"airfair/internal/research/site"
+	"airfair/wlan"
+)
+
+// usualPower stands for a transmit power that is unknown. The loss is worked out
+// from the same figure, so a simulation gets the measured signal back.
+const usualPower wlan.DBm = 20
+
+type node struct {
+	name  string
+	power wlan.DBm
+}
+
+type builder struct {
+	file site.File
+	// radios and clients are apart, since a repeater is both under one address.
+	radios, clients map[wlan.MAC]node
+	taken           map[string]bool
+	losses          map[[2]string][]float64
+}
+
+// Site returns the radios that are up, their clients, and the foreign networks
+// that they hear. Each radio is an AP of its own, since losses differ by band.
+func Site(boxes []status.Box) (*site.File, error) {
+	var radios []status.Radio
+	for _, box := range boxes {
+		radios = append(radios, slices.DeleteFunc(slices.Clone(box.Radios), func(r status.Radio) bool { return !r.Up || r.Hearing == nil })...)
+	}
+	if len(radios) == 0 {
+		return nil, errors.New("no radio is up, so there is no site to export")
+	}
+	b := builder{radios: map[wlan.MAC]node{}, clients: map[wlan.MAC]node{}, taken: map[string]bool{}, losses: map[[2]string][]float64{}}
+	b.file = site.File{Version: new(site.Version), Channels: []int{}, Clients: []site.FileClient{}}
+	for _, add := range []func(status.Radio){b.addRadio, b.addForeign, b.addClients, b.addLosses} {
+		for _, r := range radios {
+			add(r)
+		}
+	}
+	var noise wlan.DBm
+	for _, r := range radios {
+		noise += r.Hearing.Noise / wlan.DBm(len(radios))
+	}
+	// Without positions only the noise counts; the rest is there for whoever adds some.
+	b.file.Propagation = &site.Propagation{Exponent: 3.5, LossAt1m: 46.7, Noise: min(max(tenths(noise), -110), -60)}
+	slices.Sort(b.file.Channels)
+	slices.Sort(b.file.Channels6GHz)
+	b.listLosses()
+	return &b.file, nil
+}
+
+func tenths[T ~float64](x T) T { return T(math.Round(10*float64(x)) / 10) }
+
+func (b *builder) name(wanted string, id wlan.MAC) string {
+	name := cmp.Or(strings.TrimSpace(printable.String(wanted)), id.String())
+	for b.taken[name] {
+		name += "@" + id.String()
+	}
+	b.taken[name] = true
+	return name
+}
+
+func tuning(c wlan.Channel, power wlan.DBm) site.FileTuning {
+	t := site.FileTuning{TxPower: &power, Channel: c.Number, Band: float64(c.Band), Width: c.Width}
+	if c.Band == wlan.Band2GHz {
+		t.Band = 2.4
+	}
+	return t
+}
+
+func (b *builder) addRadio(r status.Radio) {
+	n := node{b.name(r.Name, r.Radio), min(max(r.Hearing.TxPower.Or(usualPower), -30), 50)}
+	b.radios[r.Radio] = n
+	b.file.APs = append(b.file.APs, site.FileAP{FileNode: site.FileNode{Name: n.name}, FileTuning: tuning(r.Spectrum, n.power)})
+	list := &b.file.Channels
+	if r.Spectrum.Band == wlan.Band6GHz {
+		list = &b.file.Channels6GHz
+	}
+	for _, c := range append([]wlan.Channel{r.Spectrum}, r.Hearing.Channels...) {
+		if !slices.Contains(*list, c.Number) {
+			*list = append(*list, c.Number)
+		}
+	}
+}
+
+// addForeign also takes in the radios of a box that did not answer.
+func (b *builder) addForeign(r status.Radio) {
+	for _, n := range r.Neighbours {
+		if _, known := b.radios[n.Radio]; !known && n.Channel.Valid() {
+			b.radios[n.Radio] = node{b.name(n.Name, n.Radio), usualPower}
+			b.file.Foreign = append(b.file.Foreign, site.FileForeign{
+				FileNode: site.FileNode{Name: b.radios[n.Radio].name}, FileTuning: tuning(n.Channel, usualPower), Load: new(min(max(n.Load, 0), 1)),
+			})
+		}
+	}
+}
+
+func (b *builder) addClients(r status.Radio) {
+	for _, c := range r.Clients {
+		if _, known := b.clients[c.MAC]; known {
+			continue // It has just moved.
+		}
+		b.clients[c.MAC] = node{name: b.name("", c.MAC)}
+		kind := site.Legacy
+		if slices.Contains(r.Hearing.Agents, c.MAC) {
+			kind = site.Agent
+		} else if slices.Contains(r.Hearing.Movable, c.MAC) {
+			kind = site.Dot11v
+		}
+		b.file.Clients = append(b.file.Clients, site.FileClient{FileNode: site.FileNode{Name: b.clients[c.MAC].name}, Weight: new(c.Weight), Kind: kind})
+	}
+}
+
+func (b *builder) addLosses(r status.Radio) {
+	for _, n := range r.Neighbours {
+		if signal, ok := n.Signal.Get(); ok {
+			b.addLoss(b.radios[n.Radio], b.radios[r.Radio], signal)
+		}
+	}
+	for _, l := range r.Hearing.Links {
+		b.addLoss(b.radios[l.Radio], b.clients[l.Client], l.Signal)
+	}
+}
+
+func (b *builder) addLoss(from, to node, signal wlan.DBm) {
+	if from.name != "" && to.name != "" && from.name != to.name {
+		pair := [2]string{min(from.name, to.name), max(from.name, to.name)}
+		b.losses[pair] = append(b.losses[pair], float64(max(from.power.Over(signal), 0)))
+	}
+}
+
+// listLosses takes the mean where a pair was measured more than once.
+func (b *builder) listLosses() {
+	for _, pair := range slices.SortedFunc(maps.Keys(b.losses), func(p, q [2]string) int { return slices.Compare(p[:], q[:]) }) {
+		sum := 0.0
+		for _, loss := range b.losses[pair] {
+			sum += loss
+		}
+		b.file.MeasuredLoss = append(b.file.MeasuredLoss, site.FileLoss{A: pair[0], B: pair[1], Loss: tenths(wlan.DB(sum / float64(len(b.losses[pair]))))})
+	}
+	if len(b.losses) > 0 {
+		return
+	}
+	// A file without losses needs positions, and these radios hear nothing.
+	const apart = 10_000
+	var nodes []*site.FileNode
+	for i := range b.file.APs {
+		nodes = append(nodes, &b.file.APs[i].FileNode)
+	}
+	for i := range b.file.Foreign {
+		nodes = append(nodes, &b.file.Foreign[i].FileNode)
+	}
+	for i, n := range nodes {
+		n.X, n.Y = new(site.Metres(i*apart)), new(site.Metres(0))
+	}
+}

@@ -1,0 +1,89 @@
+package export
+
+import (
+	"encoding/json"
+	"math"
+	"testing"
+	"time"
+
+	"airfair/agent"
+	"airfair/internal/operate/status"
+	"airfair/internal/operate/trace"
+	"airfair/internal/research/site"
+	"airfair/internal/testbed/airtest"
+)
+
+// measure lets the agents of a site observe for half a minute. They all have one name.
+func measure(air *airtest.Air) (boxes []status.Box) {
+	const end = 30 * time.Second
+	for n := range air.Site.Managed {
+		cfg := agent.DefaultConfig()
+		cfg.Name, cfg.ChannelInterval, cfg.SteerInterval = "ap", 5*time.Second, 5*time.Second
+		ap := trace.Seed{}.NewAP(airtest.RadioID(n), cfg)
+		queue := []agent.Event{air.Radio(n)}
+		for now := time.Duration(0); now < end; now, queue = max(now+time.Millisecond, ap.Wake()), []agent.Event{agent.Tick{}} {
+			for ; len(queue) > 0; queue = queue[1:] {
+				for _, action := range ap.Step(now, queue[0]) {
+					queue = append(queue, air.Do(n, action)...)
+				}
+			}
+		}
+		r := status.NewRadio("wlan0", end, ap.Status(end))
+		r.Hearing = new(ap.Hearing())
+		boxes = append(boxes, status.Box{Radios: []status.Radio{r}})
+	}
+	return boxes
+}
+
+func roundTrip(t *testing.T, boxes ...status.Box) *site.Site {
+	t.Helper()
+	file, err := Site(boxes)
+	if err != nil {
+		t.Fatal(err)
+	}
+	text, _ := json.Marshal(file)
+	s, err := site.Parse("export", string(text))
+	if err != nil {
+		t.Fatalf("%v in %s", err, text)
+	}
+	return s
+}
+
+func TestExportGivesTheTrueLosses(t *testing.T) {
+	truth := airtest.Office()
+	boxes := measure(airtest.New(truth, "office"))
+	got, band := roundTrip(t, boxes...), truth.Radios[0].Channel.Band
+	if got.Managed != 3 || len(got.Radios) != 4 || len(got.Clients) != 9 || len(got.Radios[0].Channels) != 4 {
+		t.Fatalf("the export is %+v", got)
+	}
+	near := func(what string, a, b, trueA, trueB site.Place) {
+		if loss, want := got.Loss(a, b, band), truth.Loss(trueA, trueB, band); math.Abs(float64(loss-want)) > 1.5 {
+			t.Errorf("%s: a loss of %v dB, want %.1f", what, loss, want)
+		}
+	}
+	near("two APs", got.Radios[0].Place, got.Radios[2].Place, truth.Radios[0].Place, truth.Radios[2].Place)
+	for _, c := range got.Clients {
+		for i, known := range truth.Clients {
+			if c.Name != airtest.ClientID(i).String() {
+				continue
+			}
+			if c.Kind != known.Kind {
+				t.Errorf("%s is of the kind %s", known.Name, c.Kind)
+			}
+			// A legacy client is measured only by its own AP, which is the first.
+			if near(known.Name, got.Radios[0].Place, c.Place, truth.Radios[0].Place, known.Place); c.Kind != site.Legacy {
+				near(known.Name, got.Radios[1].Place, c.Place, truth.Radios[1].Place, known.Place)
+			}
+		}
+	}
+
+	if part := roundTrip(t, boxes[0], status.Box{Error: "it does not answer"}); part.Managed != 1 || len(part.Radios) < 3 {
+		t.Errorf("with silent peers the export is %+v", part)
+	}
+	alone := &boxes[0].Radios[0]
+	alone.Clients, alone.Neighbours = nil, nil
+	roundTrip(t, boxes[0])
+	if _, err := Site(nil); err == nil {
+		t.Error("it exports a site without radios")
+	}
+}

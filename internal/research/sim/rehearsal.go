@@ -1,0 +1,145 @@
+package sim
+
+import (
+	"math/rand/v2"
+	"slices"
+	"time"
+
+	"airfair/gibbs"
+	"airfair/internal/research/sim/dcf"
+	"airfair/wlan"
+)
+
+const (
+	// effort is the work of the first search for each radio and client, in differences of
+	// the energy, and draftEffort that of a later one. mostEffort limits the first.
+	effort, draftEffort, mostEffort = 50_000, 1_000, 20_000_000
+	// rehearsals limits the games, each of which counts once for each radio and lasts
+	// rehearsalTime.
+	rehearsals, rehearsalTime = 10_000, 10 * time.Second
+	// drafts is the number of later searches. With more than largestDraft radios and
+	// clients, a short search has no chance against the first.
+	drafts, largestDraft = 200, 200
+	// doubt is the largest of the random tolls that make drafts differ.
+	doubt = 0.15
+	// leastGain is what a change must gain in a game, which is more than most luck.
+	leastGain = 1.003
+)
+
+// A rehearsal chooses among plans by playing them. The model that a search minimises
+// is often a tenth off for one plan, which is more than lies between the best few.
+type rehearsal struct {
+	net     *gibbs.Network
+	managed func(radio int) bool
+	rng     *rand.Rand
+	// left counts the games that it may still play.
+	left int
+
+	best draft
+	mean wlan.Mbps
+}
+
+type draft struct {
+	gibbs.Plan
+	// windows holds each radio's CWmin.
+	windows []int
+}
+
+func newRehearsal(net *gibbs.Network, managed func(radio int) bool, rng *rand.Rand) *rehearsal {
+	r := &rehearsal{net: net, managed: managed, rng: rng, left: rehearsals / len(net.Radios)}
+	r.best = r.search(net, min(effort*r.size(), mostEffort))
+	r.mean = r.play(r.best)
+	return r
+}
+
+func (r *rehearsal) size() int { return len(r.net.Radios) + len(r.net.Clients) }
+
+func (r *rehearsal) search(net *gibbs.Network, budget int) draft {
+	e := gibbs.NewFair(net)
+	gibbs.Search(e, budget, r.rng)
+	d := draft{e.Plan(), slices.Repeat([]int{gibbs.StandardCWMin}, len(net.Radios))}
+	for n := range net.Radios {
+		if r.managed(n) {
+			d.windows[n], _ = e.BestCWMin(n, gibbs.StandardCWMin)
+		}
+	}
+	return d
+}
+
+// tryDrafts searches again and again, each time with the model a little off.
+func (r *rehearsal) tryDrafts() {
+	if r.size() > largestDraft {
+		return
+	}
+	for k := range min(drafts, r.left/2) {
+		net := &gibbs.Network{Radios: slices.Clone(r.net.Radios), Clients: r.net.Clients, Error: wlan.DB(k % 2)}
+		for n := range net.Radios {
+			radio := &net.Radios[n]
+			for _, h := range radio.Hears {
+				if h.Power >= audible {
+					radio.Tolls = append(radio.Tolls, gibbs.Toll{Radio: h.Radio, Share: wlan.Share(doubt * r.rng.Float64())})
+				}
+			}
+		}
+		r.try(r.search(net, draftEffort*r.size()))
+	}
+}
+
+func (r *rehearsal) tryWindows() {
+	for n := range r.net.Radios {
+		for _, slots := range [...]int{gibbs.StandardCWMin, 31, 63} {
+			if r.managed(n) && slots != r.best.windows[n] {
+				r.try(draft{r.best.Plan, replaced(r.best.windows, n, slots)})
+			}
+		}
+	}
+}
+
+func (r *rehearsal) tryMoves() {
+	for i, c := range r.net.Clients {
+		for _, n := range append([]int{c.Radio}, c.Options...) {
+			if d := r.best; r.left > 0 && !c.Idle && n != d.Radios[i] {
+				d.Radios = replaced(d.Radios, i, n)
+				r.try(d)
+			}
+		}
+	}
+}
+
+func replaced(list []int, at, with int) []int {
+	list = slices.Clone(list)
+	list[at] = with
+	return list
+}
+
+func (r *rehearsal) try(d draft) {
+	if r.left <= 0 {
+		return
+	}
+	r.left--
+	if mean := r.play(d); mean > leastGain*r.mean {
+		r.best, r.mean = d, mean
+	}
+}
+
+// play returns what the mean client gets.
+func (r *rehearsal) play(d draft) wlan.Mbps {
+	net := &gibbs.Network{Radios: slices.Clone(r.net.Radios), Clients: slices.Clone(r.net.Clients)}
+	all := make([]int, len(net.Radios))
+	for n := range all {
+		all[n], net.Radios[n].Channel, net.Radios[n].CWMin = n, d.Channels[n], d.windows[n]
+	}
+	for i := range net.Clients {
+		net.Clients[i].Radio = d.Radios[i]
+	}
+	g := dcf.New(net, all, truthSeed+1) // so that the plan's own figures owe nothing to its luck
+	g.Play(rehearsalTime)
+	var rates []wlan.Mbps
+	var weights []wlan.Weight
+	for _, cell := range g.Cells() {
+		for _, l := range cell.Links {
+			rates, weights = append(rates, l.Throughput), append(weights, net.Clients[l.Client].Weight)
+		}
+	}
+	return ScoreOf(rates, weights).Mean
+}
