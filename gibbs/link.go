@@ -11,7 +11,7 @@ import (
 const (
 	// SenseThreshold is the weakest preamble that a receiver locks on to. A
 	// radio defers to anything above it, and there is no link below it.
-	SenseThreshold wlan.DBm = -82
+	SenseThreshold = wlan.SenseThreshold
 	// DefaultNoise is the noise in 20 MHz, for radios that do not measure it.
 	DefaultNoise wlan.DBm = -94
 )
@@ -46,7 +46,8 @@ const (
 )
 
 // ladder is the goodput of one stream in 20 MHz, from the SNR at which each of
-// 802.11n's rates starts to work, as measured in ns-3.
+// 802.11n's rates starts to work, as measured in ns-3. The simulator has a table
+// of its own on purpose: it is the judge of this model.
 var ladder = [...]struct {
 	snr     wlan.DB
 	goodput wlan.Mbps

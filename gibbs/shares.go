@@ -9,7 +9,7 @@ import (
 // The contention windows that a radio may use, in slots.
 const (
 	// StandardCWMin is 802.11's best-effort window. Nobody goes below it.
-	StandardCWMin = 15
+	StandardCWMin = wlan.StandardCWMin
 	// MaxCWMin is the AP's standard CWmax, which CWmin must not pass.
 	MaxCWMin = 63
 )

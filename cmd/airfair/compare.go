@@ -53,7 +53,7 @@ func newCompareCommand() *cobra.Command {
 			names[i] = agent.PolicyName(p)
 		}
 		set, stop := showProgress(cmd.ErrOrStderr(), "comparing")
-		report, err := compare.Simulate(cmd.Context(), s, names, seeds, opt, set)
+		report, err := sim.Compare(cmd.Context(), s, names, seeds, opt, set)
 		if stop(); err != nil {
 			return err
 		}

@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"airfair/internal/operate/printable"
+	"airfair/internal/research/outcome"
 	"airfair/internal/research/sim"
 	"airfair/internal/research/site"
 	"airfair/wlan"
@@ -15,11 +16,11 @@ import (
 
 // modelJSON is what the simulator's own model expects of a plan.
 type modelJSON struct {
-	sim.Score
+	outcome.Score
 	Gap wlan.Maybe[float64] `json:"association_gap"`
 }
 
-func modelOf(s sim.Snapshot) modelJSON { return modelJSON{s.Score, s.AssociationGap} }
+func modelOf(s outcome.Snapshot) modelJSON { return modelJSON{s.Score, s.AssociationGap} }
 
 func count(n int, one, many string) string {
 	if n == 1 {
@@ -49,7 +50,7 @@ func brief(d time.Duration) string {
 }
 
 // warnUnserved names the clients that are there and hear no AP.
-func warnUnserved(w io.Writer, s *site.Site, at sim.Snapshot) {
+func warnUnserved(w io.Writer, s *site.Site, at outcome.Snapshot) {
 	var names []string
 	for i, radio := range at.Layout.Radios {
 		if _, busy := at.Throughput[i].Get(); busy && radio == site.Nowhere {
@@ -63,8 +64,8 @@ func warnUnserved(w io.Writer, s *site.Site, at sim.Snapshot) {
 
 // printChange shows each radio and the site's figures before and after, and the
 // figures of an untouched network beside them.
-func printChange(w io.Writer, s *site.Site, before, after sim.Snapshot) error {
-	clients := func(at sim.Snapshot) []int {
+func printChange(w io.Writer, s *site.Site, before, after outcome.Snapshot) error {
+	clients := func(at outcome.Snapshot) []int {
 		counts := make([]int, s.Managed)
 		for _, radio := range at.Layout.Radios {
 			if radio != site.Nowhere {
@@ -88,7 +89,7 @@ func printChange(w io.Writer, s *site.Site, before, after sim.Snapshot) error {
 	}
 	fmt.Fprintln(t, "\nMB/S, BY THE SIMULATOR'S MODEL\tBEFORE\tAFTER\tSTOCK\tAFTER/STOCK")
 	stock := sim.Untouched(s, after.At)
-	row := func(name string, of func(sim.Score) wlan.Mbps) {
+	row := func(name string, of func(outcome.Score) wlan.Mbps) {
 		ratio := float64(of(after.Score) / of(stock.Score))
 		text := fmt.Sprintf("%.2f×", ratio)
 		if math.IsNaN(ratio) || math.IsInf(ratio, 0) {
@@ -96,9 +97,9 @@ func printChange(w io.Writer, s *site.Site, before, after sim.Snapshot) error {
 		}
 		fmt.Fprintf(t, "%s\t%.2f\t%.2f\t%.2f\t%s\n", name, of(before.Score), of(after.Score), of(stock.Score), text)
 	}
-	row("mean client (geometric)", func(s sim.Score) wlan.Mbps { return s.Mean })
-	row("slowest tenth", func(s sim.Score) wlan.Mbps { return s.Slowest })
-	row("all clients together", func(s sim.Score) wlan.Mbps { return s.Total })
+	row("mean client (geometric)", func(s outcome.Score) wlan.Mbps { return s.Mean })
+	row("slowest tenth", func(s outcome.Score) wlan.Mbps { return s.Slowest })
+	row("all clients together", func(s outcome.Score) wlan.Mbps { return s.Total })
 	fmt.Fprintln(t, "\nStock is an untouched network: each AP picks a channel at boot, and clients take the strongest.")
 	if gap, ok := after.AssociationGap.Get(); ok {
 		fmt.Fprintf(t, "On these channels, the best association could give the mean client at most %.1f%% more.\n", 100*gap)
@@ -106,7 +107,7 @@ func printChange(w io.Writer, s *site.Site, before, after sim.Snapshot) error {
 	return t.Flush()
 }
 
-func printRun(w io.Writer, s *site.Site, r *sim.Result) error {
+func printRun(w io.Writer, s *site.Site, r *outcome.Result) error {
 	if err := printChange(w, s, r.Before, r.After); err != nil {
 		return err
 	}

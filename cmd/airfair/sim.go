@@ -12,6 +12,7 @@ import (
 	"airfair/agent"
 	"airfair/internal/operate/printable"
 	"airfair/internal/operate/textfile"
+	"airfair/internal/research/outcome"
 	"airfair/internal/research/sim"
 	"airfair/internal/research/site"
 )
@@ -117,8 +118,8 @@ func newSimCommand() *cobra.Command {
 		if asJSON {
 			return writeJSON(cmd.OutOrStdout(), struct {
 				site.Plan
-				Stats sim.Stats `json:"stats"`
-				Model modelJSON `json:"model"`
+				Stats outcome.Stats `json:"stats"`
+				Model modelJSON     `json:"model"`
 			}{s.Plan(result.After.Layout), result.Stats, modelOf(result.After)})
 		}
 		fmt.Fprintf(cmd.OutOrStdout(), "%s; policy %s, seed %d, %s simulated\n\n", describeSite(s), opt.Agent.Policy, opt.Seed, brief(opt.Duration))

@@ -10,10 +10,10 @@ import (
 	"time"
 
 	"airfair/agent"
-	"airfair/gibbs"
 	"airfair/internal/ap/htb"
 	"airfair/internal/wpa/hostapd"
 	"airfair/nl80211"
+	"airfair/wlan"
 )
 
 // An outfit is what a radio's hostapd offers. It is found out by asking and
@@ -87,7 +87,7 @@ func (b *box) abilities(v *view, o outfit, device nl80211.Wiphy) agent.Abilities
 		Steer:     true, // through the kernel if not through hostapd
 		Measure:   o.measures(),
 		Airtime:   o.weighs(device) || b.shapes(v, o, device),
-		CWMin:     o.config != nil && o.config.BestEffort.CWMin == gibbs.StandardCWMin && o.noCWMin == nil,
+		CWMin:     o.config != nil && o.config.BestEffort.CWMin == wlan.StandardCWMin && o.noCWMin == nil,
 		Advertise: o.config != nil,
 	}
 }
@@ -133,7 +133,7 @@ func (b *box) judgeOutfit(r *report, v *view, o outfit, device nl80211.Wiphy) {
 		return
 	}
 	window := o.config.BestEffort.CWMin
-	r.judge(topicCWMin, window == gibbs.StandardCWMin, "it is the standard one, which the agent may widen",
+	r.judge(topicCWMin, window == wlan.StandardCWMin, "it is the standard one, which the agent may widen",
 		fmt.Sprintf("it is configured as %d, and is left alone", window), "remove tx_queue_data2_cwmin to let the agent set it")
 }
 

@@ -11,9 +11,9 @@ import (
 	"time"
 
 	"airfair/agent"
-	"airfair/gibbs"
 	"airfair/internal/operate/health"
 	"airfair/internal/wpa/hostapd"
+	"airfair/wlan"
 )
 
 // recordPolls is how many polls pass between tries to write the undo record.
@@ -142,7 +142,7 @@ func (r *Radio) apply(ctx context.Context, w wishes) {
 // setCWMin follows hostapd, which sets the queues through the first BSS alone.
 func (r *Radio) setCWMin(v *view, slots int) {
 	s, o := &r.settings, r.equipment()
-	widen := slots > gibbs.StandardCWMin && r.box.abilities(v, o, r.device).CWMin
+	widen := slots > wlan.StandardCWMin && r.box.abilities(v, o, r.device).CWMin
 	if o.config == nil || widen && slots == s.cwMin || !widen && !s.dirty.CWMin {
 		return
 	}

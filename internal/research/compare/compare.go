@@ -11,7 +11,7 @@ import (
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"airfair/agent"
-	"airfair/internal/research/sim"
+	"airfair/internal/research/outcome"
 	"airfair/internal/research/site"
 	"airfair/wlan"
 )
@@ -21,8 +21,9 @@ type Report struct {
 	Title string
 	// Method says in a sentence where the figures come from.
 	Method string
-	// Site gives the floor plans. It may be nil.
-	Site *site.Site
+	// Site gives the floor plans, the first of them as at Start. It may be nil.
+	Site  *site.Site
+	Start outcome.Snapshot
 	// Policies lists those that were tried, the baseline first.
 	Policies []agent.PolicyName
 	Trials   []Trial
@@ -34,7 +35,7 @@ type Trial struct {
 	// Seed, or the number of the repetition, pairs a trial with the baseline's.
 	Seed uint64
 	// Of a testbed's result, only After's throughputs and score, and Stats, are needed.
-	sim.Result
+	outcome.Result
 }
 
 // An Estimate is a geometric mean over trials, with its 95% confidence interval.
@@ -97,7 +98,7 @@ func summarise(trials, baseline []Trial) Row {
 }
 
 // floored keeps a starved client from making a ratio infinite.
-func floored(rate wlan.Mbps) float64 { return float64(max(rate, sim.Starved)) }
+func floored(rate wlan.Mbps) float64 { return float64(max(rate, outcome.Starved)) }
 
 // Geometric estimates the geometric mean of positive values, by Student's t on
 // their logarithms.

@@ -5,7 +5,7 @@ import (
 	"math"
 	"slices"
 
-	"airfair/internal/research/sim"
+	"airfair/internal/research/outcome"
 	"airfair/internal/research/site"
 	"airfair/wlan"
 )
@@ -42,13 +42,13 @@ func (r *Report) floors() floors {
 		return floors{}
 	}
 	var titles []string
-	var snapshots []sim.Snapshot
+	var snapshots []outcome.Snapshot
 	for _, policy := range r.Policies {
 		if trials := r.trialsOf(policy); len(trials) > 0 && len(trials[0].After.Layout.Channels) > 0 {
 			titles, snapshots = append(titles, fmt.Sprintf("After: %s, seed %d", policy, trials[0].Seed)), append(snapshots, trials[0].After)
 		}
 	}
-	titles, snapshots = slices.Insert(titles, 0, "Before"), slices.Insert(snapshots, 0, sim.Start(r.Site))
+	titles, snapshots = slices.Insert(titles, 0, "Before"), slices.Insert(snapshots, 0, r.Start)
 
 	var channels []wlan.Channel
 	for _, radio := range r.Site.Radios {
@@ -90,7 +90,7 @@ func frame(s *site.Site) (place func(site.Point) (x, y float64), height float64)
 	}, 2*floorMargin + scale*float64(high.Y-low.Y)
 }
 
-func drawFloor(s *site.Site, title string, at sim.Snapshot, colour func(wlan.Channel) string) floor {
+func drawFloor(s *site.Site, title string, at outcome.Snapshot, colour func(wlan.Channel) string) floor {
 	place, height := frame(s)
 	f := floor{
 		Title: title, Height: height, Size: min(3.5, 60/math.Sqrt(float64(len(s.Clients)+1))),

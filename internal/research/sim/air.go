@@ -50,7 +50,7 @@ type game struct {
 
 func (g *game) play(d time.Duration) {
 	if g.state == nil {
-		g.state = dcf.New(g.net, g.radios, truthSeed)
+		g.state = newGame(g.net, g.radios, truthSeed)
 	}
 	g.state.Play(d)
 	g.cells = g.state.Cells()

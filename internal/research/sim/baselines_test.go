@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"airfair/agent"
+	"airfair/internal/research/outcome"
 	"airfair/internal/research/site"
 	"airfair/wlan"
 )
@@ -36,7 +37,7 @@ func separated(channels []wlan.Channel) bool {
 	return len(slices.Compact(slices.SortedFunc(slices.Values(channels), wlan.Channel.Compare))) == len(channels)
 }
 
-func runPolicy(t *testing.T, name agent.PolicyName, adjust func(*Options)) *Result {
+func runPolicy(t *testing.T, name agent.PolicyName, adjust func(*Options)) *outcome.Result {
 	t.Helper()
 	opt := DefaultOptions()
 	opt.Agent.Policy, opt.Agent.CoolingSteps, opt.Duration = name, 10, 2*time.Hour

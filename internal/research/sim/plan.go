@@ -7,6 +7,7 @@ import (
 
 	"airfair/agent"
 	"airfair/gibbs"
+	"airfair/internal/research/outcome"
 	"airfair/internal/research/site"
 )
 
@@ -14,7 +15,7 @@ import (
 // and no price on changes. Where the agents would measure a plan, it rehearses it.
 // Clients of kind legacy stay on their strongest radio, and radios without an agent
 // on the channel that they pick at boot.
-func Plan(s *site.Site, seed uint64) Snapshot {
+func Plan(s *site.Site, seed uint64) outcome.Snapshot {
 	w := newWorld(s, Options{Seed: seed})
 	w.replan(w.hasAgent, func(net *gibbs.Network) gibbs.Plan {
 		r := newRehearsal(net, w.hasAgent, rand.New(rand.NewPCG(seed, 2)))
@@ -62,7 +63,7 @@ func PlanMethods() []string { return []string{string(agent.Fair), "ss-s", "ss-r"
 // PlanBy plans a site with full knowledge of it. The method fair is [Plan]. ss-s and
 // ss-r are Chen et al.'s site-specific searches, which choose only channels and
 // start from random ones.
-func PlanBy(method string, s *site.Site, seed uint64) (Snapshot, error) {
+func PlanBy(method string, s *site.Site, seed uint64) (outcome.Snapshot, error) {
 	var search func(*gibbs.Network) gibbs.Plan
 	switch method {
 	case string(agent.Fair):
@@ -72,7 +73,7 @@ func PlanBy(method string, s *site.Site, seed uint64) (Snapshot, error) {
 	case "ss-r":
 		search = gibbs.PlanByRate
 	default:
-		return Snapshot{}, fmt.Errorf("unknown method %q: choose one of %s", method, strings.Join(PlanMethods(), ", "))
+		return outcome.Snapshot{}, fmt.Errorf("unknown method %q: choose one of %s", method, strings.Join(PlanMethods(), ", "))
 	}
 	w, rng := newWorld(s, Options{Seed: seed}), rand.New(rand.NewPCG(seed, 2))
 	for _, r := range w.radios {

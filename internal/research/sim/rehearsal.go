@@ -6,7 +6,7 @@ import (
 	"time"
 
 	"airfair/gibbs"
-	"airfair/internal/research/sim/dcf"
+	"airfair/internal/research/outcome"
 	"airfair/wlan"
 )
 
@@ -132,7 +132,7 @@ func (r *rehearsal) play(d draft) wlan.Mbps {
 	for i := range net.Clients {
 		net.Clients[i].Radio = d.Radios[i]
 	}
-	g := dcf.New(net, all, truthSeed+1) // so that the plan's own figures owe nothing to its luck
+	g := newGame(net, all, truthSeed+1) // so that the plan's own figures owe nothing to its luck
 	g.Play(rehearsalTime)
 	var rates []wlan.Mbps
 	var weights []wlan.Weight
@@ -141,5 +141,5 @@ func (r *rehearsal) play(d draft) wlan.Mbps {
 			rates, weights = append(rates, l.Throughput), append(weights, net.Clients[l.Client].Weight)
 		}
 	}
-	return ScoreOf(rates, weights).Mean
+	return outcome.ScoreOf(rates, weights).Mean
 }

@@ -14,6 +14,7 @@ import (
 	"time"
 
 	"airfair/agent"
+	"airfair/internal/research/outcome"
 	"airfair/internal/research/site"
 	"airfair/wlan"
 )
@@ -38,29 +39,6 @@ func DefaultOptions() Options {
 	return Options{Agent: agent.DefaultConfig(), Seed: 1, Duration: 24 * time.Hour}
 }
 
-// A Result is what a run came to.
-type Result struct {
-	Before, After Snapshot
-	Stats         Stats
-	// Timeline is the weighted geometric mean of throughput over time.
-	Timeline []Moment
-}
-
-// Stats counts the changes that users would have noticed.
-type Stats struct {
-	ChannelSwitches int `json:"channel_switches"`
-	ClientMoves     int `json:"client_moves"`
-	// LastChange is the time of the last switch or move, in seconds.
-	LastChange float64 `json:"last_change_s"`
-	Reverts    int     `json:"reverts"`
-}
-
-// A Moment is one point of a timeline.
-type Moment struct {
-	At   time.Duration
-	Mean wlan.Mbps
-}
-
 // samples is the length of a timeline. Its points are closer together at the
 // start, where most happens.
 const samples = 200
@@ -76,12 +54,12 @@ type world struct {
 	clients []*client
 	agents  []*radio
 	air     air
-	stats   Stats
+	stats   outcome.Stats
 	err     error
 }
 
 // Run simulates a site.
-func Run(ctx context.Context, s *site.Site, opt Options) (*Result, error) {
+func Run(ctx context.Context, s *site.Site, opt Options) (*outcome.Result, error) {
 	if err := CheckPolicy(opt.Agent.Policy); err != nil {
 		return nil, err
 	}
@@ -92,14 +70,14 @@ func Run(ctx context.Context, s *site.Site, opt Options) (*Result, error) {
 	if opt.Agent.Policy != Stock {
 		w.startAgents()
 	}
-	result := &Result{Before: w.snapshot()}
+	result := &outcome.Result{Before: w.snapshot()}
 	for i := range samples + 1 {
 		part := float64(i) / samples
 		until := time.Duration(float64(opt.Duration) * part * part)
 		if err := w.runUntil(ctx, until); err != nil {
 			return nil, err
 		}
-		result.Timeline = append(result.Timeline, Moment{until, w.glimpse().Mean})
+		result.Timeline = append(result.Timeline, outcome.Moment{At: until, Mean: w.glimpse().Mean})
 		if opt.Progress != nil {
 			opt.Progress(until)
 		}

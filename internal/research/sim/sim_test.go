@@ -13,6 +13,7 @@ import (
 
 	"airfair/agent"
 	"airfair/gibbs"
+	"airfair/internal/research/outcome"
 	"airfair/internal/research/site"
 	"airfair/wlan"
 )
@@ -26,7 +27,7 @@ func checked(t testing.TB, f *site.File) *site.Site {
 	return s
 }
 
-func simulate(t testing.TB, s *site.Site, seed uint64, d time.Duration) *Result {
+func simulate(t testing.TB, s *site.Site, seed uint64, d time.Duration) *outcome.Result {
 	t.Helper()
 	opt := DefaultOptions()
 	opt.Seed, opt.Duration = seed, d
@@ -102,7 +103,7 @@ func TestWhatHasNoAgentOrIsLegacyStays(t *testing.T) {
 	}
 	s := checked(t, f)
 	r := simulate(t, s, 1, 30*time.Minute)
-	for _, after := range []Snapshot{r.After, Plan(s, 1)} {
+	for _, after := range []outcome.Snapshot{r.After, Plan(s, 1)} {
 		if !slices.Equal(after.Layout.Radios, r.Before.Layout.Radios) || after.Layout.Channels[1] != r.Before.Layout.Channels[1] || after.Mean <= r.Before.Mean {
 			t.Errorf("from %+v to %+v", r.Before, after)
 		}

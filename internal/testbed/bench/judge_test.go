@@ -15,7 +15,7 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
-	"airfair/internal/research/sim"
+	"airfair/internal/research/outcome"
 	"airfair/internal/research/site"
 	"airfair/wlan"
 )
@@ -123,11 +123,11 @@ type verdict struct {
 	Mean    wlan.Mbps `json:"geomean_mbps"`
 	Slowest wlan.Mbps `json:"p10_mbps"`
 	// judged is nil for a published verdict.
-	judged *sim.Snapshot
+	judged *outcome.Snapshot
 }
 
 // judge scores a layout with three seconds of packets.
-func judge(b *testing.B, s subject, at sim.Snapshot, seed uint64) (verdict, error) {
+func judge(b *testing.B, s subject, at outcome.Snapshot, seed uint64) (verdict, error) {
 	v := verdict{at.Mean, at.Slowest, &at}
 	if *referee == "" {
 		return v, nil

@@ -11,12 +11,13 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"airfair/internal/research/compare"
+	"airfair/internal/research/outcome"
 	"airfair/internal/research/sim"
 	"airfair/internal/research/site"
 	"airfair/wlan"
 )
 
-func simulate(b *testing.B, s subject, seed uint64, d time.Duration) (*sim.Result, error) {
+func simulate(b *testing.B, s subject, seed uint64, d time.Duration) (*outcome.Result, error) {
 	opt := sim.DefaultOptions()
 	opt.Seed, opt.Duration = seed, d
 	return sim.Run(b.Context(), s.Site, opt)
@@ -41,7 +42,7 @@ func reportGains(b *testing.B, name string, sites []subject, ours, stock []verdi
 	var mean, slowest, simulated, off []float64
 	for i := range ours {
 		mean = append(mean, float64(ours[i].Mean/stock[i].Mean))
-		slowest = append(slowest, float64(max(ours[i].Slowest, sim.Starved)/max(stock[i].Slowest, sim.Starved)))
+		slowest = append(slowest, float64(max(ours[i].Slowest, outcome.Starved)/max(stock[i].Slowest, outcome.Starved)))
 		b.Logf("%s, %s, seed %d: mean %.2f Mb/s (%.2f×), slowest tenth %.2f Mb/s (%.2f×)",
 			name, sites[i / *seeds].Name, 1+i%*seeds, ours[i].Mean, mean[i], ours[i].Slowest, slowest[i])
 		if stock[i].judged != nil {
@@ -129,14 +130,14 @@ func BenchmarkFreshPartial(b *testing.B) {
 }
 
 // meanAt returns the mean client's throughput at the last moment up to a time.
-func meanAt(r *sim.Result, t time.Duration) wlan.Mbps {
-	i := slices.IndexFunc(r.Timeline, func(m sim.Moment) bool { return m.At > t })
+func meanAt(r *outcome.Result, t time.Duration) wlan.Mbps {
+	i := slices.IndexFunc(r.Timeline, func(m outcome.Moment) bool { return m.At > t })
 	return r.Timeline[i-1].Mean
 }
 
 func BenchmarkCalm(b *testing.B) {
 	sites := append(standardSites(b), freshSites(b)...)
-	results := each(b, sites, func(s subject, seed uint64) (*sim.Result, error) { return simulate(b, s, seed, 24*time.Hour) })
+	results := each(b, sites, func(s subject, seed uint64) (*outcome.Result, error) { return simulate(b, s, seed, 24*time.Hour) })
 	var switches, moves, early, last []float64
 	for i, r := range results {
 		s := sites[i / *seeds]
@@ -160,7 +161,7 @@ func BenchmarkLargeCalm(b *testing.B) {
 		b.Fatal(err)
 	}
 	stock := sim.Untouched(s, 0)
-	for i, r := range each(b, []subject{{Site: s}}, func(s subject, seed uint64) (*sim.Result, error) { return simulate(b, s, seed, 6*time.Hour) }) {
+	for i, r := range each(b, []subject{{Site: s}}, func(s subject, seed uint64) (*outcome.Result, error) { return simulate(b, s, seed, 6*time.Hour) }) {
 		b.Logf("seed %d: mean %.2f×, slowest tenth %.2f×, %+v", 1+i, r.After.Mean/stock.Mean, r.After.Slowest/stock.Slowest, r.Stats)
 		b.ReportMetric(r.Stats.LastChange/60, fmt.Sprintf("seed-%d-last-change-min", 1+i))
 	}
@@ -189,8 +190,8 @@ func BenchmarkAdaptation(b *testing.B) {
 	} {
 		var soon, finally, last []float64
 		sites := altered(b, standardSites(b), c.change)
-		until := func(d time.Duration) []*sim.Result {
-			return each(b, sites, func(s subject, seed uint64) (*sim.Result, error) { return simulate(b, s, seed, d) })
+		until := func(d time.Duration) []*outcome.Result {
+			return each(b, sites, func(s subject, seed uint64) (*outcome.Result, error) { return simulate(b, s, seed, d) })
 		}
 		disturbed := until(at)
 		for i, r := range until(3 * at) {

@@ -14,7 +14,7 @@ import (
 	"airfair/internal/operate/override"
 	"airfair/internal/operate/status"
 	"airfair/internal/research/compare"
-	"airfair/internal/research/sim"
+	"airfair/internal/research/outcome"
 	"airfair/wlan"
 )
 
@@ -147,7 +147,7 @@ func (p Plan) try(ctx context.Context, bed Testbed, t *Trial) error {
 		}
 		before = after
 		t.After, t.Errors = round.After, round.Errors
-		t.Timeline = append(t.Timeline, sim.Moment{At: bed.Now().Sub(start), Mean: t.After.Mean})
+		t.Timeline = append(t.Timeline, outcome.Moment{At: bed.Now().Sub(start), Mean: t.After.Mean})
 		t.Settled = began.Sub(changed) >= p.Quiet || t.Policy == override.Stock && !changed.After(began)
 		if t.Settled || began.Sub(start) >= p.Limit {
 			return nil
@@ -168,7 +168,7 @@ func (p Plan) load(ctx context.Context, bed Testbed, span time.Duration) (t Tria
 		})
 	}
 	wg.Wait()
-	t.After.Score = sim.ScoreOf(rates, weights)
+	t.After.Score = outcome.ScoreOf(rates, weights)
 	return t
 }
 

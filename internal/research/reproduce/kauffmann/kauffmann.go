@@ -8,8 +8,8 @@ import (
 	"math/rand/v2"
 
 	"airfair/gibbs"
+	"airfair/internal/research/outcome"
 	"airfair/internal/research/reproduce"
-	"airfair/internal/research/sim"
 	"airfair/wlan"
 )
 
@@ -66,9 +66,9 @@ func localMinimum(_ context.Context, seed uint64, _ reproduce.Progress) (report 
 // twentyAPs is figure 3: APs about 100 m apart, each with a user within 10 m.
 func twentyAPs(ctx context.Context, seed uint64, progress reproduce.Progress) (report reproduce.Report, _ error) {
 	const aps, draws = 20, 100
-	// An outcome has the throughputs on random channels, and after algorithm 3.
-	type outcome [2][]float64
-	outcomes, err := reproduce.Draws(ctx, seed, draws, progress, func(_ int, rng *rand.Rand) (outcome, error) {
+	// A trial has the throughputs on random channels, and after algorithm 3.
+	type trial [2][]float64
+	outcomes, err := reproduce.Draws(ctx, seed, draws, progress, func(_ int, rng *rand.Rand) (trial, error) {
 		f := newField(aps, 100*100, rng)
 		net := &gibbs.Network{Radios: f.radios()}
 		for n, ap := range f.aps {
@@ -78,7 +78,7 @@ func twentyAPs(ctx context.Context, seed uint64, progress reproduce.Progress) (r
 		e := gibbs.NewDelay(net, model)
 		random := throughputs(e, aps)
 		gibbs.Adopt(e, greedyChannels(net, rng))
-		return outcome{random, throughputs(e, aps)}, nil
+		return trial{random, throughputs(e, aps)}, nil
 	})
 	if err != nil {
 		return report, err
@@ -97,7 +97,7 @@ func twentyAPs(ctx context.Context, seed uint64, progress reproduce.Progress) (r
 				counts[int(r/6)] += 1.0 / draws
 				rates, weights = append(rates, wlan.Mbps(r)), append(weights, 1)
 			}
-			s := sim.ScoreOf(rates, weights)
+			s := outcome.ScoreOf(rates, weights)
 			mean[k], jain[k] = mean[k]+float64(s.Total)/aps/draws, jain[k]+s.Jain/draws
 		}
 		plot.Series = append(plot.Series, reproduce.Series{Name: name, Y: counts})

@@ -4,7 +4,6 @@ import (
 	"math/bits"
 	"time"
 
-	"airfair/gibbs"
 	"airfair/wlan"
 )
 
@@ -87,9 +86,9 @@ type frame struct {
 	lost      uint64
 }
 
-func (r *radio) admit(index int, spec *gibbs.Client) {
+func (r *radio) admit(index int, spec *Client) {
 	for _, h := range spec.Hears {
-		if h.Radio == r.index && h.Power >= gibbs.SenseThreshold {
+		if h.Radio == r.index && h.Power >= wlan.SenseThreshold {
 			signal := powerOf(h.Power)
 			r.clients = append(r.clients, client{index: index, weight: spec.Weight, signal: signal, noise: r.ear.noise, rate: rateFor(signal, r.ear.noise)})
 		}

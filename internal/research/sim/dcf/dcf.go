@@ -12,7 +12,6 @@ import (
 	"slices"
 	"time"
 
-	"airfair/gibbs"
 	"airfair/wlan"
 )
 
@@ -31,16 +30,16 @@ type Game struct {
 
 // New sets up the listed radios of a network, where they stand in it. The others
 // must not overlap them. The same arguments give the same game.
-func New(net *gibbs.Network, radios []int, seed uint64) *Game {
+func New(net *Network, radios []int, seed uint64) *Game {
 	g := &Game{radios: make([]radio, len(radios)), agenda: newAgenda(len(radios)), rng: rand.New(rand.NewPCG(seed, 0))}
 	g.playing = make([]*radio, len(net.Radios))
 	for k, n := range radios {
 		spec := &net.Radios[n]
 		g.radios[k] = radio{index: n, seat: k, channel: spec.Channel}
 		r := &g.radios[k]
-		r.cwMin = max(spec.CWMin, gibbs.StandardCWMin)
+		r.cwMin = max(spec.CWMin, wlan.StandardCWMin)
 		r.cw, r.ear.noise = r.cwMin, powerOf(spec.Noise)*power(spec.Channel.Width)/20
-		if g.playing[n] = r; spec.Foreign && spec.Load > 0 {
+		if g.playing[n] = r; spec.Load > 0 {
 			r.gap = float64(foreignBurst) / float64(spec.Load)
 		}
 	}
@@ -101,7 +100,7 @@ func (g *Game) Cells() []Cell {
 		for i := range r.clients {
 			c := &r.clients[i]
 			goodput := c.goodput() * wlan.Mbps(r.channel.Width) / 20
-			cell.Links = append(cell.Links, Link{c.index, goodput, goodput * wlan.Mbps(cell.Own*gibbs.Airtime(c.weight, weight))})
+			cell.Links = append(cell.Links, Link{c.index, goodput, goodput * wlan.Mbps(cell.Own*wlan.Share(c.weight/weight))})
 		}
 		cells[k] = cell
 	}

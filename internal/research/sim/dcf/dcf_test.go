@@ -6,31 +6,32 @@ import (
 	"testing"
 	"time"
 
-	"airfair/gibbs"
 	"airfair/wlan"
 )
 
+const noise wlan.DBm = -94
+
 // cells makes radios on one channel that hear nobody, each with one client at −60 dBm.
-func cells(count int) *gibbs.Network {
-	net := &gibbs.Network{}
+func cells(count int) *Network {
+	net := &Network{}
 	channel, _ := wlan.NewChannel(wlan.Band5GHz, 36, 20)
 	for n := range count {
-		net.Radios = append(net.Radios, gibbs.Radio{Channel: channel, Noise: gibbs.DefaultNoise})
-		net.Clients = append(net.Clients, gibbs.Client{Weight: 1, Radio: n, Hears: []gibbs.Signal{{Radio: n, Power: -60}}})
+		net.Radios = append(net.Radios, Radio{Channel: channel, Noise: noise})
+		net.Clients = append(net.Clients, Client{Weight: 1, Radio: n, Hears: []Signal{{Radio: n, Power: -60}}})
 	}
 	return net
 }
 
 // join lets two radios, and each one's client the other radio, hear each other.
-func join(net *gibbs.Network, a, b int) *gibbs.Network {
+func join(net *Network, a, b int) *Network {
 	for _, pair := range [][2]int{{a, b}, {b, a}} {
-		r, c, signal := &net.Radios[pair[0]], &net.Clients[pair[0]], gibbs.Signal{Radio: pair[1], Power: -65}
+		r, c, signal := &net.Radios[pair[0]], &net.Clients[pair[0]], Signal{Radio: pair[1], Power: -65}
 		r.Hears, c.Hears = append(r.Hears, signal), append(c.Hears, signal)
 	}
 	return net
 }
 
-func start(net *gibbs.Network, seed uint64) *Game {
+func start(net *Network, seed uint64) *Game {
 	all := make([]int, len(net.Radios))
 	for n := range all {
 		all[n] = n
@@ -38,7 +39,7 @@ func start(net *gibbs.Network, seed uint64) *Game {
 	return New(net, all, seed)
 }
 
-func play(net *gibbs.Network) []Cell {
+func play(net *Network) []Cell {
 	g := start(net, 1)
 	g.Play(20 * time.Second)
 	return g.Cells()
@@ -53,7 +54,7 @@ func near[T ~float64](got, want T, part float64) bool {
 func TestALoneLinkCarriesWhatItDoesInNS3(t *testing.T) {
 	for snr, want := range map[wlan.DB]wlan.Mbps{30: 59, 20: 53, 18: 46.6, 14: 35, 12.5: 23} {
 		net := cells(1)
-		net.Clients[0].Hears[0].Power = gibbs.DefaultNoise.Plus(snr)
+		net.Clients[0].Hears[0].Power = noise.Plus(snr)
 		if got := play(net)[0].Links[0].Throughput; !near(got, want, 0.03) {
 			t.Errorf("at %v dB: %.1f Mb/s, want %v", snr, got, want)
 		}
@@ -75,7 +76,7 @@ func TestAWiderWindowYieldsAboutAsInNS3(t *testing.T) {
 func TestAHiddenSenderHarmsAsInNS3(t *testing.T) {
 	for signal, want := range map[wlan.DBm]wlan.Mbps{-84: 59, -80: 30, -72: 7.4, -65: 0.1} {
 		net := cells(2)
-		net.Clients[0].Hears = append(net.Clients[0].Hears, gibbs.Signal{Radio: 1, Power: signal})
+		net.Clients[0].Hears = append(net.Clients[0].Hears, Signal{Radio: 1, Power: signal})
 		c := play(net)
 		if got := c[0].Links[0].Throughput; math.Abs(float64(got-want)) > 1+0.2*float64(want) || c[1].Links[0].Throughput < 58 {
 			t.Errorf("at %v dBm: %.1f Mb/s, want %v; its own client gets %.1f", signal, got, want, c[1].Links[0].Throughput)
@@ -93,9 +94,9 @@ func TestARadioStarvesBetweenTwoThatDoNotSenseEachOther(t *testing.T) {
 func TestAirGoesByWeightToBusyClientsInRange(t *testing.T) {
 	net := cells(1)
 	net.Clients = append(net.Clients,
-		gibbs.Client{Weight: 3, Hears: []gibbs.Signal{{Power: -80}}},
-		gibbs.Client{Weight: 1, Hears: []gibbs.Signal{{Power: -50}}, Idle: true},
-		gibbs.Client{Weight: 1, Hears: []gibbs.Signal{{Power: -83}}})
+		Client{Weight: 3, Hears: []Signal{{Power: -80}}},
+		Client{Weight: 1, Hears: []Signal{{Power: -50}}, Idle: true},
+		Client{Weight: 1, Hears: []Signal{{Power: -83}}})
 	if l := play(net)[0].Links; len(l) != 2 || !near(l[0].Throughput, 59.0/4, 0.03) || !near(l[1].Throughput, 35*3.0/4, 0.03) {
 		t.Errorf("%+v", l)
 	}
@@ -110,7 +111,7 @@ func TestAForeignNetworkTakesItsLoadWhereItOverlaps(t *testing.T) {
 		net := join(cells(2), 0, 1)
 		net.Clients = net.Clients[:1]
 		foreign := &net.Radios[1]
-		foreign.Foreign, foreign.Load = true, 0.3
+		foreign.Load = 0.3
 		foreign.Channel, _ = wlan.NewChannel(wlan.Band5GHz, c.number, c.width)
 		if got := play(net)[0].Links[0].Throughput; !near(got, c.want, 0.1) {
 			t.Errorf("beside %v: %.1f Mb/s, want %.1f", foreign.Channel, got, c.want)

@@ -3,7 +3,6 @@ package dcf
 import (
 	"time"
 
-	"airfair/gibbs"
 	"airfair/wlan"
 )
 
@@ -21,10 +20,10 @@ type neighbour struct {
 }
 
 // connect makes neighbours, and tells each radio what it and its clients get from them.
-func (g *Game) connect(net *gibbs.Network) {
+func (g *Game) connect(net *Network) {
 	for k := range g.radios {
 		r := &g.radios[k]
-		meet := func(hears []gibbs.Signal) {
+		meet := func(hears []Signal) {
 			for _, h := range hears {
 				if other := g.playing[h.Radio]; h.Power >= nearby && r.meets(other) && r.placeOf(other) < 0 {
 					r.near = append(r.near, neighbour{radio: other, back: len(other.near)})
@@ -78,7 +77,7 @@ type murmur struct {
 }
 
 // split sorts what is heard in a radio's cell into its neighbours' signals and the rest.
-func (g *Game) split(r *radio, column []int, hears []gibbs.Signal) (near []power, far []murmur) {
+func (g *Game) split(r *radio, column []int, hears []Signal) (near []power, far []murmur) {
 	near = make([]power, len(r.near))
 	for _, h := range hears {
 		switch other := g.playing[h.Radio]; {

@@ -4,7 +4,6 @@ import (
 	"math"
 	"time"
 
-	"airfair/gibbs"
 	"airfair/wlan"
 )
 
@@ -17,7 +16,7 @@ func ratio(db wlan.DB) float64 { return math.Exp(float64(db) * math.Ln10 / 10) }
 
 // audible is the weakest preamble that a receiver locks on to, and the least sum of
 // frames that a radio defers to.
-var audible = powerOf(gibbs.SenseThreshold)
+var audible = powerOf(wlan.SenseThreshold)
 
 // standsOut reports whether a preamble can be detected, which takes an SINR of 4 dB.
 func standsOut(signal, din power) bool { return 2*signal >= 5*din }
@@ -34,6 +33,8 @@ type rate struct {
 	chosen, decoded float64
 }
 
+// rates is not shared with package gibbs, on purpose. The agents plan by that model
+// and are judged by this one, so an error in a common table would go unseen.
 var rates = [...]rate{
 	newRate(6.5, 1), newRate(13, 4), newRate(19.5, 6.5), newRate(26, 9.8),
 	newRate(39, 12.9), newRate(52, 17.1), newRate(58.5, 18.4), newRate(65, 20.6),

@@ -1,4 +1,4 @@
-package compare
+package sim
 
 import (
 	"context"
@@ -11,20 +11,20 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"airfair/agent"
-	"airfair/internal/research/sim"
+	"airfair/internal/research/compare"
 	"airfair/internal/research/site"
 )
 
-// Simulate runs stock and some policies on a site, with so many seeds from
+// Compare runs stock and some policies on a site, with so many seeds from
 // opt.Seed on, on all cores. progress gets the part that is done, concurrently.
-func Simulate(ctx context.Context, s *site.Site, policies []agent.PolicyName, seeds int, opt sim.Options, progress func(float64)) (*Report, error) {
-	r := &Report{
-		Title: s.Name, Site: s, Policies: []agent.PolicyName{sim.Stock},
+func Compare(ctx context.Context, s *site.Site, policies []agent.PolicyName, seeds int, opt Options, progress func(float64)) (*compare.Report, error) {
+	r := &compare.Report{
+		Title: s.Name, Site: s, Start: Start(s), Policies: []agent.PolicyName{Stock},
 		Method: fmt.Sprintf("From airfair's simulator and its own model of throughput, not from radios: %g simulated hours a trial, seeds %d to %d.",
 			opt.Duration.Round(36*time.Second).Hours(), opt.Seed, opt.Seed+uint64(seeds)-1),
 	}
 	for _, p := range policies {
-		if err := sim.CheckPolicy(p); err != nil {
+		if err := CheckPolicy(p); err != nil {
 			return nil, err
 		}
 		if !slices.Contains(r.Policies, p) {
@@ -33,7 +33,7 @@ func Simulate(ctx context.Context, s *site.Site, policies []agent.PolicyName, se
 	}
 	for _, p := range r.Policies {
 		for k := range uint64(seeds) {
-			r.Trials = append(r.Trials, Trial{Policy: p, Seed: opt.Seed + k})
+			r.Trials = append(r.Trials, compare.Trial{Policy: p, Seed: opt.Seed + k})
 		}
 	}
 	group, ctx := errgroup.WithContext(ctx)
@@ -48,7 +48,7 @@ func Simulate(ctx context.Context, s *site.Site, policies []agent.PolicyName, se
 			last = now
 		}
 		group.Go(func() error {
-			result, err := sim.Run(ctx, s, opt)
+			result, err := Run(ctx, s, opt)
 			if err != nil {
 				return fmt.Errorf("policy %s, seed %d: %w", t.Policy, t.Seed, err)
 			}
