@@ -12,7 +12,6 @@
 package faults
 
 import (
-	"container/heap"
 	"fmt"
 	"io"
 	"math/rand/v2"
@@ -20,6 +19,7 @@ import (
 	"time"
 
 	"airfair/agent"
+	"airfair/internal/research/sim/events"
 )
 
 // Tally counts what schedules exercised, which shows that the checks had work to do.
@@ -54,8 +54,8 @@ func Run(seed uint64, trace io.Writer) (Tally, error) {
 type world struct {
 	rng   *rand.Rand
 	now   time.Duration
-	queue queue
-	// serial orders events of the same time, and messages.
+	queue events.Queue[func()]
+	// serial orders messages.
 	serial uint64
 	nodes  []*node
 
@@ -90,13 +90,13 @@ func (w *world) run() (err error) {
 	w.after(w.upTo(20*time.Second), w.strike)
 	w.after(w.storm, w.becalm)
 	for w.err == nil && (!w.calm || w.stuck() != nil) {
-		if len(w.queue) == 0 || w.now > w.storm+w.recovery {
+		if w.queue.Len() == 0 || w.now > w.storm+w.recovery {
 			w.failf("no progress: neither %s nor a neighbour has switched since the faults ended", w.stuck())
 			break
 		}
-		next := heap.Pop(&w.queue).(entry)
-		w.now = next.at
-		next.do()
+		var do func()
+		w.now, do = w.queue.Pop()
+		do()
 	}
 	return w.err
 }
@@ -119,29 +119,4 @@ func (w *world) upTo(d time.Duration) time.Duration { return time.Duration(w.rng
 
 func pick[T any](w *world, from ...T) T { return from[w.rng.IntN(len(from))] }
 
-func (w *world) after(d time.Duration, do func()) {
-	w.serial++
-	heap.Push(&w.queue, entry{w.now + d, w.serial, do})
-}
-
-type entry struct {
-	at     time.Duration
-	serial uint64
-	do     func()
-}
-
-type queue []entry
-
-func (q queue) Len() int      { return len(q) }
-func (q queue) Swap(i, j int) { q[i], q[j] = q[j], q[i] }
-func (q *queue) Push(x any)   { *q = append(*q, x.(entry)) }
-
-func (q queue) Less(i, j int) bool {
-	return q[i].at < q[j].at || q[i].at == q[j].at && q[i].serial < q[j].serial
-}
-
-func (q *queue) Pop() any {
-	last := (*q)[len(*q)-1]
-	*q = (*q)[:len(*q)-1]
-	return last
-}
+func (w *world) after(d time.Duration, do func()) { w.queue.Push(w.now+d, do) }
