@@ -6,7 +6,7 @@ SEEDS     ?= 3
 
 BENCH := $(GO) test -run '^$$' -timeout 0 -v
 
-.PHONY: bench bench-quality bench-speed
+.PHONY: bench bench-load bench-quality bench-speed
 
 bench: bench-speed bench-quality ## measure the figures of docs/measurements.md
 
@@ -17,3 +17,8 @@ bench-quality:
 bench-speed:
 	$(BENCH) -bench Decision -benchtime 5x ./internal/research/sim
 	$(BENCH) -bench Scale -benchtime 1x ./internal/testbed/bench
+
+bench-load: ## measure what matches RUN of an agent's load; all takes half an hour
+	$(BENCH) -bench '^BenchmarkLoad.*($(value RUN))' -benchtime 1x ./internal/testbed/bench
+	@scripts/need qemu-system-x86 xz-utils
+	$(GO) test -tags lab -run '$(value RUN)' -count 1 -timeout 0 -v ./internal/testbed/bench

@@ -7,7 +7,7 @@ import (
 	"strings"
 	"time"
 
-	"airfair/internal/operate/printable"
+	"airfair/internal/operate/usertext"
 	"airfair/internal/research/outcome"
 	"airfair/internal/research/sim"
 	"airfair/internal/research/site"
@@ -30,7 +30,7 @@ func count(n int, one, many string) string {
 }
 
 func describeSite(s *site.Site) string {
-	text := fmt.Sprintf("%s: %s, %s", printable.String(s.Name), count(s.Managed, "radio", "radios"), count(len(s.Clients), "client", "clients"))
+	text := fmt.Sprintf("%s: %s, %s", usertext.Printable(s.Name), count(s.Managed, "radio", "radios"), count(len(s.Clients), "client", "clients"))
 	if foreign := len(s.Radios) - s.Managed; foreign > 0 {
 		text += ", " + count(foreign, "foreign network", "foreign networks")
 	}
@@ -54,7 +54,7 @@ func warnUnserved(w io.Writer, s *site.Site, at outcome.Snapshot) {
 	var names []string
 	for i, radio := range at.Layout.Radios {
 		if _, busy := at.Throughput[i].Get(); busy && radio == site.Nowhere {
-			names = append(names, printable.String(s.Clients[i].Name))
+			names = append(names, usertext.Printable(s.Clients[i].Name))
 		}
 	}
 	if len(names) > 0 {
@@ -84,7 +84,7 @@ func printChange(w io.Writer, s *site.Site, before, after outcome.Snapshot) erro
 	fmt.Fprintln(t, "RADIO\tCHANNEL\tCLIENTS\tCWMIN")
 	were, are := clients(before), clients(after)
 	for n, r := range s.Radios[:s.Managed] {
-		fmt.Fprintf(t, "%s\t%s\t%s\t%d\n", printable.String(r.Name), change(before.Layout.Channels[n].String(), after.Layout.Channels[n].String()),
+		fmt.Fprintf(t, "%s\t%s\t%s\t%d\n", usertext.Printable(r.Name), change(before.Layout.Channels[n].String(), after.Layout.Channels[n].String()),
 			change(fmt.Sprint(were[n]), fmt.Sprint(are[n])), after.Layout.CWMin[n])
 	}
 	fmt.Fprintln(t, "\nMB/S, BY THE SIMULATOR'S MODEL\tBEFORE\tAFTER\tSTOCK\tAFTER/STOCK")

@@ -12,9 +12,9 @@ import (
 	"github.com/spf13/cobra"
 
 	"airfair/agent"
-	"airfair/internal/operate/printable"
 	"airfair/internal/operate/status"
 	"airfair/internal/operate/trace"
+	"airfair/internal/operate/usertext"
 	"airfair/internal/operate/version"
 )
 
@@ -66,11 +66,11 @@ func newReplayCommand() *cobra.Command {
 func printReplay(w io.Writer, replay *trace.Replay) error {
 	t := newTable(w)
 	for _, r := range replay.Radios {
-		fmt.Fprintf(t, "%s (%v): %s in %v, policy %s\n", printable.String(r.Name), r.Radio,
-			status.Count(r.Events, "event"), r.Length.Round(time.Second), printable.String(string(r.Policy)))
+		fmt.Fprintf(t, "%s (%v): %s in %v, policy %s\n", usertext.Printable(r.Name), r.Radio,
+			status.Count(r.Events, "event"), r.Length.Round(time.Second), usertext.Printable(string(r.Policy)))
 		printDecisions(t, r, cmp.Or(string(replay.Policy), "replayed"))
 		if r.Differs > 0 {
-			fmt.Fprintf(t, "  Its actions differ from line %d on. Release %s recorded it, and this is %s.\n", r.Differs, printable.String(r.Release), version.String())
+			fmt.Fprintf(t, "  Its actions differ from line %d on. Release %s recorded it, and this is %s.\n", r.Differs, usertext.Printable(r.Release), version.String())
 		}
 		fmt.Fprintln(t)
 	}
@@ -112,6 +112,6 @@ func printDecisions(w io.Writer, r *trace.Radio, replayer string) {
 	}
 	for _, d := range rows {
 		fmt.Fprintf(w, "  %v\t%s\t%s\t%s\t%s\t%s\n", d.At.Round(time.Second), d.by,
-			printable.String(string(d.Kind)), printable.String(d.What), status.Gain(d.Predicted), printable.String(d.Why))
+			usertext.Printable(string(d.Kind)), usertext.Printable(d.What), status.Gain(d.Predicted), usertext.Printable(d.Why))
 	}
 }

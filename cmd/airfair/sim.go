@@ -10,8 +10,7 @@ import (
 	"github.com/spf13/pflag"
 
 	"airfair/agent"
-	"airfair/internal/operate/printable"
-	"airfair/internal/operate/textfile"
+	"airfair/internal/operate/usertext"
 	"airfair/internal/research/outcome"
 	"airfair/internal/research/sim"
 	"airfair/internal/research/site"
@@ -30,7 +29,7 @@ func loadSite(cmd *cobra.Command, args []string) (*site.Site, error) {
 	if len(args) == 0 {
 		return site.Parse("demo.json", demoSite)
 	}
-	text, warning, err := textfile.ReadAndWarn(args[0], site.MaxFileSize)
+	text, warning, err := usertext.ReadAndWarn(args[0], site.MaxFileSize)
 	if err != nil {
 		return nil, err
 	}
@@ -48,10 +47,10 @@ func warn(cmd *cobra.Command, file string, warnings []string) {
 	}
 }
 
-// warnOfEncoding prints the warning of [textfile.ReadAndWarn], if there is one.
+// warnOfEncoding prints the warning of [usertext.ReadAndWarn], if there is one.
 func warnOfEncoding(cmd *cobra.Command, warning string) {
 	if warning != "" {
-		fmt.Fprintf(cmd.ErrOrStderr(), "airfair: %s; if that is wrong, %s\n", warning, textfile.Remedy)
+		fmt.Fprintf(cmd.ErrOrStderr(), "airfair: %s; if that is wrong, %s\n", warning, usertext.Remedy)
 	}
 }
 
@@ -165,5 +164,5 @@ func logDecision(w io.Writer, radio string, d agent.Decision) {
 	if gain, ok := d.Measured.Get(); ok {
 		line += fmt.Sprintf(", measured %+.0f%%", 100*gain)
 	}
-	fmt.Fprintln(w, printable.String(line))
+	fmt.Fprintln(w, usertext.Printable(line))
 }

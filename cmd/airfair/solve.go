@@ -9,7 +9,6 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"airfair/internal/research/ratetable"
 	"airfair/internal/research/solve"
 	"airfair/wlan"
 )
@@ -34,7 +33,7 @@ func newSolveCommand() *cobra.Command {
 			if err != nil {
 				return err
 			}
-			table, err := ratetable.Read(args[0])
+			table, err := solve.ReadTable(args[0])
 			if err != nil {
 				return err
 			}
@@ -93,7 +92,7 @@ type solveReport struct {
 	LeftOut           []string                         `json:"left_out"`
 }
 
-func solveTable(ctx context.Context, method solve.Method, table *ratetable.Table) (*solveReport, error) {
+func solveTable(ctx context.Context, method solve.Method, table *solve.Table) (*solveReport, error) {
 	s, err := solve.Solve(ctx, method, table.Problem)
 	if err != nil {
 		return nil, err
@@ -136,7 +135,7 @@ func solveTable(ctx context.Context, method solve.Method, table *ratetable.Table
 	return r, nil
 }
 
-func (r *solveReport) print(w io.Writer, table *ratetable.Table) error {
+func (r *solveReport) print(w io.Writer, table *solve.Table) error {
 	priced := len(r.Prices) > 0
 	t := newTable(w)
 	if priced {

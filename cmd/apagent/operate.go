@@ -14,9 +14,9 @@ import (
 	"airfair/internal/operate/config"
 	"airfair/internal/operate/control"
 	"airfair/internal/operate/override"
-	"airfair/internal/operate/printable"
 	"airfair/internal/operate/setting"
 	"airfair/internal/operate/status"
+	"airfair/internal/operate/usertext"
 	"airfair/internal/research/export"
 	"airfair/wlan"
 )
@@ -67,7 +67,7 @@ func change(name, args string, kind override.Kind, lift bool, summary, details s
 			}
 			var text strings.Builder
 			for line := range strings.Lines(outcome) {
-				text.WriteString(printable.String(strings.TrimSpace(line)) + "\n")
+				text.WriteString(usertext.Printable(strings.TrimSpace(line)) + "\n")
 			}
 			return cli.Write(stdout, text.String())
 		}
@@ -104,7 +104,7 @@ func exportSite(fs *pflag.FlagSet) cli.Action {
 		}
 		for _, box := range live.Boxes {
 			if box.Error != "" {
-				_ = cli.Write(stderr, printable.String("apagent: "+box.Name+" counts as a foreign network: "+box.Error)+"\n")
+				_ = cli.Write(stderr, usertext.Printable("apagent: "+box.Name+" counts as a foreign network: "+box.Error)+"\n")
 			}
 		}
 		file, err := export.Site(live.Boxes)

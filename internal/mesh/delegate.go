@@ -8,7 +8,7 @@ import (
 
 	"github.com/hashicorp/memberlist"
 
-	"airfair/internal/operate/printable"
+	"airfair/internal/operate/usertext"
 )
 
 // MaxName bounds the name of a box, in bytes. A longer one is cut.
@@ -25,7 +25,7 @@ func nodeAddr(n *memberlist.Node) netip.AddrPort {
 
 func nodeName(n *memberlist.Node) string {
 	f, _ := decodeFrame(n.Meta) // A box without a name still has an address.
-	return printable.String(cutName(f.Name))
+	return usertext.Printable(cutName(f.Name))
 }
 
 func cutName(name string) string { return strings.ToValidUTF8(name[:min(len(name), MaxName)], "") }

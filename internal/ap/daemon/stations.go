@@ -5,7 +5,6 @@ import (
 
 	"airfair/agent"
 	"airfair/internal/mesh"
-	"airfair/internal/mesh/hearing"
 	"airfair/wlan"
 )
 
@@ -55,7 +54,7 @@ func (d *daemon) Serves(bssid wlan.MAC) bool {
 
 // Report implements [mesh.StationHost].
 func (d *daemon) Report(bssid wlan.MAC, payload []byte) error {
-	r, err := hearing.Decode(payload)
+	r, err := mesh.DecodeReport(payload)
 	if l, ssid := d.serving(bssid); err == nil && l != nil {
 		select {
 		case l.reports <- stationReport{r, ssid}:

@@ -20,7 +20,7 @@ import (
 	"slices"
 	"strings"
 
-	"airfair/internal/operate/textfile"
+	"airfair/internal/operate/usertext"
 )
 
 // MaxKeys bounds a key file: every key costs time on each stranger's packet.
@@ -97,7 +97,7 @@ func LoadStation(path string) ([]Key, error) {
 }
 
 func load(path string, station bool, ifAbsent string) ([]Key, error) {
-	text, err := textfile.Read(path, maxFile)
+	text, err := usertext.Read(path, maxFile)
 	if errors.Is(err, os.ErrNotExist) {
 		return nil, fmt.Errorf("key file: %w; %s", err, ifAbsent)
 	} else if err != nil {

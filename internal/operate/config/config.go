@@ -19,8 +19,8 @@ import (
 	"airfair/internal/mesh/sitekey"
 	"airfair/internal/operate/health"
 	"airfair/internal/operate/setting"
-	"airfair/internal/operate/textfile"
 	"airfair/internal/operate/uci"
+	"airfair/internal/operate/usertext"
 	"airfair/wlan"
 )
 
@@ -81,7 +81,7 @@ type Source struct {
 // Finding names the file, or warns that its text may be garbled.
 func (s Source) Finding() health.Finding {
 	if s.guess != "" {
-		return health.Finding{Level: health.Warning, Subject: "config", Text: s.guess, Fix: textfile.Remedy}
+		return health.Finding{Level: health.Warning, Subject: "config", Text: s.guess, Fix: usertext.Remedy}
 	}
 	return health.Finding{Level: health.OK, Subject: "config", Text: cmp.Or(s.File, "no file; defaults and flags")}
 }

@@ -13,8 +13,8 @@ import (
 
 	"airfair/agent"
 	"airfair/internal/mesh"
-	"airfair/internal/operate/printable"
 	"airfair/internal/operate/setting"
+	"airfair/internal/operate/usertext"
 	"airfair/wlan"
 )
 
@@ -143,7 +143,7 @@ func parseSSID(text string) (string, error) {
 }
 
 func parseName(text string) (string, error) {
-	if text = strings.TrimSpace(text); text == "" || len(text) > mesh.MaxName || printable.String(text) != text {
+	if text = strings.TrimSpace(text); text == "" || len(text) > mesh.MaxName || usertext.Printable(text) != text {
 		return "", fmt.Errorf("want 1 to %d bytes of printable text", mesh.MaxName)
 	}
 	return text, nil
@@ -153,7 +153,7 @@ func parseName(text string) (string, error) {
 func parseInterface(text string) (string, error) {
 	text = strings.TrimSpace(text)
 	if strings.Trim(text, ".") == "" || len(text) > 15 || strings.ContainsAny(text, "/:") || strings.ContainsFunc(text, unicode.IsSpace) ||
-		printable.String(text) != text {
+		usertext.Printable(text) != text {
 		return "", errors.New("want the name of one network interface, such as wlan0")
 	}
 	return text, nil

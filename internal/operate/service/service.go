@@ -1,22 +1,21 @@
-// Package service keeps the service manager told of a daemon's life. A manager
-// that cannot be reached is logged, and never stops the daemon.
+// Package service keeps the service manager told of a daemon's life, by the protocol of
+// sd_notify(3). Without systemd it does nothing. A manager that cannot be reached is
+// logged, and never stops the daemon.
 package service
 
 import (
 	"context"
 	"log/slog"
 	"time"
-
-	"airfair/internal/operate/sdnotify"
 )
 
 // Run says that the daemon is ready, feeds the watchdog for as long as alive
 // holds, and says that the daemon is stopping once ctx ends. alive must give up
 // when its own context ends.
 func Run(ctx context.Context, log *slog.Logger, alive func(context.Context) bool) {
-	tell(log, sdnotify.Ready)
-	defer tell(log, sdnotify.Stopping)
-	interval := sdnotify.PingInterval()
+	tell(log, sayReady)
+	defer tell(log, sayStopping)
+	interval := pingInterval()
 	if interval == 0 {
 		<-ctx.Done()
 		return
@@ -24,7 +23,7 @@ func Run(ctx context.Context, log *slog.Logger, alive func(context.Context) bool
 	for ctx.Err() == nil {
 		round, cancel := context.WithTimeout(ctx, max(interval, time.Millisecond))
 		if alive(round) {
-			tell(log, sdnotify.Ping)
+			tell(log, ping)
 		}
 		<-round.Done()
 		cancel()
@@ -33,9 +32,9 @@ func Run(ctx context.Context, log *slog.Logger, alive func(context.Context) bool
 
 // Reload runs reload, and tells the manager before and after.
 func Reload(log *slog.Logger, reload func()) {
-	tell(log, sdnotify.Reloading)
+	tell(log, sayReloading)
 	reload()
-	tell(log, sdnotify.Ready)
+	tell(log, sayReady)
 }
 
 func tell(log *slog.Logger, send func() error) {

@@ -10,8 +10,7 @@ import (
 
 	"github.com/pelletier/go-toml/v2/unstable"
 
-	"airfair/internal/operate/printable"
-	"airfair/internal/operate/textfile"
+	"airfair/internal/operate/usertext"
 )
 
 const (
@@ -122,12 +121,12 @@ func (r *tomlReader) syntaxError(err error) error {
 	if len(syntax.Highlight) > 0 {
 		offset = int(r.parser.Range(syntax.Highlight).Offset)
 	}
-	cause := printable.String(syntax.Message)
-	offset, stray := textfile.Stray(r.text, offset)
+	cause := usertext.Printable(syntax.Message)
+	offset, stray := usertext.Stray(r.text, offset)
 	if stray != "" {
 		cause = "here is " + stray
 	}
-	line, col := textfile.Position(r.text, offset)
+	line, col := usertext.Position(r.text, offset)
 	hint := `want lines such as mode = "auto", with text in plain double quotes and numbers such as 1.5`
 	if key, _, ok := strings.Cut(strings.Split(r.text, "\n")[line-1], "="); ok {
 		hint = "in " + Quote(strings.TrimSpace(key)) + ", " + hint

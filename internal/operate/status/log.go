@@ -4,12 +4,12 @@ import (
 	"log/slog"
 
 	"airfair/agent"
-	"airfair/internal/operate/printable"
+	"airfair/internal/operate/usertext"
 )
 
 // Log writes a decision as one line.
 func Log(log *slog.Logger, d agent.Decision) {
-	attrs := []any{"what", printable.String(d.What), "why", printable.String(d.Why)}
+	attrs := []any{"what", usertext.Printable(d.What), "why", usertext.Printable(d.Why)}
 	if _, ok := d.Predicted.Get(); ok {
 		attrs = append(attrs, "predicted_gain", Gain(d.Predicted))
 	}

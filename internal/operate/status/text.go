@@ -13,7 +13,7 @@ import (
 	"airfair/internal/mesh"
 	"airfair/internal/operate/health"
 	"airfair/internal/operate/override"
-	"airfair/internal/operate/printable"
+	"airfair/internal/operate/usertext"
 	"airfair/wlan"
 )
 
@@ -21,7 +21,7 @@ import (
 type page struct{ strings.Builder }
 
 func (p *page) linef(format string, args ...any) {
-	p.WriteString(printable.String(strings.TrimRight(fmt.Sprintf(format, args...), " ")) + "\n")
+	p.WriteString(usertext.Printable(strings.TrimRight(fmt.Sprintf(format, args...), " ")) + "\n")
 }
 
 // lineWidth is what a line should fit in, in characters.
@@ -30,7 +30,7 @@ const lineWidth = 100
 // wrap writes text after a label, and goes on under its first word.
 func (p *page) wrap(label, text string) {
 	line := label
-	for i, word := range strings.Fields(printable.String(text)) {
+	for i, word := range strings.Fields(usertext.Printable(text)) {
 		if i > 0 && utf8.RuneCountInString(line+word) > lineWidth {
 			p.linef("%s", line)
 			line = strings.Repeat(" ", len(label))
@@ -50,7 +50,7 @@ func (p *page) table(header string, rows [][]string) {
 	widths := make([]int, len(rows[0]))
 	for _, row := range rows {
 		for i := range widths {
-			row[i] = printable.String(row[i])
+			row[i] = usertext.Printable(row[i])
 			widths[i] = max(widths[i], utf8.RuneCountInString(row[i]))
 		}
 	}

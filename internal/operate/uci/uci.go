@@ -20,7 +20,7 @@ import (
 
 	"airfair/agent"
 	"airfair/internal/operate/setting"
-	"airfair/internal/operate/textfile"
+	"airfair/internal/operate/usertext"
 )
 
 // DefaultFile is where the OpenWrt package keeps the configuration.
@@ -35,9 +35,9 @@ var (
 )
 
 // ReadFile returns the entries of a file in UCI or in TOML, whichever it holds,
-// and the warning of [textfile.ReadAndWarn].
+// and the warning of [usertext.ReadAndWarn].
 func ReadFile(path string) (entries []setting.Entry, warning string, err error) {
-	text, warning, err := textfile.ReadAndWarn(path, setting.MaxFile)
+	text, warning, err := usertext.ReadAndWarn(path, setting.MaxFile)
 	switch {
 	case err != nil:
 	case Detect(text):
@@ -61,7 +61,7 @@ func Detect(text string) bool {
 	return false
 }
 
-// Parse returns the entries of text, which has been through [textfile.Decode].
+// Parse returns the entries of text, which has been through [usertext.Decode].
 // The name is the file's.
 func Parse(name, text string) ([]setting.Entry, error) {
 	sections, err := readSections(name, text)

@@ -8,7 +8,7 @@ import (
 	"strings"
 	"text/tabwriter"
 
-	"airfair/internal/operate/printable"
+	"airfair/internal/operate/usertext"
 )
 
 // String returns the value, with its interval unless that is unknown or too narrow to show.
@@ -43,7 +43,7 @@ const key = "The mean is the weighted geometric mean over clients. Brackets are 
 // WriteTable writes the summary for a terminal.
 func (r *Report) WriteTable(w io.Writer) error {
 	t := tabwriter.NewWriter(w, 0, 0, 2, ' ', 0)
-	fmt.Fprintf(t, "%s\n\n", printable.String(r.Title))
+	fmt.Fprintf(t, "%s\n\n", usertext.Printable(r.Title))
 	for _, row := range r.cells() {
 		fmt.Fprintln(t, strings.Join(row, "\t"))
 	}

@@ -9,8 +9,8 @@ import (
 	"slices"
 	"strings"
 
-	"airfair/internal/operate/printable"
 	"airfair/internal/operate/status"
+	"airfair/internal/operate/usertext"
 	"airfair/internal/research/site"
 	"airfair/wlan"
 )
@@ -64,7 +64,7 @@ func Site(boxes []status.Box) (*site.File, error) {
 func tenths[T ~float64](x T) T { return T(math.Round(10*float64(x)) / 10) }
 
 func (b *builder) name(wanted string, id wlan.MAC) string {
-	name := cmp.Or(strings.TrimSpace(printable.String(wanted)), id.String())
+	name := cmp.Or(strings.TrimSpace(usertext.Printable(wanted)), id.String())
 	for b.taken[name] {
 		name += "@" + id.String()
 	}

@@ -13,7 +13,7 @@ import (
 	"strconv"
 	"strings"
 
-	"airfair/internal/operate/textfile"
+	"airfair/internal/operate/usertext"
 	"airfair/wlan"
 )
 
@@ -122,7 +122,7 @@ func (l *FileLoss) UnmarshalJSON(data []byte) error {
 
 // Load reads and checks a site file.
 func Load(path string) (*Site, error) {
-	text, err := textfile.Read(path, MaxFileSize)
+	text, err := usertext.Read(path, MaxFileSize)
 	if err != nil {
 		return nil, err
 	}
@@ -217,7 +217,7 @@ func repeatedKey(text string) (key string, offset int) {
 }
 
 func at(path, text string, offset int, cause string) error {
-	line, col := textfile.Position(text, offset)
+	line, col := usertext.Position(text, offset)
 	return fmt.Errorf("%s:%d:%d: %s", path, line, col, cause)
 }
 
@@ -251,7 +251,7 @@ func locate(path, text string, err error) error {
 
 // syntaxCause names the usual slips of a person who writes JSON.
 func syntaxCause(text string, syntax *json.SyntaxError) (offset int, cause string) {
-	offset, stray := textfile.Stray(text, max(0, int(syntax.Offset)-1))
+	offset, stray := usertext.Stray(text, max(0, int(syntax.Offset)-1))
 	before, rest := strings.TrimSpace(text[:offset]), strings.ToLower(text[offset:min(len(text), offset+3)])
 	starts := func(prefixes ...string) bool {
 		return slices.ContainsFunc(prefixes, func(p string) bool { return strings.HasPrefix(rest, p) })

@@ -10,7 +10,6 @@ import (
 	"strings"
 	"testing"
 
-	"airfair/internal/research/ratetable"
 	"airfair/internal/research/solve"
 	"airfair/wlan"
 )
@@ -53,7 +52,7 @@ func TestCertifiedCases(t *testing.T) {
 	}
 	for name, want := range cases {
 		t.Run(name, func(t *testing.T) {
-			rates, err := ratetable.Read("testdata/" + name + ".csv")
+			rates, err := solve.ReadTable("testdata/" + name + ".csv")
 			if err != nil {
 				t.Fatal(err)
 			}

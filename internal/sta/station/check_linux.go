@@ -12,7 +12,7 @@ import (
 	"airfair/internal/mesh/sitekey"
 	"airfair/internal/operate/config"
 	"airfair/internal/operate/health"
-	"airfair/internal/operate/printable"
+	"airfair/internal/operate/usertext"
 	"airfair/internal/wpa/supplicant"
 	"airfair/nl80211"
 )
@@ -61,7 +61,7 @@ func checkLink(kernel *nl80211.Client, ifi nl80211.Interface, state supplicant.S
 	f := health.Finding{Level: health.Warning, Subject: ifi.Name + ": network"}
 	bss, _, ok := joined(kernel, ifi.Index)
 	n := networkOf(bss.Elements)
-	where := fmt.Sprintf("%s (%v)", printable.String(n.ssid), bss.BSSID)
+	where := fmt.Sprintf("%s (%v)", usertext.Printable(n.ssid), bss.BSSID)
 	switch _, served := bss.Elements.Summary(); {
 	case !ok:
 		f.Text = "not connected"

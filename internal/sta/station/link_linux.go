@@ -10,7 +10,7 @@ import (
 	"airfair/agent"
 	"airfair/internal/operate/config"
 	"airfair/internal/operate/health"
-	"airfair/internal/operate/printable"
+	"airfair/internal/operate/usertext"
 	"airfair/internal/wpa/supplicant"
 	"airfair/nl80211"
 	"airfair/wlan"
@@ -59,7 +59,7 @@ func (l *loop) sample(ctx context.Context) agent.Associated {
 	if bss.BSSID != k.bssid {
 		l.leavePool()
 		if *k = (link{bssid: bss.BSSID, network: networkOf(bss.Elements)}); ok {
-			l.log.Info("connected", "ssid", printable.String(k.network.ssid), "bssid", k.bssid)
+			l.log.Info("connected", "ssid", usertext.Printable(k.network.ssid), "bssid", k.bssid)
 		} else {
 			l.log.Info("not connected")
 		}

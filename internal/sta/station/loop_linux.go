@@ -10,10 +10,9 @@ import (
 
 	"airfair/agent"
 	"airfair/internal/mesh"
-	"airfair/internal/mesh/hearing"
 	"airfair/internal/operate/health"
-	"airfair/internal/operate/printable"
 	"airfair/internal/operate/status"
+	"airfair/internal/operate/usertext"
 	"airfair/nl80211"
 	"airfair/wlan"
 )
@@ -124,7 +123,7 @@ func (l *loop) report(ctx context.Context, r agent.StationReport) {
 		l.mu.Unlock()
 	}
 	r.Weight = l.settings.Weight
-	l.spoke.Report(hearing.Encode(r))
+	l.spoke.Report(mesh.EncodeReport(r))
 }
 
 func (l *loop) leavePool() {
@@ -151,7 +150,7 @@ func (l *loop) note(kept *health.Finding, f health.Finding) {
 // show keeps the agent's state for others, so that a scan does not hold up status.
 func (l *loop) show() {
 	s := status.Station{
-		Interface: l.ifi.Name, SSID: printable.String(l.link.network.ssid), Supplicant: string(l.link.state.Route),
+		Interface: l.ifi.Name, SSID: usertext.Printable(l.link.network.ssid), Supplicant: string(l.link.state.Route),
 		StationStatus: l.agent.Status(l.now()),
 	}
 	l.mu.Lock()

@@ -14,8 +14,8 @@ import (
 	"airfair/agent"
 	"airfair/internal/mesh"
 	"airfair/internal/operate/override"
-	"airfair/internal/operate/printable"
 	"airfair/internal/operate/status"
+	"airfair/internal/operate/usertext"
 )
 
 const (
@@ -141,7 +141,7 @@ func (a *APs) ask(ctx context.Context, q status.Question) []status.Box {
 			if err != nil {
 				boxes[i] = status.Box{Error: err.Error()}
 			}
-			boxes[i].Error = printable.String(boxes[i].Error)
+			boxes[i].Error = usertext.Printable(boxes[i].Error)
 		})
 	}
 	wg.Wait()

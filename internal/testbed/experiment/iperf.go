@@ -12,7 +12,7 @@ import (
 	"strconv"
 	"time"
 
-	"airfair/internal/operate/printable"
+	"airfair/internal/operate/usertext"
 	"airfair/wlan"
 )
 
@@ -83,7 +83,7 @@ func parseIperf(out []byte, otherwise string) (wlan.Mbps, error) {
 	if rate := result.End.Received.Rate; err == nil && result.Error == "" && rate != nil && *rate >= 0 {
 		return wlan.Mbps(*rate / 1e6), nil
 	}
-	return 0, fmt.Errorf("iperf3: %.300s", printable.String(cmp.Or(result.Error, otherwise)))
+	return 0, fmt.Errorf("iperf3: %.300s", usertext.Printable(cmp.Or(result.Error, otherwise)))
 }
 
 // Shell returns a [Testbed.Reset] that runs a command, with its output on w.

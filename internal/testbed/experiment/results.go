@@ -7,8 +7,8 @@ import (
 	"strconv"
 	"strings"
 
-	"airfair/internal/operate/printable"
 	"airfair/internal/operate/status"
+	"airfair/internal/operate/usertext"
 	"airfair/internal/research/compare"
 )
 
@@ -74,7 +74,7 @@ func (r *Results) WriteSamples(w io.Writer) error {
 
 // cell keeps a spreadsheet from taking text for a formula.
 func cell(text string) string {
-	if text = printable.String(text); strings.IndexAny(strings.TrimSpace(text), "=+-@") == 0 {
+	if text = usertext.Printable(text); strings.IndexAny(strings.TrimSpace(text), "=+-@") == 0 {
 		return "'" + text
 	}
 	return text

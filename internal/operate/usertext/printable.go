@@ -1,6 +1,4 @@
-// Package printable makes text that a stranger chose, such as an SSID, safe to
-// show in a terminal or a log.
-package printable
+package usertext
 
 import (
 	"fmt"
@@ -9,11 +7,11 @@ import (
 	"unicode/utf8"
 )
 
-// String returns s with control characters, invisible characters and bytes that
+// Printable returns s with control characters, invisible characters and bytes that
 // are not UTF-8 written as Go escapes. The result is one line that cannot move
-// a cursor or reverse the text after it, and String leaves it unchanged. Spaces
+// a cursor or reverse the text after it, and Printable leaves it unchanged. Spaces
 // of every width stay, and so does what joins the parts of an emoji or a word.
-func String(s string) string {
+func Printable(s string) string {
 	var b strings.Builder
 	joinable := false // the last character was shown, and is beyond ASCII
 	for len(s) > 0 {

@@ -1,6 +1,6 @@
 //go:build lab
 
-package load
+package bench
 
 import (
 	"fmt"

@@ -1,6 +1,4 @@
-// Package ratetable reads a table of link rates, as a person or a spreadsheet
-// saves it: a header "client,weight,ap1,ap2,…" and a row for each client.
-package ratetable
+package solve
 
 import (
 	"errors"
@@ -10,8 +8,7 @@ import (
 	"unicode"
 	"unicode/utf8"
 
-	"airfair/internal/operate/textfile"
-	"airfair/internal/research/solve"
+	"airfair/internal/operate/usertext"
 	"airfair/wlan"
 )
 
@@ -32,16 +29,18 @@ const (
 // A Table is a problem with the names of its clients and APs.
 type Table struct {
 	Clients, APs []string
-	Problem      solve.Problem
-	// Warning is that of [textfile.ReadAndWarn].
+	Problem      Problem
+	// Warning is that of [usertext.ReadAndWarn].
 	Warning string
 	// Doubts name the columns that were left out, and those that may be no AP.
 	Doubts []string
 }
 
-// Read reads a file. An error names the file, the place and the cause.
-func Read(path string) (*Table, error) {
-	text, warning, err := textfile.ReadAndWarn(path, maxBytes)
+// ReadTable reads a table of link rates, as a person or a spreadsheet saves it: a header
+// "client,weight,ap1,ap2,…" and a row for each client. An error names the file, the
+// place and the cause.
+func ReadTable(path string) (*Table, error) {
+	text, warning, err := usertext.ReadAndWarn(path, maxBytes)
 	if err != nil {
 		return nil, err
 	}
@@ -195,7 +194,7 @@ func (p *parser) readRow(line int, content string) error {
 	if err := p.addName(line, name); err != nil {
 		return err
 	}
-	var client solve.Client
+	var client Client
 	ap := 0
 	for column, heading := range p.header {
 		if heading == "" || column == p.client {
@@ -218,7 +217,7 @@ func (p *parser) readRow(line int, content string) error {
 			c.fault, c.line = err, line
 		}
 		if value > 0 {
-			client.Links = append(client.Links, solve.Link{AP: ap, Rate: wlan.Mbps(value)})
+			client.Links = append(client.Links, Link{AP: ap, Rate: wlan.Mbps(value)})
 		}
 		ap++
 	}

@@ -1,7 +1,7 @@
-// Package textfile reads the files that people write, however their editor
-// saved them. Every parser of such a file starts here, and sees only UTF-8 with
-// line feeds.
-package textfile
+// Package usertext handles text that the program did not write. It reads people's
+// files however their editor saved them, so that every parser sees only UTF-8 with line
+// feeds. It makes what a stranger chose, such as an SSID, safe to show.
+package usertext
 
 import (
 	"bytes"

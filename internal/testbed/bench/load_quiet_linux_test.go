@@ -1,4 +1,4 @@
-package load
+package bench
 
 import (
 	"math/rand/v2"
@@ -9,15 +9,15 @@ import (
 	"airfair/wlan"
 )
 
-// BenchmarkQuietSite runs 21 agents with the default timers, on a clock of its own,
+// BenchmarkLoadQuietSite runs 21 agents with the default timers, on a clock of its own,
 // on a site where nothing changes but the noise of readings and no client ever moves
 // when asked. It fails unless the agents give up, and then log nothing.
-func BenchmarkQuietSite(b *testing.B) {
+func BenchmarkLoadQuietSite(b *testing.B) {
 	const hours, quietHours = 24, 20
 	var lines [hours]int
 	var last time.Duration
 	for b.Loop() {
-		replay(b, usualRing(21), hours*time.Hour, func(d agent.Decision) {
+		playRing(b, usualRing(21), hours*time.Hour, func(d agent.Decision) {
 			lines[d.At/time.Hour]++
 			if last = d.At; d.At >= (hours-quietHours)*time.Hour {
 				b.Errorf("after %v: %s: %s", d.At.Round(time.Second), d.What, d.Why)
@@ -31,8 +31,8 @@ func BenchmarkQuietSite(b *testing.B) {
 	b.ReportMetric(last.Minutes(), "min-to-last-line")
 }
 
-// replay steps an agent for each radio, second by second, with a perfect network.
-func replay(tb testing.TB, g *ring, period time.Duration, log func(agent.Decision)) {
+// playRing steps an agent for each radio, second by second, with a perfect network.
+func playRing(tb testing.TB, g *ring, period time.Duration, log func(agent.Decision)) {
 	cfg := agent.DefaultConfig()
 	cfg.Mode = agent.Auto
 	agents, inbox := map[wlan.MAC]*agent.AP{}, map[wlan.MAC][]agent.Event{}

@@ -1,4 +1,4 @@
-package load
+package bench
 
 import (
 	"os"
@@ -16,9 +16,9 @@ const loopback = "127.0.0.1"
 // usualRing gives each radio eight neighbours and ten clients.
 func usualRing(size int) *ring { return newRing(size, 4, 10) }
 
-// BenchmarkForming starts 200 agents at once. Then every other one gets a
+// BenchmarkLoadForming starts 200 agents at once. Then every other one gets a
 // different key until each half has given up on the other, and its own key back.
-func BenchmarkForming(b *testing.B) {
+func BenchmarkLoadForming(b *testing.B) {
 	const n = 200
 	key, other := sitekey.Generate(), sitekey.Generate()
 	before, _ := cpuOf(b, os.Getpid())
@@ -54,9 +54,9 @@ func BenchmarkForming(b *testing.B) {
 // starvedMark is in the environment of the process that is kept short of the processor.
 const starvedMark = "AIRFAIR_LOAD_STARVED"
 
-// BenchmarkStarved starts 200 agents at once, in a process that is stopped whenever it
+// BenchmarkLoadStarved starts 200 agents at once, in a process that is stopped whenever it
 // has had more than 0.4 of a core. It counts the peers lost until a minute after they meet.
-func BenchmarkStarved(b *testing.B) {
+func BenchmarkLoadStarved(b *testing.B) {
 	const n, share = 200, 0.4
 	if os.Getenv(starvedMark) != "" {
 		began := time.Now()
@@ -76,7 +76,7 @@ func BenchmarkStarved(b *testing.B) {
 		return
 	}
 	for b.Loop() {
-		agents := exec.CommandContext(b.Context(), os.Args[0], "-test.run=^$", "-test.bench=^BenchmarkStarved$", "-test.benchtime=1x")
+		agents := exec.CommandContext(b.Context(), os.Args[0], "-test.run=^$", "-test.bench=^BenchmarkLoadStarved$", "-test.benchtime=1x")
 		agents.Env, agents.Stdout, agents.Stderr = append(os.Environ(), starvedMark+"=1", "GOMAXPROCS=1"), os.Stdout, os.Stderr
 		must(b, agents.Start())
 		throttle(b, agents.Process, share)
@@ -101,9 +101,9 @@ func throttle(tb testing.TB, p *os.Process, share float64) {
 	}
 }
 
-// BenchmarkTraffic measures two sites side by side from their fourth minute on, for
+// BenchmarkLoadTraffic measures two sites side by side from their fourth minute on, for
 // the twelve minutes in which each of 200 agents starts one periodic push/pull.
-func BenchmarkTraffic(b *testing.B) {
+func BenchmarkLoadTraffic(b *testing.B) {
 	warm := time.After(3 * time.Minute)
 	sites, before := map[int][]*box{}, map[int][]meter{}
 	for _, n := range []int{20, 200} {

@@ -1,6 +1,6 @@
 //go:build lab
 
-package load
+package bench
 
 import (
 	"fmt"
@@ -32,7 +32,7 @@ func TestBuiltAgent(t *testing.T) {
 		clients.run(20*time.Second, 100*time.Millisecond) // Two turns, so that one follows the first sample.
 
 		minute := 0
-		runFor := func(minutes int) (u usage) {
+		runFor := func(minutes int) (u footprint) {
 			for range minutes {
 				before := usageOf(s, ap.Agent.PID())
 				clients.run(time.Minute, 2*time.Second)
@@ -67,14 +67,14 @@ func TestBuiltAgent(t *testing.T) {
 	}, lab.ReleasedAgent())
 }
 
-// A usage is what /proc says of a process.
-type usage struct {
+// A footprint is what /proc says of a process.
+type footprint struct {
 	cpu time.Duration
 	// The sizes are in MB of 10⁶ bytes. Peak is the largest resident size so far.
 	resident, anonymous, peak float64
 }
 
-func usageOf(tb testing.TB, pid int) (u usage) {
+func usageOf(tb testing.TB, pid int) (u footprint) {
 	tb.Helper()
 	status, err := os.ReadFile(fmt.Sprintf("/proc/%d/status", pid))
 	must(tb, err)

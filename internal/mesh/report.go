@@ -1,5 +1,4 @@
-// Package hearing is the form in which a station's report travels to its AP.
-package hearing
+package mesh
 
 import (
 	"errors"
@@ -14,32 +13,33 @@ import (
 // maxHeard keeps a report within one datagram.
 const maxHeard = 24
 
-// A report is in CBOR. A reader skips the fields that it does not know.
-type report struct {
+// A stationReport is the form in which a station's report travels to its AP, in CBOR.
+// A reader skips the fields that it does not know.
+type stationReport struct {
 	Client wlan.MAC    `cbor:"1,keyasint"`
 	Weight wlan.Weight `cbor:"2,keyasint,omitempty"`
-	Heard  []sighting  `cbor:"3,keyasint,omitempty"`
+	Heard  []heardAP  `cbor:"3,keyasint,omitempty"`
 }
 
-type sighting struct {
+type heardAP struct {
 	BSSID   wlan.MAC     `cbor:"1,keyasint"`
 	Channel wlan.Channel `cbor:"2,keyasint"`
 	Signal  int8         `cbor:"3,keyasint"` // dBm
 }
 
-// Encode returns a report with as many of its first sightings as fit.
-func Encode(r agent.StationReport) []byte {
-	out := report{Client: r.Client, Weight: r.Weight}
+// EncodeReport returns a report with as many of its first sightings as fit.
+func EncodeReport(r agent.StationReport) []byte {
+	out := stationReport{Client: r.Client, Weight: r.Weight}
 	for _, s := range r.Heard[:min(len(r.Heard), maxHeard)] {
-		out.Heard = append(out.Heard, sighting{s.BSSID, s.Channel, int8(s.Signal)})
+		out.Heard = append(out.Heard, heardAP{s.BSSID, s.Channel, int8(s.Signal)})
 	}
 	b, _ := cbor.Marshal(out) // Every type in a report has an encoding.
 	return b
 }
 
-// Decode reads a report from a stranger.
-func Decode(b []byte) (agent.StationReport, error) {
-	var in report
+// DecodeReport reads a report from a stranger.
+func DecodeReport(b []byte) (agent.StationReport, error) {
+	var in stationReport
 	if err := cbor.Unmarshal(b, &in); err != nil {
 		return agent.StationReport{}, fmt.Errorf("station report: %w", err)
 	}

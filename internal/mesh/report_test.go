@@ -1,4 +1,4 @@
-package hearing
+package mesh
 
 import (
 	"math"
@@ -18,18 +18,18 @@ func crowded() agent.StationReport {
 
 func TestAReportFitsADatagram(t *testing.T) {
 	r := crowded()
-	b := Encode(r)
-	got, err := Decode(b)
+	b := EncodeReport(r)
+	got, err := DecodeReport(b)
 	if r.Heard = r.Heard[:maxHeard]; err != nil || !reflect.DeepEqual(got, r) || len(b) > 1000 {
 		t.Errorf("%d bytes gave %+v, %v", len(b), got, err)
 	}
 }
 
-func FuzzDecode(f *testing.F) {
-	f.Add(Encode(crowded()))
-	f.Add(Encode(agent.StationReport{Weight: wlan.Weight(math.NaN())}))
+func FuzzDecodeReport(f *testing.F) {
+	f.Add(EncodeReport(crowded()))
+	f.Add(EncodeReport(agent.StationReport{Weight: wlan.Weight(math.NaN())}))
 	f.Fuzz(func(t *testing.T, b []byte) {
-		if r, _ := Decode(b); !(r.Weight >= 0 && r.Weight <= agent.MaxWeight) || len(r.Heard) > maxHeard {
+		if r, _ := DecodeReport(b); !(r.Weight >= 0 && r.Weight <= agent.MaxWeight) || len(r.Heard) > maxHeard {
 			t.Errorf("accepted %+v", r)
 		}
 	})

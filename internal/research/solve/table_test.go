@@ -1,4 +1,4 @@
-package ratetable
+package solve
 
 import (
 	"encoding/binary"
@@ -10,8 +10,7 @@ import (
 	"testing"
 	"unicode/utf16"
 
-	"airfair/internal/operate/textfile"
-	"airfair/internal/research/solve"
+	"airfair/internal/operate/usertext"
 )
 
 const plain = "client,weight,hall,café\nc1,1,54,6.5\nc2,0.5,0,1200\n"
@@ -49,15 +48,15 @@ func read(t *testing.T, content string) (*Table, error) {
 	if err := os.WriteFile(path, []byte(content), 0o600); err != nil {
 		t.Fatal(err)
 	}
-	return Read(path)
+	return ReadTable(path)
 }
 
 func TestEveryWayOfSavingReadsTheSame(t *testing.T) {
 	want := &Table{
 		Clients: []string{"c1", "c2"}, APs: []string{"hall", "café"},
-		Problem: solve.Problem{APs: 2, Clients: []solve.Client{
-			{Weight: 1, Links: []solve.Link{{AP: 0, Rate: 54}, {AP: 1, Rate: 6.5}}},
-			{Weight: 0.5, Links: []solve.Link{{AP: 1, Rate: 1200}}},
+		Problem: Problem{APs: 2, Clients: []Client{
+			{Weight: 1, Links: []Link{{AP: 0, Rate: 54}, {AP: 1, Rate: 6.5}}},
+			{Weight: 0.5, Links: []Link{{AP: 1, Rate: 1200}}},
 		}},
 	}
 	for name, content := range sameTable {
@@ -153,7 +152,7 @@ func FuzzParse(f *testing.F) {
 		f.Add([]byte(c.content))
 	}
 	f.Fuzz(func(t *testing.T, data []byte) {
-		text, err := textfile.Decode("rates.csv", data)
+		text, err := usertext.Decode("rates.csv", data)
 		if err != nil {
 			return
 		}
@@ -167,7 +166,7 @@ func FuzzParse(f *testing.F) {
 		if len(table.Clients) != len(table.Problem.Clients) {
 			t.Fatalf("%d names for %d clients", len(table.Clients), len(table.Problem.Clients))
 		}
-		if s, err := solve.Solve(t.Context(), solve.Fractional, table.Problem); err != nil || !s.Optimal {
+		if s, err := Solve(t.Context(), Fractional, table.Problem); err != nil || !s.Optimal {
 			t.Fatalf("%+v, %v", s, err)
 		}
 	})

@@ -1,6 +1,4 @@
-// Package sdnotify tells systemd how a daemon is doing, by the protocol of
-// sd_notify(3). Without systemd every call does nothing.
-package sdnotify
+package service
 
 import (
 	"errors"
@@ -14,22 +12,22 @@ import (
 // sendLimit bounds the wait for a service manager that does not read.
 const sendLimit = time.Second
 
-// Ready says that the daemon has started, or that a reload has ended, well or badly.
-func Ready() error { return send("READY=1") }
+// sayReady says that the daemon has started, or that a reload has ended, well or badly.
+func sayReady() error { return send("READY=1") }
 
-// Reloading says that a reload has begun. [Ready] must follow.
-func Reloading() error { return send("RELOADING=1") }
+// sayReloading says that a reload has begun. [sayReady] must follow.
+func sayReloading() error { return send("RELOADING=1") }
 
-// Stopping says that the daemon has begun to shut down.
-func Stopping() error { return send("STOPPING=1") }
+// sayStopping says that the daemon has begun to shut down.
+func sayStopping() error { return send("STOPPING=1") }
 
-// Ping tells the watchdog that the daemon is alive. It belongs in the loop
+// ping tells the watchdog that the daemon is alive. It belongs in the loop
 // whose hanging should end in a restart.
-func Ping() error { return send("WATCHDOG=1") }
+func ping() error { return send("WATCHDOG=1") }
 
-// PingInterval returns how often to call [Ping], which is a third of the
+// pingInterval returns how often to call [ping], which is a third of the
 // watchdog's limit, or 0 if no watchdog watches this process.
-func PingInterval() time.Duration {
+func pingInterval() time.Duration {
 	if pid := os.Getenv("WATCHDOG_PID"); pid != "" && pid != strconv.Itoa(os.Getpid()) {
 		return 0
 	}

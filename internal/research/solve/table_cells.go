@@ -1,4 +1,4 @@
-package ratetable
+package solve
 
 import (
 	"errors"

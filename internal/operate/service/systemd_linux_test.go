@@ -1,4 +1,4 @@
-package sdnotify
+package service
 
 import (
 	"errors"
@@ -19,7 +19,7 @@ func TestMessagesArrive(t *testing.T) {
 		}
 		defer manager.Close()
 		t.Setenv("NOTIFY_SOCKET", path)
-		for want, say := range map[string]func() error{"READY=1": Ready, "RELOADING=1": Reloading, "STOPPING=1": Stopping, "WATCHDOG=1": Ping} {
+		for want, say := range map[string]func() error{"READY=1": sayReady, "RELOADING=1": sayReloading, "STOPPING=1": sayStopping, "WATCHDOG=1": ping} {
 			if err := errors.Join(say(), manager.SetReadDeadline(time.Now().Add(time.Minute))); err != nil {
 				t.Fatal(err)
 			}
@@ -33,11 +33,11 @@ func TestMessagesArrive(t *testing.T) {
 
 func TestWithoutAManager(t *testing.T) {
 	t.Setenv("NOTIFY_SOCKET", "")
-	if err := Ready(); err != nil {
+	if err := sayReady(); err != nil {
 		t.Errorf("with no socket named: %v", err)
 	}
 	t.Setenv("NOTIFY_SOCKET", filepath.Join(t.TempDir(), "gone"))
-	if err := Ready(); !errors.Is(err, os.ErrNotExist) {
+	if err := sayReady(); !errors.Is(err, os.ErrNotExist) {
 		t.Errorf("with a socket that is gone: %v", err)
 	}
 }
@@ -54,7 +54,7 @@ func TestPingInterval(t *testing.T) {
 	} {
 		t.Setenv("WATCHDOG_USEC", c.usec)
 		t.Setenv("WATCHDOG_PID", c.pid)
-		if got := PingInterval(); got != c.want {
+		if got := pingInterval(); got != c.want {
 			t.Errorf("WATCHDOG_USEC=%s WATCHDOG_PID=%s: got %v, want %v", c.usec, c.pid, got, c.want)
 		}
 	}

@@ -1,4 +1,4 @@
-package ratetable
+package solve
 
 import (
 	"fmt"
@@ -6,8 +6,6 @@ import (
 	"slices"
 	"strings"
 	"unicode"
-
-	"airfair/internal/research/solve"
 )
 
 // Words in the headings of columns that are seldom APs.
@@ -173,8 +171,8 @@ func (t *Table) follows(ap int, f formula, source func(ap int) bool) (rows int, 
 	return rows, cells > 0
 }
 
-func rate(c solve.Client, ap int) float64 {
-	if i := slices.IndexFunc(c.Links, func(l solve.Link) bool { return l.AP == ap }); i >= 0 {
+func rate(c Client, ap int) float64 {
+	if i := slices.IndexFunc(c.Links, func(l Link) bool { return l.AP == ap }); i >= 0 {
 		return float64(c.Links[i].Rate)
 	}
 	return 0
@@ -202,7 +200,7 @@ func (t *Table) drop(dropped []bool) {
 	t.APs, t.Problem.APs = kept, len(kept)
 	for i := range t.Problem.Clients {
 		c := &t.Problem.Clients[i]
-		c.Links = slices.DeleteFunc(c.Links, func(l solve.Link) bool { return dropped[l.AP] })
+		c.Links = slices.DeleteFunc(c.Links, func(l Link) bool { return dropped[l.AP] })
 		for k := range c.Links {
 			c.Links[k].AP = index[c.Links[k].AP]
 		}

@@ -1,4 +1,4 @@
-package printable
+package usertext
 
 import (
 	"strings"
@@ -7,7 +7,7 @@ import (
 	"unicode/utf8"
 )
 
-func TestString(t *testing.T) {
+func TestPrintable(t *testing.T) {
 	for in, want := range map[string]string{
 		"Café 'net' 📶":    "Café 'net' 📶",
 		"a\x1b[2Jb\r\n":   `a\x1b[2Jb\r\n`,
@@ -16,18 +16,18 @@ func TestString(t *testing.T) {
 		"a\u00a0👩\u200d💻": "a\u00a0👩\u200d💻",
 		"a\u200d\u200db":  `a\u200d\u200db`,
 	} {
-		if got := String(in); got != want || String(got) != got {
-			t.Errorf("String(%q) = %q, want %q", in, got, want)
+		if got := Printable(in); got != want || Printable(got) != got {
+			t.Errorf("Printable(%q) = %q, want %q", in, got, want)
 		}
 	}
 }
 
-func FuzzString(f *testing.F) {
+func FuzzPrintable(f *testing.F) {
 	f.Add("a\x1b[2J\xff\u202e'")
 	f.Fuzz(func(t *testing.T, in string) {
-		got := String(in)
-		if !utf8.ValidString(got) || strings.ContainsFunc(got, func(r rune) bool { return !unicode.IsGraphic(r) && !joins(r) }) || String(got) != got {
-			t.Errorf("String(%q) = %q", in, got)
+		got := Printable(in)
+		if !utf8.ValidString(got) || strings.ContainsFunc(got, func(r rune) bool { return !unicode.IsGraphic(r) && !joins(r) }) || Printable(got) != got {
+			t.Errorf("Printable(%q) = %q", in, got)
 		}
 	})
 }

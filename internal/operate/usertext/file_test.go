@@ -1,4 +1,4 @@
-package textfile
+package usertext
 
 import (
 	"encoding/binary"

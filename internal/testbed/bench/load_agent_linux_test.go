@@ -1,4 +1,4 @@
-package load
+package bench
 
 import (
 	"fmt"
@@ -32,10 +32,10 @@ func cpuOf(tb testing.TB, pid int) (used time.Duration, ended bool) {
 	return time.Duration(user+system) * 10 * time.Millisecond, fields[2] == "Z" // USER_HZ is 100
 }
 
-// BenchmarkPassersBy shows an agent 100,000 addresses as fast as it takes them.
+// BenchmarkLoadPassersBy shows an agent 100,000 addresses as fast as it takes them.
 // Each probes, and is a client for one sample. Nothing has time to expire, so
 // only the bounds of the tables keep the heap flat.
-func BenchmarkPassersBy(b *testing.B) {
+func BenchmarkLoadPassersBy(b *testing.B) {
 	r := crowdedRing().radios[0]
 	subject := startBox(b, r, sitekey.Generate(), loopback, "")
 	seen := 0
