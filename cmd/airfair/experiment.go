@@ -153,7 +153,7 @@ func (f *experimentFlags) checkClients() error {
 	}
 	for _, text := range f.clients {
 		name, address := cutLast(text)
-		host, port, err := mesh.SplitSeed(address)
+		host, port, err := config.SplitSeed(address)
 		c := experiment.Client{Name: cmp.Or(name, address), Host: host, Port: cmp.Or(port, iperfPort), Weight: 1}
 		if err != nil || host == "" || host[0] == '-' {
 			return fmt.Errorf("--client %s: want [NAME=]HOST[:PORT], such as desk=192.168.1.21", setting.Quote(text))
@@ -194,7 +194,7 @@ func (f *experimentFlags) checkMesh() (err error) {
 	f.mesh.Name = "airfair experiment"
 	if f.bind != "" {
 		var host string
-		if host, f.mesh.Port, err = mesh.SplitSeed(f.bind); err == nil && host != "" {
+		if host, f.mesh.Port, err = config.SplitSeed(f.bind); err == nil && host != "" {
 			f.mesh.Addr, err = netip.ParseAddr(host)
 		}
 		if err != nil {
@@ -202,11 +202,11 @@ func (f *experimentFlags) checkMesh() (err error) {
 		}
 	}
 	for i, seed := range f.mesh.Join {
-		host, port, err := mesh.SplitSeed(seed)
+		host, port, err := config.SplitSeed(seed)
 		if err != nil || host == "" {
 			return fmt.Errorf("--join %s: want HOST[:PORT]", setting.Quote(seed))
 		}
-		f.mesh.Join[i] = net.JoinHostPort(host, strconv.Itoa(int(cmp.Or(port, mesh.DefaultPort))))
+		f.mesh.Join[i] = net.JoinHostPort(host, strconv.Itoa(int(cmp.Or(port, config.DefaultPort))))
 	}
 	if f.mesh.Keys, err = sitekey.Load(f.keyFile); err != nil {
 		return err

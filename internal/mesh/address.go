@@ -7,6 +7,8 @@ import (
 	"net/netip"
 	"slices"
 	"strings"
+
+	"airfair/internal/operate/config"
 )
 
 // A link is a network interface.
@@ -129,7 +131,7 @@ func find(links []link, addr netip.Addr) (place, error) {
 // seedsNear reports whether any seed is in the prefix, and in its family.
 func seedsNear(prefix netip.Prefix, seeds []string) (near, family bool) {
 	for _, seed := range seeds {
-		host, _, _ := SplitSeed(seed)
+		host, _, _ := config.SplitSeed(seed)
 		if addr, err := netip.ParseAddr(host); err == nil {
 			near = near || prefix.Contains(addr) && !addr.IsLinkLocalUnicast()
 			family = family || addr.Is4() == prefix.Addr().Is4()

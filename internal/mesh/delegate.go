@@ -8,11 +8,9 @@ import (
 
 	"github.com/hashicorp/memberlist"
 
+	"airfair/internal/operate/config"
 	"airfair/internal/operate/usertext"
 )
-
-// MaxName bounds the name of a box, in bytes. A longer one is cut.
-const MaxName = 64
 
 // A delegate takes memberlist's callbacks. Many run under memberlist's locks, so
 // none blocks, calls it back, or keeps a pointer that it was given.
@@ -28,7 +26,9 @@ func nodeName(n *memberlist.Node) string {
 	return usertext.Printable(cutName(f.Name))
 }
 
-func cutName(name string) string { return strings.ToValidUTF8(name[:min(len(name), MaxName)], "") }
+func cutName(name string) string {
+	return strings.ToValidUTF8(name[:min(len(name), config.MaxName)], "")
+}
 
 func (d delegate) NodeMeta(int) []byte {
 	return frame{From: d.s.id, Name: cutName(d.s.opts.Name)}.encode()

@@ -7,9 +7,10 @@ import (
 	"net"
 	"net/netip"
 	"slices"
-	"strconv"
 	"sync"
 	"time"
+
+	"airfair/internal/operate/config"
 )
 
 // maxDials bounds the seeds that are tried at once.
@@ -123,7 +124,7 @@ func (s *session) callAbsent(ctx context.Context) {
 // resolve returns a seed's addresses in the family of like, whose port it has
 // unless it names another.
 func resolve(ctx context.Context, seed string, like netip.AddrPort, log *slog.Logger) []netip.AddrPort {
-	host, port, err := SplitSeed(seed)
+	host, port, err := config.SplitSeed(seed)
 	if err != nil {
 		return nil
 	}
@@ -148,24 +149,4 @@ func resolve(ctx context.Context, seed string, like netip.AddrPort, log *slog.Lo
 		addrs = append(addrs, netip.AddrPortFrom(addr.Unmap(), port))
 	}
 	return addrs
-}
-
-// SplitSeed takes HOST[:PORT] apart. The port is 0 if there is none. An IPv6
-// address needs brackets only before a port.
-func SplitSeed(seed string) (host string, port uint16, err error) {
-	if _, err := netip.ParseAddr(seed); err == nil {
-		return seed, 0, nil
-	}
-	if host, _, err := net.SplitHostPort(seed + ":"); err == nil {
-		return host, 0, nil
-	}
-	host, digits, err := net.SplitHostPort(seed)
-	if err != nil {
-		return "", 0, err
-	}
-	n, err := strconv.ParseUint(digits, 10, 16)
-	if err != nil || n == 0 {
-		return "", 0, &net.AddrError{Err: "the port is not from 1 to 65535", Addr: seed}
-	}
-	return host, uint16(n), nil
 }

@@ -24,10 +24,8 @@ import (
 	"time"
 
 	"airfair/internal/mesh/sitekey"
+	"airfair/internal/operate/config"
 )
-
-// DefaultPort is the mesh's UDP and TCP port.
-const DefaultPort = 7946
 
 // Options say where a box listens and how it finds the others.
 type Options struct {
@@ -51,6 +49,14 @@ type Options struct {
 	// Probe is the time allowed for the answer to a probe, with which all other
 	// times scale. Zero means a second. [Mesh.Update] does not change it.
 	Probe time.Duration
+}
+
+// OptionsOf returns the options that an agent's configuration gives.
+func OptionsOf(c *config.Config, keys []sitekey.Key) Options {
+	return Options{
+		Name: c.Name, Keys: keys, Addr: c.Bind.Addr, Port: c.Bind.Port,
+		LAN: c.LAN, Join: c.Join, Discover: c.Discovery,
+	}
 }
 
 // A Mesh is one box's place in the mesh. It is safe for concurrent use.
@@ -142,7 +148,7 @@ func (m *Mesh) setListening(addr netip.AddrPort, fault error) {
 // A Reach is where a mesh would listen and look for other boxes.
 type Reach struct {
 	Address netip.AddrPort
-	// Search is as in [Status].
+	// Search is as in [status.Mesh].
 	Search string
 }
 

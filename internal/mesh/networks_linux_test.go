@@ -20,6 +20,7 @@ import (
 	"github.com/vishvananda/netlink"
 
 	"airfair/internal/mesh/sitekey"
+	"airfair/internal/operate/config"
 	"airfair/wlan"
 )
 
@@ -88,7 +89,7 @@ type neighbour struct {
 }
 
 func automatic(key sitekey.Key) Options {
-	return Options{Keys: []sitekey.Key{key}, Port: DefaultPort, Discover: true, Probe: 50 * time.Millisecond}
+	return Options{Keys: []sitekey.Key{key}, Port: config.DefaultPort, Discover: true, Probe: 50 * time.Millisecond}
 }
 
 // cable gives the router an interface with a neighbour at its far end.
@@ -236,7 +237,7 @@ func TestALoneRouterKeepsOffItsUplinksAndSaysWhereItLooked(t *testing.T) {
 		t.Errorf("peers %v, status %+v", router.Peers(), router.Status())
 	}
 	for _, addr := range []string{"192.168.8.2", "192.168.9.2"} {
-		e, err := openEndpoint(place{prefix: netip.MustParsePrefix(addr + "/24")}, DefaultPort)
+		e, err := openEndpoint(place{prefix: netip.MustParsePrefix(addr + "/24")}, config.DefaultPort)
 		must(t, err) // The port is free there.
 		must(t, e.close())
 	}

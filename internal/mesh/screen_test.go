@@ -9,6 +9,7 @@ import (
 	"testing"
 
 	"airfair/internal/mesh/sitekey"
+	"airfair/internal/operate/config"
 )
 
 func encryptAsMemberlist(ring *keyring, plain, header []byte) []byte {
@@ -45,7 +46,7 @@ func FuzzSplitSeed(f *testing.F) {
 	f.Add("[fe80::1%eth0]:7946")
 	f.Add("attic:0")
 	f.Fuzz(func(t *testing.T, seed string) {
-		if host, _, err := SplitSeed(seed); err == nil && !bytes.Contains([]byte(seed), []byte(host)) {
+		if host, _, err := config.SplitSeed(seed); err == nil && !bytes.Contains([]byte(seed), []byte(host)) {
 			t.Errorf("got the host %q", host)
 		}
 	})

@@ -9,6 +9,7 @@ import (
 	"sync/atomic"
 	"time"
 
+	"airfair/internal/operate/config"
 	"airfair/wlan"
 )
 
@@ -80,7 +81,7 @@ func (s *Spoke) attend(ctx context.Context) error {
 		}
 	}
 	for _, seed := range s.opts.Join {
-		for _, to := range resolve(ctx, seed, netip.AddrPortFrom(at.addr(), DefaultPort), s.log) {
+		for _, to := range resolve(ctx, seed, netip.AddrPortFrom(at.addr(), config.DefaultPort), s.log) {
 			p.call(0, to, s.bssid[:])
 		}
 	}

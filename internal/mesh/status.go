@@ -9,44 +9,11 @@ import (
 	"sync/atomic"
 	"time"
 
+	"airfair/internal/operate/config"
 	"airfair/internal/operate/health"
+	"airfair/internal/operate/status"
 	"airfair/wlan"
 )
-
-// Status describes this box's end of the mesh.
-type Status struct {
-	// Address is unset while the mesh waits for the network.
-	Address netip.AddrPort `json:"address"`
-	// Search says in words where the box looks for others.
-	Search string `json:"search,omitempty"`
-	// Keys holds fingerprints, that of the sending key first.
-	Keys []string `json:"keys"`
-	// SentBytes counts the payloads of UDP and TCP.
-	SentBytes uint64 `json:"sent_bytes"`
-	// Dropped counts members' messages lost here, to a full queue or a failed stream.
-	Dropped  uint64   `json:"dropped"`
-	Rejected Rejected `json:"rejected"`
-	// Stations counts those in this box's pools now, and Reports all that they have sent.
-	Stations int    `json:"stations"`
-	Reports  uint64 `json:"station_reports"`
-}
-
-// Rejected counts the packets and streams that were refused, by cause.
-type Rejected struct {
-	WrongKey  uint64 `json:"wrong_key"`
-	NoKey     uint64 `json:"no_key"`
-	Replay    uint64 `json:"replay"`
-	Malformed uint64 `json:"malformed"`
-	// Version is traffic in an unknown version of the protocol.
-	Version uint64 `json:"version"`
-	// Stale is traffic for an earlier run of this agent, or for another box.
-	// Peers send a little after each restart.
-	Stale uint64 `json:"stale"`
-	// Busy is streams over the limits.
-	Busy uint64 `json:"busy"`
-	// StationKey is traffic under a station key that is not a station's to send.
-	StationKey uint64 `json:"station_key"`
-}
 
 // A Peer is another live box.
 type Peer struct {
@@ -68,7 +35,7 @@ type traffic struct {
 	sent, dropped, reports atomic.Uint64
 
 	mu       sync.Mutex
-	rejected Rejected
+	rejected status.Rejected
 	last     error
 	lastFrom netip.Addr
 	lastAt   time.Time
@@ -107,8 +74,8 @@ func (t *traffic) reject(cause error, from netip.Addr) {
 func (p *Port) Malformed() { p.mesh.traffic.reject(errMalformed, netip.Addr{}) }
 
 // Status returns the address and the counters.
-func (m *Mesh) Status() Status {
-	s := Status{SentBytes: m.traffic.sent.Load(), Dropped: m.traffic.dropped.Load(), Reports: m.traffic.reports.Load()}
+func (m *Mesh) Status() status.Mesh {
+	s := status.Mesh{SentBytes: m.traffic.sent.Load(), Dropped: m.traffic.dropped.Load(), Reports: m.traffic.reports.Load()}
 	for _, p := range m.pools() {
 		s.Stations += max(0, p.list.NumMembers()-1)
 	}
@@ -155,7 +122,7 @@ func (m *Mesh) Peers() []Peer {
 	}
 	peers := make([]Peer, 0, len(byAddr))
 	for _, p := range byAddr {
-		if names[p.Name] > 1 && p.Address.Port() == DefaultPort {
+		if names[p.Name] > 1 && p.Address.Port() == config.DefaultPort {
 			p.Name += "@" + p.Address.Addr().String()
 		} else if names[p.Name] > 1 {
 			p.Name += "@" + p.Address.String()

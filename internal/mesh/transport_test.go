@@ -14,6 +14,8 @@ import (
 	"time"
 
 	"airfair/internal/mesh/sitekey"
+	"airfair/internal/operate/config"
+	"airfair/internal/operate/status"
 	"airfair/wlan"
 )
 
@@ -45,7 +47,7 @@ func TestRefusedPacketsAreCounted(t *testing.T) {
 			t.Fatal(err)
 		}
 	}
-	want := Rejected{Replay: 1, NoKey: 1, WrongKey: 1, Malformed: 1, Version: 1, Stale: 1}
+	want := status.Rejected{Replay: 1, NoKey: 1, WrongKey: 1, Malformed: 1, Version: 1, Stale: 1}
 	eventually(t, "one of each", func() bool { return b.Status().Rejected == want })
 }
 
@@ -91,7 +93,7 @@ func TestAPeersNameStaysText(t *testing.T) {
 	start(t, 2, o)
 	var peers []Peer
 	eventually(t, "the peer", func() bool { peers = a.Peers(); return len(peers) == 1 })
-	if want := `\x1b[2J\n` + strings.Repeat("x", MaxName-5); peers[0].Name != want {
+	if want := `\x1b[2J\n` + strings.Repeat("x", config.MaxName-5); peers[0].Name != want {
 		t.Errorf("it is called %q", peers[0].Name)
 	}
 }
@@ -110,7 +112,7 @@ func TestAnAnswerOpensOnlyItsOwnStream(t *testing.T) {
 	if got, err := io.ReadAll(c); len(got) != helloSize || err != nil {
 		t.Errorf("got %d bytes and %v, want only the challenge", len(got), err)
 	}
-	eventually(t, "it is counted", func() bool { return b.Status().Rejected == Rejected{WrongKey: 1} })
+	eventually(t, "it is counted", func() bool { return b.Status().Rejected == status.Rejected{WrongKey: 1} })
 }
 
 type recordedConn struct {

@@ -7,7 +7,6 @@ import (
 
 	"airfair/agent"
 	"airfair/internal/ap/radio"
-	"airfair/internal/mesh"
 	"airfair/internal/operate/health"
 	"airfair/internal/operate/status"
 	"airfair/wlan"
@@ -17,7 +16,7 @@ func TestReportHasTheFactsAndNothingPrivate(t *testing.T) {
 	const iface = "wlx00c0ca123456"
 	client := wlan.MAC{0xa4, 0x83, 0xe7, 0x11, 0x22, 0x33}
 	running := &status.Report{
-		Name: "smith-hall", Mesh: mesh.Status{Keys: []string{"fingerprint"}},
+		Name: "smith-hall", Mesh: status.Mesh{Keys: []string{"fingerprint"}},
 		Peers: []status.Peer{{Name: "Küche", Address: "192.168.7.2:7946", Radios: []agent.Summary{{Name: "Küche/wlan0", Networks: []agent.Network{{SSID: "caf\xe9 (5G)"}}}}}},
 		Faults: []health.Finding{
 			{Subject: "config", Text: `no radio serves "Secret Sensors"`},

@@ -37,7 +37,7 @@ func checkKeyFile(s Settings) health.Finding {
 
 func checkNetwork(cfg *config.Config) health.Finding {
 	f := health.Finding{Level: health.OK, Subject: "mesh"}
-	reach, err := mesh.Check(cfg.Mesh(nil))
+	reach, err := mesh.Check(mesh.OptionsOf(cfg, nil))
 	switch {
 	case err != nil:
 		f.Level, f.Text, f.Fix = health.Failure, err.Error(), "bring the LAN up, or name it with --lan or --bind"

@@ -27,7 +27,7 @@ func (r stationReport) within(cfg agent.Config) agent.StationReport {
 }
 
 func (d *daemon) meshOptions(s Settings) mesh.Options {
-	opts := s.Mesh(s.Keys)
+	opts := mesh.OptionsOf(s.Config, s.Keys)
 	opts.Stations = d
 	return opts
 }

@@ -13,7 +13,7 @@ import (
 	"time"
 
 	"airfair/internal/lab"
-	"airfair/internal/mesh"
+	"airfair/internal/operate/config"
 )
 
 // oddSSID would clear a terminal, and add arguments to a command of hostapd's.
@@ -77,7 +77,7 @@ func packetFor(s *lab.Site, ap *lab.AP) []byte {
 	for buffer := make([]byte, 2000); ; {
 		n, _, err := conn.ReadFrom(buffer)
 		s.Must(err)
-		if n > header && binary.BigEndian.Uint16(buffer) == mesh.DefaultPort && binary.BigEndian.Uint16(buffer[2:]) == mesh.DefaultPort {
+		if n > header && binary.BigEndian.Uint16(buffer) == config.DefaultPort && binary.BigEndian.Uint16(buffer[2:]) == config.DefaultPort {
 			return buffer[header:n]
 		}
 	}
@@ -86,7 +86,7 @@ func packetFor(s *lab.Site, ap *lab.AP) []byte {
 func sendToMesh(s *lab.Site, from *lab.Node, to *lab.AP, packet []byte) {
 	s.Helper()
 	s.Must(from.Do(func() error {
-		conn, err := net.DialUDP("udp", nil, net.UDPAddrFromAddrPort(netip.AddrPortFrom(to.Addr, mesh.DefaultPort)))
+		conn, err := net.DialUDP("udp", nil, net.UDPAddrFromAddrPort(netip.AddrPortFrom(to.Addr, config.DefaultPort)))
 		if err != nil {
 			return err
 		}

@@ -15,8 +15,6 @@ import (
 	"github.com/spf13/pflag"
 
 	"airfair/agent"
-	"airfair/internal/mesh"
-	"airfair/internal/mesh/sitekey"
 	"airfair/internal/operate/health"
 	"airfair/internal/operate/setting"
 	"airfair/internal/operate/uci"
@@ -112,12 +110,12 @@ func defaults() Config {
 		name = "ap"
 	}
 	return Config{
-		Name:          name[:min(len(name), mesh.MaxName)],
+		Name:          name[:min(len(name), MaxName)],
 		KeyFile:       DefaultKeyFile,
 		StateDir:      DefaultStateDir,
 		ControlSocket: DefaultControlSocket,
 		HostapdDir:    DefaultHostapdDir,
-		Bind:          Bind{Port: mesh.DefaultPort},
+		Bind:          Bind{Port: DefaultPort},
 		Discovery:     true,
 		LogFormat:     LogText,
 		Trace:         Trace{Limit: 16},
@@ -142,14 +140,6 @@ func (c *Config) Radio(iface string, id wlan.MAC) agent.Config {
 
 // Sections returns the interfaces that have settings of their own, sorted.
 func (c *Config) Sections() []string { return slices.Sorted(maps.Keys(c.radios)) }
-
-// Mesh returns the mesh's options.
-func (c *Config) Mesh(keys []sitekey.Key) mesh.Options {
-	return mesh.Options{
-		Name: c.Name, Keys: keys, Addr: c.Bind.Addr, Port: c.Bind.Port,
-		LAN: c.LAN, Join: c.Join, Discover: c.Discovery,
-	}
-}
 
 // Flags declares --config and the flag of every key. Once fs is parsed, the
 // function that it returns loads the configuration, afresh at each call.

@@ -12,7 +12,6 @@ import (
 	"unicode"
 
 	"airfair/agent"
-	"airfair/internal/mesh"
 	"airfair/internal/operate/setting"
 	"airfair/internal/operate/usertext"
 	"airfair/wlan"
@@ -143,8 +142,8 @@ func parseSSID(text string) (string, error) {
 }
 
 func parseName(text string) (string, error) {
-	if text = strings.TrimSpace(text); text == "" || len(text) > mesh.MaxName || usertext.Printable(text) != text {
-		return "", fmt.Errorf("want 1 to %d bytes of printable text", mesh.MaxName)
+	if text = strings.TrimSpace(text); text == "" || len(text) > MaxName || usertext.Printable(text) != text {
+		return "", fmt.Errorf("want 1 to %d bytes of printable text", MaxName)
 	}
 	return text, nil
 }
@@ -167,7 +166,7 @@ type Bind struct {
 }
 
 func parseBind(text string) (Bind, error) {
-	host, port, err := mesh.SplitSeed(strings.TrimSpace(text))
+	host, port, err := SplitSeed(strings.TrimSpace(text))
 	b := Bind{Port: port}
 	if err == nil && (host != "" || port == 0) {
 		b.Addr, err = netip.ParseAddr(host)
@@ -179,7 +178,7 @@ func parseBind(text string) (Bind, error) {
 		b.Addr = netip.Addr{}
 	}
 	if b.Port == 0 {
-		b.Port = mesh.DefaultPort
+		b.Port = DefaultPort
 	}
 	return b, nil
 }
@@ -189,7 +188,7 @@ func parseHTTP(text string) (netip.AddrPort, error) {
 	if text = strings.TrimSpace(text); strings.EqualFold(text, "off") {
 		return netip.AddrPort{}, nil
 	}
-	host, port, err := mesh.SplitSeed(text)
+	host, port, err := SplitSeed(text)
 	addr, notAddr := netip.ParseAddr(host)
 	if err != nil || notAddr != nil || addr.IsMulticast() {
 		return netip.AddrPort{}, errors.New("want off, or an address of this box with an optional port, such as 127.0.0.1 or 192.168.1.2:8946")
@@ -199,7 +198,7 @@ func parseHTTP(text string) (netip.AddrPort, error) {
 
 func parseSeed(text string) (string, error) {
 	text = strings.ToLower(strings.TrimSpace(text))
-	host, _, err := mesh.SplitSeed(text)
+	host, _, err := SplitSeed(text)
 	_, notAddr := netip.ParseAddr(host)
 	// Digits and dots alone are a mistyped address, not a name.
 	isName := strings.Trim(host, "0123456789.") != "" && strings.Trim(host, "abcdefghijklmnopqrstuvwxyz0123456789.-_") == "" &&

@@ -6,7 +6,6 @@ import (
 	"time"
 
 	"airfair/agent"
-	"airfair/internal/mesh"
 	"airfair/internal/operate/health"
 	"airfair/internal/operate/override"
 )
@@ -16,7 +15,7 @@ type Report struct {
 	Name    string        `json:"name"`
 	Version string        `json:"version"`
 	Uptime  time.Duration `json:"uptime_ns"`
-	Mesh    mesh.Status   `json:"mesh"`
+	Mesh    Mesh          `json:"mesh"`
 	// Peers lists the other live boxes.
 	Peers  []Peer           `json:"peers"`
 	Radios []Radio          `json:"radios"`

@@ -10,7 +10,6 @@ import (
 	"time"
 
 	"airfair/agent"
-	"airfair/internal/mesh"
 	"airfair/internal/operate/health"
 	"airfair/wlan"
 )
@@ -23,7 +22,7 @@ func TestText(t *testing.T) {
 	const hostile = "x\x1b[2J\n"
 	report := Report{
 		Name: "hall", Version: "1.0", Uptime: 3 * time.Hour,
-		Mesh:   mesh.Status{Address: netip.MustParseAddrPort("192.0.2.1:7946"), Keys: []string{"0a1b2c3d"}, Rejected: mesh.Rejected{WrongKey: 4}},
+		Mesh:   Mesh{Address: netip.MustParseAddrPort("192.0.2.1:7946"), Keys: []string{"0a1b2c3d"}, Rejected: Rejected{WrongKey: 4}},
 		Peers:  []Peer{{"attic", "192.0.2.2:7946", []agent.Summary{{Up: true, Channel: one, Clients: 1}, {}}}},
 		Faults: []health.Finding{{Level: health.Warning, Subject: "wlan0", Text: "no airtime weights", Fix: "use another driver"}},
 		Radios: []Radio{NewRadio("wlan0", time.Hour, agent.Status{

@@ -10,7 +10,6 @@ import (
 	"unicode/utf8"
 
 	"airfair/agent"
-	"airfair/internal/mesh"
 	"airfair/internal/operate/health"
 	"airfair/internal/operate/override"
 	"airfair/internal/operate/usertext"
@@ -106,7 +105,7 @@ type refusal struct {
 	name, label string
 }
 
-func refusals(r mesh.Rejected) []refusal {
+func refusals(r Rejected) []refusal {
 	return []refusal{
 		{r.WrongKey, "wrong key", "wrong_key"}, {r.NoKey, "no key", "no_key"}, {r.Replay, "replayed", "replay"},
 		{r.Malformed, "malformed", "malformed"}, {r.Version, "unknown version", "version"},
@@ -115,7 +114,7 @@ func refusals(r mesh.Rejected) []refusal {
 	}
 }
 
-func (p *page) mesh(m mesh.Status, peers []Peer) {
+func (p *page) mesh(m Mesh, peers []Peer) {
 	where := "waiting for the network"
 	if m.Address.IsValid() {
 		where = "on " + m.Address.String()

@@ -113,7 +113,7 @@ func (l *loop) report(ctx context.Context, r agent.StationReport) {
 		return
 	}
 	if l.spoke == nil {
-		opts := l.settings.Mesh(l.settings.Keys)
+		opts := mesh.OptionsOf(&l.settings.Config, l.settings.Keys)
 		opts.LAN = l.ifi.Name
 		spoke := mesh.NewSpoke(opts, l.link.bssid, l.log)
 		ctx, leave := context.WithCancel(ctx)
