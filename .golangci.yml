@@ -26,18 +26,72 @@ linters:
     depguard:
       rules:
         decisions:
-          files: ["${base-path}/agent/**", "${base-path}/gibbs/**", "${base-path}/lockproto/**", "${base-path}/beacon/**", "!$test"]
+          files: ["${base-path}/wlan/**", "${base-path}/agent/**", "${base-path}/gibbs/**", "${base-path}/lockproto/**", "${base-path}/beacon/**", "!$test"]
+          list-mode: strict
+          allow: [$gostd, airfair/wlan, airfair/agent, airfair/gibbs, airfair/lockproto, airfair/beacon, github.com/fxamacker/cbor/v2]
           deny:
             - {pkg: os, desc: decisions do no I/O}
             - {pkg: net$, desc: decisions do no I/O}
             - {pkg: net/http, desc: decisions do no I/O}
+            - {pkg: io/ioutil, desc: decisions do no I/O}
+            - {pkg: path/filepath, desc: decisions do no I/O}
             - {pkg: syscall, desc: decisions do no I/O}
-            - {pkg: golang.org/x/sys, desc: decisions do no I/O}
-            - {pkg: airfair/nl80211, desc: decisions do no I/O}
             - {pkg: log, desc: return an action and let the caller log it}
             - {pkg: sync, desc: decisions run on the caller's goroutine}
             - {pkg: context, desc: decisions never block}
             - {pkg: crypto/rand, desc: randomness comes in as an argument}
+        # The layers, from the bottom: decisions, nl80211, operate, mesh and wpa, the two
+        # daemons. Research stands beside them, and the testbed above all.
+        kernel:
+          files: ["${base-path}/nl80211/**", "!$test"]
+          deny:
+            - {pkg: airfair/internal/, desc: the kernel is below it}
+            - {pkg: airfair/agent, desc: the kernel is below it}
+            - {pkg: airfair/gibbs, desc: the kernel is below it}
+        operate:
+          files: ["${base-path}/internal/operate/**", "!$test"]
+          deny:
+            - {pkg: airfair/internal/mesh, desc: operate is below the transports}
+            - {pkg: airfair/internal/wpa/, desc: operate is below the transports}
+        shared:
+          files: ["${base-path}/internal/operate/**", "${base-path}/internal/mesh/**", "${base-path}/internal/wpa/**", "${base-path}/internal/research/**", "!$test"]
+          deny:
+            - {pkg: airfair/internal/ap/, desc: only the commands and the testbed use a daemon}
+            - {pkg: airfair/internal/sta/, desc: only the commands and the testbed use a daemon}
+        access-point:
+          files: ["${base-path}/cmd/apagent/**", "${base-path}/internal/ap/**", "!$test"]
+          deny:
+            - {pkg: airfair/internal/sta/, desc: an AP carries nothing of a station}
+        station:
+          files: ["${base-path}/cmd/staagent/**", "${base-path}/internal/sta/**", "!$test"]
+          deny:
+            - {pkg: airfair/internal/ap/, desc: a station carries nothing of an AP}
+        daemons:
+          files: ["${base-path}/cmd/apagent/**", "${base-path}/cmd/staagent/**", "${base-path}/internal/ap/**", "${base-path}/internal/sta/**", "${base-path}/internal/wpa/**", "${base-path}/internal/mesh/**", "${base-path}/internal/operate/**", "!$test"]
+          deny:
+            - {pkg: airfair/internal/research/, desc: it is never part of a daemon}
+            - {pkg: airfair/internal/testbed/, desc: it is never part of a daemon}
+            - {pkg: airfair/internal/lab, desc: it is never part of a daemon}
+        model:
+          files: ["${base-path}/internal/ap/**", "${base-path}/internal/sta/**", "${base-path}/internal/wpa/**", "${base-path}/internal/mesh/**", "${base-path}/internal/operate/**", "!$test"]
+          deny:
+            - {pkg: airfair/gibbs, desc: a daemon leaves the model to its agent}
+        research:
+          files: ["${base-path}/internal/research/**", "!$test"]
+          deny:
+            - {pkg: airfair/internal/testbed/, desc: research touches no real network}
+            - {pkg: airfair/internal/mesh, desc: research touches no real network}
+            - {pkg: airfair/internal/wpa/, desc: research touches no real network}
+            - {pkg: airfair/nl80211, desc: research touches no real network}
+        results:
+          files: ["${base-path}/internal/research/outcome/**", "${base-path}/internal/research/compare/**", "${base-path}/internal/testbed/experiment/**", "!$test"]
+          deny:
+            - {pkg: airfair/internal/research/sim, desc: a result may come from real radios}
+        truth:
+          files: ["${base-path}/internal/research/sim/dcf/**", "!$test"]
+          deny:
+            - {pkg: airfair/gibbs, desc: the judge borrows nothing from what it judges}
+            - {pkg: airfair/agent, desc: the judge borrows nothing from what it judges}
         product:
           files: ["!$test", "!**/internal/lab/**"]
           deny:
@@ -60,7 +114,7 @@ linters:
     presets: [std-error-handling]
     rules:
       - linters: [forbidigo]
-        path-except: ^(agent|gibbs|lockproto|beacon)/
+        path-except: ^(wlan|agent|gibbs|lockproto|beacon)/
       # hostapd's commands and settings are spelt the American way.
       - linters: [misspell]
         source: (?i)_neighbor|neighbor_
