@@ -17,14 +17,12 @@ func TestNothingNeedlessIsLinked(t *testing.T) {
 		t.Fatalf("go list: %v\n%s", err, out)
 	}
 	for what, roots := range map[string][]string{
-		"the simulator": {
-			"airfair/internal/research/sim", "airfair/internal/research/compare", "airfair/internal/research/reproduce", "airfair/internal/research/solve",
-		},
+		"research":           {"airfair/internal/research"},
 		"plotting":           {"gonum.org", "codeberg.org", "golang.org/x/image", "image"},
 		"D-Bus":              {"github.com/godbus", "github.com/coreos/go-systemd"},
-		"the station daemon": {"airfair/internal/sta/station", "airfair/internal/wpa/supplicant"},
+		"the station daemon": {"airfair/internal/sta", "airfair/internal/wpa/supplicant"},
 		"the operator's CLI": {"github.com/spf13/cobra", "github.com/vbauerster"},
-		"testing":            {"airfair/internal/lab", "testing"},
+		"testing":            {"airfair/internal/testbed", "airfair/internal/lab", "testing"},
 	} {
 		for _, root := range roots {
 			// A package that was renamed would otherwise slip through.

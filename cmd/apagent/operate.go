@@ -13,11 +13,11 @@ import (
 	"airfair/internal/operate/cli"
 	"airfair/internal/operate/config"
 	"airfair/internal/operate/control"
+	"airfair/internal/operate/export"
 	"airfair/internal/operate/override"
 	"airfair/internal/operate/setting"
 	"airfair/internal/operate/status"
 	"airfair/internal/operate/usertext"
-	"airfair/internal/research/export"
 	"airfair/wlan"
 )
 

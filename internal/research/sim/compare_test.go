@@ -16,7 +16,7 @@ import (
 func TestAComparisonInAllThreeForms(t *testing.T) {
 	f := site.Grid(2, 2, 12, 5)
 	f.ExtraLoss, f.APs[0].Name = nil, `<script>alert("ap")</script>`
-	s, err := f.Site()
+	s, err := site.FromFile(f)
 	if err != nil {
 		t.Fatal(err)
 	}

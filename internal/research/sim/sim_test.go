@@ -13,14 +13,15 @@ import (
 
 	"airfair/agent"
 	"airfair/gibbs"
+	"airfair/internal/operate/sitefile"
 	"airfair/internal/research/outcome"
 	"airfair/internal/research/site"
 	"airfair/wlan"
 )
 
-func checked(t testing.TB, f *site.File) *site.Site {
+func checked(t testing.TB, f *sitefile.File) *site.Site {
 	t.Helper()
-	s, err := f.Site()
+	s, err := site.FromFile(f)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -39,11 +40,11 @@ func simulate(t testing.TB, s *site.Site, seed uint64, d time.Duration) *outcome
 }
 
 // crowd puts most of a floor's clients around its first AP.
-func crowd(f *site.File, arrive float64) *site.File {
+func crowd(f *sitefile.File, arrive float64) *sitefile.File {
 	for i := range 12 {
 		x, y := *f.APs[0].X+site.Metres(i%4), *f.APs[0].Y+site.Metres(i/4)
-		f.Clients = append(f.Clients, site.FileClient{
-			FileNode: site.FileNode{Name: fmt.Sprint("guest", i), X: &x, Y: &y}, FileStay: site.FileStay{Arrive: arrive},
+		f.Clients = append(f.Clients, sitefile.Client{
+			Node: sitefile.Node{Name: fmt.Sprint("guest", i), X: &x, Y: &y}, Stay: sitefile.Stay{Arrive: arrive},
 		})
 	}
 	return f
@@ -85,9 +86,9 @@ func TestACrowdIsSpreadOutWithinHalfAnHour(t *testing.T) {
 func TestAForeignNetworkThatAppearsIsAvoided(t *testing.T) {
 	t.Parallel()
 	f := site.Grid(1, 1, 3, 1)
-	f.Foreign = []site.FileForeign{{
-		FileNode: site.FileNode{Name: "new", X: f.APs[0].X, Y: new(site.Metres(0))}, FileTuning: f.APs[0].FileTuning,
-		Load: new(wlan.Share(0.4)), FileStay: site.FileStay{Arrive: 7200},
+	f.Foreign = []sitefile.Foreign{{
+		Node: sitefile.Node{Name: "new", X: f.APs[0].X, Y: new(site.Metres(0))}, Tuning: f.APs[0].Tuning,
+		Load: new(wlan.Share(0.4)), Stay: sitefile.Stay{Arrive: 7200},
 	}}
 	if st := simulate(t, checked(t, f), 1, 4*time.Hour).Stats; st.ChannelSwitches != 1 || st.LastChange < 7200 || st.LastChange > 9000 {
 		t.Errorf("%+v", st)

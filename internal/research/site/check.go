@@ -10,12 +10,13 @@ import (
 	"time"
 
 	"airfair/agent"
+	"airfair/internal/operate/sitefile"
 	"airfair/wlan"
 )
 
 // A checker turns a file into a site, and keeps the first fault that it meets.
 type checker struct {
-	file   *File
+	file   *sitefile.File
 	site   *Site
 	places map[string]int
 	// where names the entry being checked.
@@ -41,12 +42,12 @@ func number[T ~float64](c *checker, key string, v *T, low, high T) T {
 	return *v
 }
 
-// Site checks the file. An error names the entry and the cause.
-func (f *File) Site() (*Site, error) {
+// FromFile checks the file. An error names the entry and the cause.
+func FromFile(f *sitefile.File) (*Site, error) {
 	c := &checker{file: f, site: new(Site), places: map[string]int{}}
 	switch {
-	case f.Version == nil || *f.Version != Version:
-		return nil, fmt.Errorf(`"version" must be %d`, Version)
+	case f.Version == nil || *f.Version != sitefile.Version:
+		return nil, fmt.Errorf(`"version" must be %d`, sitefile.Version)
 	case f.Propagation == nil:
 		return nil, errors.New(`"propagation" is missing`)
 	case len(f.APs) == 0:
@@ -92,11 +93,11 @@ func (c *checker) propagation() {
 	}
 	c.where = "channels: "
 	for _, n := range c.file.Channels {
-		c.channel(FileTuning{Channel: n, Width: 20})
+		c.channel(sitefile.Tuning{Channel: n, Width: 20})
 	}
 	c.where = "channels_6ghz: "
 	for _, n := range c.file.Channels6GHz {
-		c.channel(FileTuning{Channel: n, Band: 6, Width: 20})
+		c.channel(sitefile.Tuning{Channel: n, Band: 6, Width: 20})
 	}
 }
 
@@ -112,7 +113,7 @@ func (c *checker) name(name string, place int) string {
 	return name
 }
 
-func (c *checker) node(list string, i int, n FileNode) (string, Place) {
+func (c *checker) node(list string, i int, n sitefile.Node) (string, Place) {
 	c.where = fmt.Sprintf("%s[%d] (%q): ", list, i, n.Name)
 	place := Place{Index: len(c.places)}
 	if n.X != nil || n.Y != nil || len(c.file.MeasuredLoss) == 0 {
@@ -132,7 +133,7 @@ func (c *checker) band(ghz float64) wlan.Band {
 	return wlan.Band(ghz)
 }
 
-func (c *checker) channel(t FileTuning) wlan.Channel {
+func (c *checker) channel(t sitefile.Tuning) wlan.Channel {
 	band := wlan.Band5GHz
 	if t.Band != 0 {
 		band = c.band(t.Band)
@@ -153,32 +154,32 @@ func (c *checker) channel(t FileTuning) wlan.Channel {
 	return channel
 }
 
-func (c *checker) radio(name string, place Place, t FileTuning) Radio {
+func (c *checker) radio(name string, place Place, t sitefile.Tuning) Radio {
 	return Radio{Name: name, Place: place, TxPower: number(c, "tx_dbm", t.TxPower, -30, 50), Channel: c.channel(t), Present: Always}
 }
 
 func (c *checker) ap(i int) {
 	ap := &c.file.APs[i]
-	name, place := c.node("aps", i, ap.FileNode)
-	add := func(name string, t FileTuning) {
+	name, place := c.node("aps", i, ap.Node)
+	add := func(name string, t sitefile.Tuning) {
 		r := c.radio(name, place, t)
 		r.Agent = ap.Agent == nil || *ap.Agent
 		c.fit(&r)
 		c.site.Radios = append(c.site.Radios, r)
 	}
-	add(name, ap.FileTuning)
+	add(name, ap.Tuning)
 	for k, r := range ap.Radios {
 		c.where = fmt.Sprintf("aps[%d] (%q): radios[%d]: ", i, name, k)
 		r.TxPower = cmp.Or(r.TxPower, ap.TxPower)
-		add(c.name(cmp.Or(r.Name, fmt.Sprintf("%s/%d", name, k+2)), place.Index), r.FileTuning)
+		add(c.name(cmp.Or(r.Name, fmt.Sprintf("%s/%d", name, k+2)), place.Index), r.Tuning)
 	}
 }
 
 func (c *checker) foreign(i int) {
 	f := &c.file.Foreign[i]
-	name, place := c.node("foreign", i, f.FileNode)
-	r := c.radio(name, place, f.FileTuning)
-	r.Load, r.Present = number(c, "load", f.Load, 0, 1), c.stay(f.FileStay)
+	name, place := c.node("foreign", i, f.Node)
+	r := c.radio(name, place, f.Tuning)
+	r.Load, r.Present = number(c, "load", f.Load, 0, 1), c.stay(f.Stay)
 	c.site.Radios = append(c.site.Radios, r)
 }
 
@@ -186,7 +187,7 @@ func (c *checker) seconds(key string, s float64) time.Duration {
 	return time.Duration(number(c, key, &s, 0, 1e9) * float64(time.Second))
 }
 
-func (c *checker) stay(s FileStay) Span {
+func (c *checker) stay(s sitefile.Stay) Span {
 	span := Span{c.seconds("arrive_s", s.Arrive), Always.To}
 	if s.Leave != nil {
 		if span.To = c.seconds("leave_s", *s.Leave); span.To <= span.From {
@@ -198,9 +199,9 @@ func (c *checker) stay(s FileStay) Span {
 
 func (c *checker) client(i int) {
 	f := &c.file.Clients[i]
-	name, place := c.node("clients", i, f.FileNode)
+	name, place := c.node("clients", i, f.Node)
 	client := Client{
-		Name: name, Place: place, Present: c.stay(f.FileStay),
+		Name: name, Place: place, Present: c.stay(f.Stay),
 		Weight: number(c, "weight", cmp.Or(f.Weight, new(wlan.Weight(1))), agent.MinWeight, agent.MaxWeight),
 		Kind:   cmp.Or(Kind(strings.ToLower(strings.TrimSpace(string(f.Kind)))), Dot11v),
 	}
@@ -232,10 +233,10 @@ func (c *checker) client(i int) {
 	c.site.Clients = append(c.site.Clients, client)
 }
 
-func (c *checker) losses(key string, list []FileLoss, least wlan.DB) lossTable {
+func (c *checker) losses(key string, list []sitefile.Loss, least wlan.DB) lossTable {
 	losses := lossTable{}
 	for i, l := range list {
-		if c.where = fmt.Sprintf("%s[%d]: ", key, i); l.malformed {
+		if c.where = fmt.Sprintf("%s[%d]: ", key, i); l.Malformed {
 			c.failf(`an entry must be ["name", "name", dB]`)
 		}
 		place := func(name string) int {

@@ -13,12 +13,9 @@ import (
 	"strconv"
 	"strings"
 
+	"airfair/internal/operate/sitefile"
 	"airfair/internal/operate/usertext"
-	"airfair/wlan"
 )
-
-// Version is the newest version of the file that this package reads.
-const Version = 1
 
 // Limits on a site file, far above any real one.
 const (
@@ -26,99 +23,6 @@ const (
 	MaxRadios   = 4096
 	MaxClients  = 100_000
 )
-
-// A File is a site file as it is written. Pointers tell a missing key from a zero.
-type File struct {
-	Version      *int         `json:"version"`
-	Channels     []int        `json:"channels"`
-	Channels6GHz []int        `json:"channels_6ghz,omitempty"`
-	Width        wlan.MHz     `json:"width_mhz,omitempty"`
-	Propagation  *Propagation `json:"propagation"`
-
-	APs     []FileAP      `json:"aps"`
-	Clients []FileClient  `json:"clients"`
-	Foreign []FileForeign `json:"foreign,omitempty"`
-
-	ExtraLoss    []FileLoss `json:"extra_loss_db,omitempty"`
-	MeasuredLoss []FileLoss `json:"loss_db,omitempty"`
-}
-
-// FileNode is what all nodes of a file have.
-type FileNode struct {
-	Name string  `json:"name"`
-	X    *Metres `json:"x,omitempty"`
-	Y    *Metres `json:"y,omitempty"`
-}
-
-// FileTuning is what all radios of a file have.
-type FileTuning struct {
-	TxPower *wlan.DBm `json:"tx_dbm,omitempty"`
-	Channel int       `json:"channel"`
-	Band    float64   `json:"band,omitempty"`
-	Width   wlan.MHz  `json:"width_mhz,omitempty"`
-}
-
-// FileStay is when a client or a foreign network is there, in seconds.
-type FileStay struct {
-	Arrive float64  `json:"arrive_s,omitempty"`
-	Leave  *float64 `json:"leave_s,omitempty"`
-}
-
-// FileAP is an AP, with its first radio and any further ones.
-type FileAP struct {
-	FileNode
-	FileTuning
-	Agent  *bool       `json:"agent,omitempty"`
-	Radios []FileRadio `json:"radios,omitempty"`
-}
-
-// FileRadio is a further radio of an AP.
-type FileRadio struct {
-	Name string `json:"name,omitempty"`
-	FileTuning
-}
-
-// FileForeign is a network of somebody else's.
-type FileForeign struct {
-	FileNode
-	FileTuning
-	Load *wlan.Share `json:"load"`
-	FileStay
-}
-
-// FileClient is a client.
-type FileClient struct {
-	FileNode
-	Weight  *wlan.Weight `json:"weight,omitempty"`
-	Kind    Kind         `json:"kind,omitempty"`
-	TxPower *wlan.DBm    `json:"tx_dbm,omitempty"`
-	Bands   []float64    `json:"bands,omitempty"`
-	FileStay
-	// Idle holds [from, to] in seconds, and Walk holds [seconds, x, y].
-	Idle [][]float64 `json:"idle_s,omitempty"`
-	Walk [][]float64 `json:"walk,omitempty"`
-}
-
-// A FileLoss is written ["name", "name", dB].
-type FileLoss struct {
-	A, B string
-	Loss wlan.DB
-	// malformed is reported by the check, which knows the entry's place.
-	malformed bool
-}
-
-// MarshalJSON implements [json.Marshaler].
-func (l FileLoss) MarshalJSON() ([]byte, error) { return json.Marshal([]any{l.A, l.B, l.Loss}) }
-
-// UnmarshalJSON implements [json.Unmarshaler].
-func (l *FileLoss) UnmarshalJSON(data []byte) error {
-	var loss *wlan.DB
-	parts := []any{&l.A, &l.B, &loss}
-	if l.malformed = json.Unmarshal(data, &parts) != nil || len(parts) != 3 || loss == nil; !l.malformed {
-		l.Loss = *loss
-	}
-	return nil
-}
 
 // Load reads and checks a site file.
 func Load(path string) (*Site, error) {
@@ -134,10 +38,10 @@ func Parse(path, text string) (*Site, error) {
 	text = wholeNumbers(text)
 	// A newer file is named as such, before its new keys are taken for mistakes.
 	var head struct{ Version int }
-	if json.Unmarshal([]byte(text), &head) == nil && head.Version > Version {
-		return nil, fmt.Errorf("%s: the file has version %d, and this airfair reads version %d: upgrade it", path, head.Version, Version)
+	if json.Unmarshal([]byte(text), &head) == nil && head.Version > sitefile.Version {
+		return nil, fmt.Errorf("%s: the file has version %d, and this airfair reads version %d: upgrade it", path, head.Version, sitefile.Version)
 	}
-	var f File
+	var f sitefile.File
 	dec := json.NewDecoder(strings.NewReader(text))
 	dec.DisallowUnknownFields()
 	if err := dec.Decode(&f); err != nil {
@@ -149,7 +53,7 @@ func Parse(path, text string) (*Site, error) {
 	if key, offset := repeatedKey(text); offset > 0 {
 		return nil, at(path, text, offset, fmt.Sprintf("the key %s is given twice", key))
 	}
-	s, err := f.Site()
+	s, err := FromFile(&f)
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", path, err)
 	}

@@ -6,6 +6,7 @@ import (
 	"math"
 	"time"
 
+	"airfair/internal/operate/sitefile"
 	"airfair/wlan"
 )
 
@@ -40,17 +41,22 @@ func (t lossTable) set(a, b int, loss wlan.DB) {
 	t[max(a, b)][min(a, b)] = loss
 }
 
-// Propagation is the log-distance model of loss.
-type Propagation struct {
-	Exponent float64  `json:"exponent"`
-	LossAt1m wlan.DB  `json:"loss_at_1m_db"`
-	Noise    wlan.DBm `json:"noise_dbm"`
-	// BandLoss is added on a band; its keys are "2.4", "5" and "6".
-	BandLoss map[string]wlan.DB `json:"band_loss_db,omitempty"`
-}
+// What a site has just as its file has it.
+type (
+	// Propagation is the log-distance model of loss.
+	Propagation = sitefile.Propagation
+	// Metres is a length.
+	Metres = sitefile.Metres
+	// A Kind is how a client can be measured and moved.
+	Kind = sitefile.Kind
+)
 
-// Metres is a length.
-type Metres float64
+// The kinds of client.
+const (
+	Agent  = sitefile.Agent
+	Dot11v = sitefile.Dot11v
+	Legacy = sitefile.Legacy
+)
 
 // A Point is a position on the floor.
 type Point struct{ X, Y Metres }
@@ -86,16 +92,6 @@ type Radio struct {
 	Load    wlan.Share
 	Present Span
 }
-
-// A Kind is how a client can be measured and moved.
-type Kind string
-
-// The kinds of client.
-const (
-	Agent  Kind = "agent"
-	Dot11v Kind = "11v"
-	Legacy Kind = "legacy"
-)
 
 // A Client is a station.
 type Client struct {

@@ -150,7 +150,7 @@ func TestAWrittenFileReadsBack(t *testing.T) {
 		t.Fatal(err)
 	}
 	got, err := Parse("", string(text))
-	want, _ := f.Site()
+	want, _ := FromFile(f)
 	if err != nil || !reflect.DeepEqual(got.HeardByClient(4, 0), want.HeardByClient(4, 0)) {
 		t.Errorf("%s: %v", text, err)
 	}

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"slices"
 
+	"airfair/internal/operate/sitefile"
 	"airfair/wlan"
 )
 
@@ -14,7 +15,7 @@ type spectrum struct {
 	listed []wlan.Channel
 }
 
-func (f *File) spectrum(band wlan.Band) spectrum {
+func spectrumOf(f *sitefile.File, band wlan.Band) spectrum {
 	s, numbers := spectrum{key: "channels", band: band}, f.Channels
 	if band == wlan.Band6GHz {
 		s.key, numbers = "channels_6ghz", f.Channels6GHz
@@ -58,7 +59,7 @@ func (s spectrum) complete() bool {
 // fit gives a managed radio the channels that it may use, none of which reaches
 // beyond the site's, and warns wherever that is not what the file seems to say.
 func (c *checker) fit(r *Radio) {
-	s := c.file.spectrum(r.Channel.Band)
+	s := spectrumOf(c.file, r.Channel.Band)
 	if !slices.ContainsFunc(s.listed, func(l wlan.Channel) bool { return l.Number == r.Channel.Number }) {
 		c.failf("channel %d is not among the site's %q", r.Channel.Number, s.key)
 		return

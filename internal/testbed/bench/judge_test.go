@@ -15,6 +15,7 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
+	"airfair/internal/operate/sitefile"
 	"airfair/internal/research/outcome"
 	"airfair/internal/research/site"
 	"airfair/wlan"
@@ -83,9 +84,9 @@ func generated(b *testing.B, kind string, seed int) subject {
 }
 
 // altered returns copies of some sites with a change to their files.
-func altered(b *testing.B, sites []subject, change func(*site.File)) (copies []subject) {
+func altered(b *testing.B, sites []subject, change func(*sitefile.File)) (copies []subject) {
 	for _, s := range sites {
-		var f site.File
+		var f sitefile.File
 		text, err := os.ReadFile(s.path)
 		if err == nil {
 			err = json.Unmarshal(text, &f)

@@ -10,6 +10,7 @@ import (
 
 	"gonum.org/v1/gonum/stat"
 
+	"airfair/internal/operate/sitefile"
 	"airfair/internal/research/compare"
 	"airfair/internal/research/outcome"
 	"airfair/internal/research/sim"
@@ -98,7 +99,7 @@ func BenchmarkDenseFloor(b *testing.B) {
 func BenchmarkPartialDeployment(b *testing.B) {
 	sites := standardSites(b)
 	stock := judgeStock(b, sites)
-	reportGains(b, "half-legacy", sites, judgeDay(b, altered(b, sites, func(f *site.File) {
+	reportGains(b, "half-legacy", sites, judgeDay(b, altered(b, sites, func(f *sitefile.File) {
 		for i := 0; i < len(f.Clients); i += 2 {
 			f.Clients[i].Kind = site.Legacy
 		}
@@ -113,7 +114,7 @@ func BenchmarkPartialDeployment(b *testing.B) {
 var halves = [...]string{"half-without-agent", "half-without-agent-or-load"}
 
 func withoutAgents(b *testing.B, sites []subject, first int) []subject {
-	return altered(b, sites, func(f *site.File) {
+	return altered(b, sites, func(f *sitefile.File) {
 		for i := first; i < len(f.APs); i += 2 {
 			f.APs[i].Agent = new(false)
 		}
@@ -156,7 +157,7 @@ func BenchmarkCalm(b *testing.B) {
 
 // BenchmarkLargeCalm runs the floor of BenchmarkScale for six hours.
 func BenchmarkLargeCalm(b *testing.B) {
-	s, err := site.Grid(25, 20, 5000, 1).Site()
+	s, err := site.FromFile(site.Grid(25, 20, 5000, 1))
 	if err != nil {
 		b.Fatal(err)
 	}
@@ -171,21 +172,21 @@ func BenchmarkLargeCalm(b *testing.B) {
 // doing half an hour later and at the end, against just after the disturbance.
 func BenchmarkAdaptation(b *testing.B) {
 	const at = 3 * time.Hour
-	stay := site.FileStay{Arrive: at.Seconds()}
-	near := func(f *site.File, name string, dx, dy int) site.FileNode {
-		return site.FileNode{Name: name, X: new(*f.APs[1].X + site.Metres(dx)), Y: new(*f.APs[1].Y + site.Metres(dy))}
+	stay := sitefile.Stay{Arrive: at.Seconds()}
+	near := func(f *sitefile.File, name string, dx, dy int) sitefile.Node {
+		return sitefile.Node{Name: name, X: new(*f.APs[1].X + site.Metres(dx)), Y: new(*f.APs[1].Y + site.Metres(dy))}
 	}
 	for _, c := range []struct {
 		name   string
-		change func(*site.File)
+		change func(*sitefile.File)
 	}{
-		{"crowd", func(f *site.File) {
+		{"crowd", func(f *sitefile.File) {
 			for i := range 24 {
-				f.Clients = append(f.Clients, site.FileClient{FileNode: near(f, fmt.Sprint("guest", i), i%6-3, i/6-2), FileStay: stay})
+				f.Clients = append(f.Clients, sitefile.Client{Node: near(f, fmt.Sprint("guest", i), i%6-3, i/6-2), Stay: stay})
 			}
 		}},
-		{"foreign", func(f *site.File) {
-			f.Foreign = append(f.Foreign, site.FileForeign{FileNode: near(f, "new", 3, 3), FileTuning: f.APs[0].FileTuning, Load: new(wlan.Share(0.5)), FileStay: stay})
+		{"foreign", func(f *sitefile.File) {
+			f.Foreign = append(f.Foreign, sitefile.Foreign{Node: near(f, "new", 3, 3), Tuning: f.APs[0].Tuning, Load: new(wlan.Share(0.5)), Stay: stay})
 		}},
 	} {
 		var soon, finally, last []float64

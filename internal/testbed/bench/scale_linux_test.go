@@ -14,7 +14,7 @@ import (
 // one open floor. Run it alone: the peak of memory is the whole process's.
 func BenchmarkScale(b *testing.B) {
 	hour := func(columns, rows int, seed uint64) (clock, processor float64) {
-		s, err := site.Grid(columns, rows, 10*columns*rows, 1).Site()
+		s, err := site.FromFile(site.Grid(columns, rows, 10*columns*rows, 1))
 		if err != nil {
 			b.Fatal(err)
 		}

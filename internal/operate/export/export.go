@@ -9,9 +9,9 @@ import (
 	"slices"
 	"strings"
 
+	"airfair/internal/operate/sitefile"
 	"airfair/internal/operate/status"
 	"airfair/internal/operate/usertext"
-	"airfair/internal/research/site"
 	"airfair/wlan"
 )
 
@@ -25,7 +25,7 @@ type node struct {
 }
 
 type builder struct {
-	file site.File
+	file sitefile.File
 	// radios and clients are apart, since a repeater is both under one address.
 	radios, clients map[wlan.MAC]node
 	taken           map[string]bool
@@ -34,7 +34,7 @@ type builder struct {
 
 // Site returns the radios that are up, their clients, and the foreign networks
 // that they hear. Each radio is an AP of its own, since losses differ by band.
-func Site(boxes []status.Box) (*site.File, error) {
+func Site(boxes []status.Box) (*sitefile.File, error) {
 	var radios []status.Radio
 	for _, box := range boxes {
 		radios = append(radios, slices.DeleteFunc(slices.Clone(box.Radios), func(r status.Radio) bool { return !r.Up || r.Hearing == nil })...)
@@ -43,7 +43,7 @@ func Site(boxes []status.Box) (*site.File, error) {
 		return nil, errors.New("no radio is up, so there is no site to export")
 	}
 	b := builder{radios: map[wlan.MAC]node{}, clients: map[wlan.MAC]node{}, taken: map[string]bool{}, losses: map[[2]string][]float64{}}
-	b.file = site.File{Version: new(site.Version), Channels: []int{}, Clients: []site.FileClient{}}
+	b.file = sitefile.File{Version: new(sitefile.Version), Channels: []int{}, Clients: []sitefile.Client{}}
 	for _, add := range []func(status.Radio){b.addRadio, b.addForeign, b.addClients, b.addLosses} {
 		for _, r := range radios {
 			add(r)
@@ -54,7 +54,7 @@ func Site(boxes []status.Box) (*site.File, error) {
 		noise += r.Hearing.Noise / wlan.DBm(len(radios))
 	}
 	// Without positions only the noise counts; the rest is there for whoever adds some.
-	b.file.Propagation = &site.Propagation{Exponent: 3.5, LossAt1m: 46.7, Noise: min(max(tenths(noise), -110), -60)}
+	b.file.Propagation = &sitefile.Propagation{Exponent: 3.5, LossAt1m: 46.7, Noise: min(max(tenths(noise), -110), -60)}
 	slices.Sort(b.file.Channels)
 	slices.Sort(b.file.Channels6GHz)
 	b.listLosses()
@@ -72,8 +72,8 @@ func (b *builder) name(wanted string, id wlan.MAC) string {
 	return name
 }
 
-func tuning(c wlan.Channel, power wlan.DBm) site.FileTuning {
-	t := site.FileTuning{TxPower: &power, Channel: c.Number, Band: float64(c.Band), Width: c.Width}
+func tuning(c wlan.Channel, power wlan.DBm) sitefile.Tuning {
+	t := sitefile.Tuning{TxPower: &power, Channel: c.Number, Band: float64(c.Band), Width: c.Width}
 	if c.Band == wlan.Band2GHz {
 		t.Band = 2.4
 	}
@@ -83,7 +83,7 @@ func tuning(c wlan.Channel, power wlan.DBm) site.FileTuning {
 func (b *builder) addRadio(r status.Radio) {
 	n := node{b.name(r.Name, r.Radio), min(max(r.Hearing.TxPower.Or(usualPower), -30), 50)}
 	b.radios[r.Radio] = n
-	b.file.APs = append(b.file.APs, site.FileAP{FileNode: site.FileNode{Name: n.name}, FileTuning: tuning(r.Spectrum, n.power)})
+	b.file.APs = append(b.file.APs, sitefile.AP{Node: sitefile.Node{Name: n.name}, Tuning: tuning(r.Spectrum, n.power)})
 	list := &b.file.Channels
 	if r.Spectrum.Band == wlan.Band6GHz {
 		list = &b.file.Channels6GHz
@@ -100,8 +100,8 @@ func (b *builder) addForeign(r status.Radio) {
 	for _, n := range r.Neighbours {
 		if _, known := b.radios[n.Radio]; !known && n.Channel.Valid() {
 			b.radios[n.Radio] = node{b.name(n.Name, n.Radio), usualPower}
-			b.file.Foreign = append(b.file.Foreign, site.FileForeign{
-				FileNode: site.FileNode{Name: b.radios[n.Radio].name}, FileTuning: tuning(n.Channel, usualPower), Load: new(min(max(n.Load, 0), 1)),
+			b.file.Foreign = append(b.file.Foreign, sitefile.Foreign{
+				Node: sitefile.Node{Name: b.radios[n.Radio].name}, Tuning: tuning(n.Channel, usualPower), Load: new(min(max(n.Load, 0), 1)),
 			})
 		}
 	}
@@ -113,13 +113,13 @@ func (b *builder) addClients(r status.Radio) {
 			continue // It has just moved.
 		}
 		b.clients[c.MAC] = node{name: b.name("", c.MAC)}
-		kind := site.Legacy
+		kind := sitefile.Legacy
 		if slices.Contains(r.Hearing.Agents, c.MAC) {
-			kind = site.Agent
+			kind = sitefile.Agent
 		} else if slices.Contains(r.Hearing.Movable, c.MAC) {
-			kind = site.Dot11v
+			kind = sitefile.Dot11v
 		}
-		b.file.Clients = append(b.file.Clients, site.FileClient{FileNode: site.FileNode{Name: b.clients[c.MAC].name}, Weight: new(c.Weight), Kind: kind})
+		b.file.Clients = append(b.file.Clients, sitefile.Client{Node: sitefile.Node{Name: b.clients[c.MAC].name}, Weight: new(c.Weight), Kind: kind})
 	}
 }
 
@@ -148,21 +148,21 @@ func (b *builder) listLosses() {
 		for _, loss := range b.losses[pair] {
 			sum += loss
 		}
-		b.file.MeasuredLoss = append(b.file.MeasuredLoss, site.FileLoss{A: pair[0], B: pair[1], Loss: tenths(wlan.DB(sum / float64(len(b.losses[pair]))))})
+		b.file.MeasuredLoss = append(b.file.MeasuredLoss, sitefile.Loss{A: pair[0], B: pair[1], Loss: tenths(wlan.DB(sum / float64(len(b.losses[pair]))))})
 	}
 	if len(b.losses) > 0 {
 		return
 	}
 	// A file without losses needs positions, and these radios hear nothing.
 	const apart = 10_000
-	var nodes []*site.FileNode
+	var nodes []*sitefile.Node
 	for i := range b.file.APs {
-		nodes = append(nodes, &b.file.APs[i].FileNode)
+		nodes = append(nodes, &b.file.APs[i].Node)
 	}
 	for i := range b.file.Foreign {
-		nodes = append(nodes, &b.file.Foreign[i].FileNode)
+		nodes = append(nodes, &b.file.Foreign[i].Node)
 	}
 	for i, n := range nodes {
-		n.X, n.Y = new(site.Metres(i*apart)), new(site.Metres(0))
+		n.X, n.Y = new(sitefile.Metres(i*apart)), new(sitefile.Metres(0))
 	}
 }
