@@ -34,6 +34,7 @@ type Medium struct {
 	// as an error message among the frames, to be matched by sequence number.
 	socket *os.File
 	seq    uint32
+	queued []byte
 	// owners is learnt from the transmitter address of each frame.
 	owners map[wlan.MAC]Radio
 	// unacked holds the unicast frames whose delivery awaits its verdict.
@@ -70,10 +71,11 @@ func NewMedium(links Links) (*Medium, error) {
 		links: links, family: family.ID, socket: os.NewFile(uintptr(fd), familyName),
 		owners: map[wlan.MAC]Radio{}, unacked: map[uint32]transmission{},
 	}
+	m.queue(cmdRegister, 0)
 	err = errors.Join(
 		unix.SetsockoptInt(fd, unix.SOL_SOCKET, unix.SO_RCVBUFFORCE, 64<<20),
 		unix.SetsockoptInt(fd, unix.SOL_NETLINK, unix.NETLINK_CAP_ACK, 1),
-		m.send(cmdRegister, 0, netlink.NewAttributeEncoder()))
+		m.flush())
 	if err != nil {
 		m.socket.Close()
 		return nil, fmt.Errorf("register as the medium: %w", err)
@@ -90,7 +92,7 @@ func (m *Medium) Run() error {
 	for {
 		n, err := m.socket.Read(buffer)
 		if err == nil {
-			err = m.handle(buffer[:n])
+			err = errors.Join(m.handle(buffer[:n]), m.flush())
 		}
 		if errors.Is(err, os.ErrClosed) {
 			return nil
@@ -107,23 +109,24 @@ func (m *Medium) handle(datagram []byte) error {
 		case msg.Header.Type == unix.NLMSG_ERROR:
 			if t, ok := m.unacked[msg.Header.Seq]; ok {
 				delete(m.unacked, msg.Header.Seq)
-				err = errors.Join(err, m.report(t, binary.NativeEndian.Uint32(msg.Data) == 0))
+				m.report(t, binary.NativeEndian.Uint32(msg.Data) == 0)
 			}
 		case msg.Header.Type == m.family && msg.Data[0] == cmdFrame:
-			err = errors.Join(err, m.carry(msg.Data[unix.GENL_HDRLEN:]))
+			t, parseErr := parseTransmission(msg.Data[unix.GENL_HDRLEN:])
+			if parseErr != nil {
+				return parseErr
+			}
+			m.carry(t)
 		}
 	}
 	return err
 }
 
-func (m *Medium) carry(attrs []byte) error {
-	t, err := parseTransmission(attrs)
-	if err != nil {
-		return err
-	}
+func (m *Medium) carry(t transmission) {
 	// IEEE 802.11-2020, 9.2.3: the receiver's address, then the transmitter's.
 	if len(t.frame) < 16 {
-		return m.report(t, false)
+		m.report(t, false)
+		return
 	}
 	receiver := wlan.MAC(t.frame[4:10])
 	m.owners[wlan.MAC(t.frame[10:16])] = t.from
@@ -131,20 +134,21 @@ func (m *Medium) carry(attrs []byte) error {
 	if group := receiver[0]&1 != 0; group {
 		for _, to := range m.links.Radios() {
 			if m.reaches(t.from, to) {
-				err = errors.Join(err, m.deliver(t, to, 0))
+				m.deliver(t, to, 0)
 			}
 		}
-		return errors.Join(err, m.report(t, false))
+		m.report(t, false)
+		return
 	}
 	to, known := m.owners[receiver]
 	if !known || !m.reaches(t.from, to) {
-		return m.report(t, false)
+		m.report(t, false)
+		return
 	}
 	// The kernel refuses the frame if the receiver is on another channel.
-	err = m.deliver(t, to, netlink.Acknowledge)
+	m.deliver(t, to, netlink.Acknowledge)
 	t.to = to
 	m.unacked[m.seq] = t
-	return err
 }
 
 func (m *Medium) reaches(from, to Radio) bool {
@@ -176,18 +180,14 @@ func parseTransmission(attrs []byte) (transmission, error) {
 	return t, d.Err()
 }
 
-func (m *Medium) deliver(t transmission, to Radio, flags netlink.HeaderFlags) error {
-	e := netlink.NewAttributeEncoder()
-	e.Bytes(attrReceiver, to.handle())
-	e.Bytes(attrFrame, t.frame)
-	e.Uint32(attrFreq, t.freq)
-	e.Uint32(attrRxRate, 0)
-	e.Int32(attrSignal, int32(m.links.Signal(t.from, to)))
-	return m.send(cmdFrame, flags, e)
+func (m *Medium) deliver(t transmission, to Radio, flags netlink.HeaderFlags) {
+	m.queue(cmdFrame, flags,
+		attribute{attrReceiver, to.handle()}, attribute{attrFrame, t.frame}, attribute{attrFreq, word(t.freq)},
+		attribute{attrRxRate, word(0)}, attribute{attrSignal, word(uint32(int32(m.links.Signal(t.from, to))))})
 }
 
 // report tells the sender what became of its frame, which frees it.
-func (m *Medium) report(t transmission, acked bool) error {
+func (m *Medium) report(t transmission, acked bool) {
 	var ackSignal wlan.DBm
 	if acked {
 		t.flags |= flagAcked
@@ -195,32 +195,42 @@ func (m *Medium) report(t transmission, acked bool) error {
 		t.rates = []byte{t.rates[0], 1, 0xff, 0, 0xff, 0, 0xff, 0}
 		ackSignal = m.links.Signal(t.to, t.from)
 	}
-	e := netlink.NewAttributeEncoder()
-	e.Bytes(attrTransmitter, t.from.handle())
-	e.Uint32(attrFlags, t.flags)
-	e.Uint64(attrCookie, t.cookie)
-	e.Int32(attrSignal, int32(ackSignal))
-	e.Bytes(attrTxInfo, t.rates)
-	return m.send(cmdTxInfo, 0, e)
+	m.queue(cmdTxInfo, 0,
+		attribute{attrTransmitter, t.from.handle()}, attribute{attrFlags, word(t.flags)},
+		attribute{attrCookie, binary.NativeEndian.AppendUint64(nil, t.cookie)},
+		attribute{attrSignal, word(uint32(int32(ackSignal)))}, attribute{attrTxInfo, t.rates})
 }
 
-func (m *Medium) send(command uint8, flags netlink.HeaderFlags, e *netlink.AttributeEncoder) error {
-	attrs, err := e.Encode()
-	if err != nil {
-		return err
-	}
-	body, err := genetlink.Message{Header: genetlink.Header{Command: command, Version: 1}, Data: attrs}.MarshalBinary()
-	if err != nil {
-		return err
-	}
+type attribute struct {
+	kind uint16
+	data []byte
+}
+
+func word(n uint32) []byte { return binary.NativeEndian.AppendUint32(nil, n) }
+
+// queue adds a message to the next flush. It encodes in place because every beacon
+// goes to every radio: with the library's encoder, which allocates for each
+// attribute, that was the greater part of a guest's work.
+func (m *Medium) queue(command uint8, flags netlink.HeaderFlags, attrs ...attribute) {
 	m.seq++
-	datagram, err := netlink.Message{Data: body, Header: netlink.Header{
-		Length: uint32(unix.NLMSG_HDRLEN + len(body)), Type: netlink.HeaderType(m.family),
-		Flags: netlink.Request | flags, Sequence: m.seq,
-	}}.MarshalBinary()
-	if err != nil {
-		return err
+	order, start := binary.NativeEndian, len(m.queued)
+	b := order.AppendUint32(m.queued, 0) // the length, once it is known
+	b = order.AppendUint16(order.AppendUint16(b, m.family), uint16(netlink.Request|flags))
+	b = order.AppendUint32(order.AppendUint32(b, m.seq), 0)
+	b = append(b, command, 1, 0, 0)
+	for _, a := range attrs {
+		b = order.AppendUint16(order.AppendUint16(b, uint16(unix.NLA_HDRLEN+len(a.data))), a.kind)
+		b = append(append(b, a.data...), make([]byte, -len(a.data)&(unix.NLA_ALIGNTO-1))...)
 	}
-	_, err = m.socket.Write(datagram)
+	order.PutUint32(b[start:], uint32(len(b)-start))
+	m.queued = b
+}
+
+// flush hands the queued messages to the kernel, in one datagram.
+func (m *Medium) flush() (err error) {
+	if len(m.queued) > 0 {
+		_, err = m.socket.Write(m.queued)
+		m.queued = m.queued[:0]
+	}
 	return err
 }
