@@ -7,13 +7,14 @@ import (
 	"regexp"
 	"strconv"
 	"strings"
+	"sync/atomic"
 	"time"
 
 	"airfair/wlan"
 )
 
-// An AP is a box on the LAN with one hostapd for each radio. It stands for its
-// first radio, and that for its first BSS.
+// An AP is a box on the LAN with one hostapd for all its radios, as on OpenWrt.
+// It stands for its first radio, and that for its first BSS.
 type AP struct {
 	*Node
 	*Radio
@@ -30,6 +31,9 @@ type Radio struct {
 	Hostapd *Process
 	// Uplink is nil unless the Setup had one. It has no address of its own.
 	Uplink *Station
+
+	security Security
+	scans    atomic.Int64
 }
 
 // A BSS is one SSID on one radio.
@@ -38,7 +42,8 @@ type BSS struct {
 	SSID      string
 	BSSID     wlan.MAC
 
-	radio *Radio
+	radio  *Radio
+	bridge string
 }
 
 // A Network is something to join: a *BSS, or the first of a *Radio or an *AP.
@@ -51,24 +56,41 @@ func (b *BSS) bss() *BSS { return b }
 func (s *Site) AP(setups ...Setup) *AP {
 	s.Helper()
 	ap := &AP{Node: s.wiredNode("ap")}
+	command := []string{"hostapd"}
 	for i, setup := range setups {
-		ap.Radios = append(ap.Radios, ap.newRadio(fmt.Sprint("wlan", i), setup))
+		r, config := ap.newRadio(fmt.Sprint("wlan", i), setup)
+		ap.Radios, command = append(ap.Radios, r), append(command, config)
+	}
+	hostapd := ap.Start(command...)
+	for _, r := range ap.Radios {
+		r.Hostapd = hostapd
+		s.await(r.String(), hostapd.Prints(r.Interface+": AP-ENABLED"))
+		r.watchScans()
 	}
 	ap.Radio = ap.Radios[0]
 	return ap
 }
 
-func (n *Node) newRadio(name string, setup Setup) *Radio {
+// newRadio returns a radio that is ready for hostapd, and the name of its file.
+func (n *Node) newRadio(name string, setup Setup) (*Radio, string) {
 	s := n.site
 	s.Helper()
 	channel, err := setup.channel()
 	s.Must(err)
-	r := &Radio{phy: n.newPhy()}
+	r := &Radio{phy: n.newPhy(), security: setup.Security}
+	if channel.Band == wlan.Band6GHz {
+		r.security = max(r.security, WPA3)
+	}
 	if setup.SSIDs == nil {
 		setup.SSIDs = []string{SSID}
 	}
 	for i, ssid := range setup.SSIDs {
-		r.BSSs = append(r.BSSs, &BSS{Interface: fmt.Sprint(name, "-", i), SSID: ssid, BSSID: r.id.MAC(i), radio: r})
+		bss := &BSS{Interface: fmt.Sprint(name, "-", i), SSID: ssid, BSSID: r.id.MAC(i), radio: r, bridge: lanBridge}
+		if ssid == setup.Tagged {
+			bss.bridge = vlanBridge
+			n.joinVLAN()
+		}
+		r.BSSs = append(r.BSSs, bss)
 	}
 	r.BSS = r.BSSs[0]
 	r.Interface = name
@@ -77,9 +99,7 @@ func (n *Node) newRadio(name string, setup Setup) *Radio {
 		r.Uplink = n.newStation(r.phy, name+"-up", r.id.MAC(len(r.BSSs)), setup.Uplink, StationSetup{})
 	}
 	r.AddInterface()
-	r.Hostapd = n.Start("hostapd", n.WriteFile("/run/hostapd-"+name+".conf", r.hostapdConfig(channel, setup.Config)...))
-	s.await(r.String(), r.Hostapd.Prints("AP-ENABLED"))
-	return r
+	return r, n.WriteFile("/run/hostapd-"+name+".conf", r.hostapdConfig(channel, setup.Config)...)
 }
 
 // String returns the radio's name in messages: "ap1/wlan0".

@@ -3,6 +3,7 @@ package lab
 import (
 	"cmp"
 	"fmt"
+	"slices"
 	"strings"
 
 	"airfair/wlan"
@@ -13,10 +14,6 @@ const (
 	SSID = "lab"
 
 	hostapdDir = "/run/hostapd"
-	// Every network has the same secret. A raw key spares the guest the
-	// hashing of a passphrase; 6 GHz allows only SAE, which needs one.
-	psk        = "6169726661697220616972666169722061697266616972206169726661697221"
-	passphrase = "airfair-lab"
 )
 
 // A Setup is what an operator configures on a radio. It has every mode of its
@@ -29,6 +26,10 @@ type Setup struct {
 	Band wlan.Band
 	// SSIDs is SSID alone if unset.
 	SSIDs []string
+	// Security is WPA2 if unset, and at least WPA3 on 6 GHz.
+	Security Security
+	// Tagged, if set, is the one of SSIDs whose clients are on the site's VLAN.
+	Tagged string
 	// Config holds lines of hostapd.conf that follow, and so override, the
 	// lab's for each SSID: "bss_transition=0".
 	Config []string
@@ -53,14 +54,9 @@ func (r *Radio) hostapdConfig(c wlan.Channel, extra []string) []string {
 			lines = append(lines, "bss="+bss.Interface)
 		}
 		lines = append(lines,
-			"bssid="+bss.BSSID.String(), "ssid="+bss.SSID, "bridge="+lanBridge, "ctrl_interface="+hostapdDir,
-			"wmm_enabled=1", "bss_transition=1", "rrm_neighbor_report=1", "rrm_beacon_report=1", "wpa=2", "rsn_pairwise=CCMP")
-		if c.Band == wlan.Band6GHz {
-			lines = append(lines, "wpa_key_mgmt=SAE", "sae_password="+passphrase, "sae_pwe=1", "ieee80211w=2")
-		} else {
-			lines = append(lines, "wpa_key_mgmt=WPA-PSK", "wpa_psk="+psk, "ieee80211w=1")
-		}
-		lines = append(lines, extra...)
+			"bssid="+bss.BSSID.String(), "ssid="+bss.SSID, "bridge="+bss.bridge, "ctrl_interface="+hostapdDir,
+			"wmm_enabled=1", "bss_transition=1", "rrm_neighbor_report=1", "rrm_beacon_report=1")
+		lines = slices.Concat(lines, r.security.hostapdConfig(bss.BSSID), extra)
 	}
 	return lines
 }

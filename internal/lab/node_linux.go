@@ -35,6 +35,10 @@ type Node struct {
 	Addr netip.Addr
 
 	site *Site
+	// gateway is the router's address on the node's network.
+	gateway netip.Addr
+	// tagged says whether the node has an interface on the VLAN.
+	tagged bool
 	// work feeds the thread that lives in the node's namespaces.
 	work   chan func()
 	thread int
@@ -45,6 +49,9 @@ func (s *Site) newNode(kind string, namespaces int) *Node {
 	s.Helper()
 	s.nodes[kind]++
 	n := &Node{Name: fmt.Sprint(kind, s.nodes[kind]), Addr: s.nextAddr(), site: s, work: make(chan func())}
+	if n.gateway = n.Addr; s.Router != nil {
+		n.gateway = s.Router.Addr
+	}
 	go func() {
 		runtime.LockOSThread() // for good
 		for f := range n.work {

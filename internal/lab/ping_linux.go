@@ -59,7 +59,7 @@ func (n *Node) Ping() *Ping {
 	})}
 	s.Cleanup(p.stop)
 	go p.receive(conn)
-	go p.send(conn, &net.IPAddr{IP: s.Router.Addr.AsSlice()}, stopped)
+	go p.send(conn, &net.IPAddr{IP: n.gateway.AsSlice()}, stopped)
 	return p
 }
 

@@ -33,7 +33,7 @@ var (
 		"libgcc-s1", "wireless-regdb", "wpasupplicant",
 	}
 	modules = []string{
-		"mac80211_hwsim", "bridge", "veth", "ccm", "cmac", "ctr", "gcm", "ghash_generic",
+		"mac80211_hwsim", "bridge", "veth", "8021q", "ccm", "cmac", "ctr", "gcm", "ghash_generic",
 		"sch_htb", "sch_fq_codel", "sch_netem", "cls_u32", "cls_flower",
 	}
 	// daemons matches the programs that need no [Programs].

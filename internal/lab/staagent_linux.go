@@ -85,7 +85,7 @@ func (sta *Station) Select(network Network) {
 	id, err := sta.Request("ADD_NETWORK")
 	s.Must(err)
 	for _, command := range []string{
-		fmt.Sprintf("SET_NETWORK %s ssid %x", id, network.bss().SSID), "SET_NETWORK " + id + " psk " + psk, "SELECT_NETWORK " + id,
+		fmt.Sprintf("SET_NETWORK %s ssid %x", id, network.bss().SSID), "SET_NETWORK " + id + " psk " + PSK, "SELECT_NETWORK " + id,
 	} {
 		_, err := sta.Request(command)
 		s.Must(err)

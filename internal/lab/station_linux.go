@@ -3,8 +3,10 @@ package lab
 import (
 	"fmt"
 	"path"
+	"regexp"
 	"strconv"
 	"strings"
+	"time"
 
 	"golang.org/x/sys/unix"
 
@@ -33,6 +35,10 @@ type StationSetup struct {
 	// DBus puts wpa_supplicant on a system bus of the node's own, as well as
 	// on its control socket.
 	DBus bool
+	// WDS makes it send frames with four addresses, as a wireless bridge does.
+	// Its AP needs "wds_sta=1". With protected management frames it answers no
+	// request of its AP, so it does without them unless WPA3 demands them.
+	WDS bool
 }
 
 // Station adds a client and waits until it has joined the given BSS. From then
@@ -46,6 +52,9 @@ func (s *Site) Station(network Network) *Station {
 func (s *Site) StationWith(network Network, setup StationSetup) *Station {
 	s.Helper()
 	n := s.newNode("sta", unix.CLONE_NEWNS|unix.CLONE_NEWNET)
+	if network.bss().bridge == vlanBridge {
+		n.Addr, n.gateway = onVLAN(n.Addr), onVLAN(n.gateway)
+	}
 	radio := n.newPhy()
 	sta := n.newStation(radio, "wlan0", radio.id.MAC(0), network, setup)
 	s.Must(n.Do(func() error { return setLink(sta.Interface, n.addAddr) }))
@@ -56,11 +65,14 @@ func (n *Node) newStation(radio phy, name string, mac wlan.MAC, network Network,
 	s, bss := n.site, network.bss()
 	s.Helper()
 	radio.addInterface(name, mac)
-	channel := bss.radio.Spectrum()
-	security := "ieee80211w=1\npsk=" + psk
-	if channel.Band == wlan.Band6GHz {
-		security = "ieee80211w=2\nkey_mgmt=SAE\nsae_password=" + strconv.Quote(passphrase)
+	security := bss.radio.security.supplicantConfig()
+	if setup.WDS {
+		n.Run("iw", "dev", name, "set", "4addr", "on")
+		if bss.radio.security == WPA2 {
+			security += "\nieee80211w=0"
+		}
 	}
+	channel := bss.radio.Spectrum()
 	frequencies := scanList
 	if own := fmt.Sprint(int(channel.Primary())); !strings.Contains(scanList, own) {
 		frequencies += " " + own
@@ -134,6 +146,29 @@ func (sta *Station) Scan(f wlan.MHz) (out string) {
 		return err
 	})
 	return out
+}
+
+var reportedNeighbour = regexp.MustCompile(`bssid=(\S+)`)
+
+// NeighbourReport asks the station's AP for its 802.11k neighbour report, and
+// returns the entries in the order in which they came over the air.
+func (sta *Station) NeighbourReport() ([]wlan.MAC, error) {
+	const entry = "RRM-NEIGHBOR-REP-RECEIVED" //nolint:misspell // wpa_supplicant's spelling
+	before := len(sta.Supplicant.Lines(entry))
+	if _, err := sta.Request("NEIGHBOR_REP_REQUEST"); err != nil {
+		return nil, err
+	}
+	// Nothing marks the last entry, and wpa_supplicant gives up after a second.
+	time.Sleep(1500 * time.Millisecond)
+	var all []wlan.MAC
+	for _, line := range sta.Supplicant.Lines(entry)[before:] {
+		bssid, err := wlan.ParseMAC(reportedNeighbour.FindStringSubmatch(line.Text)[1])
+		if err != nil {
+			return nil, err
+		}
+		all = append(all, bssid)
+	}
+	return all, nil
 }
 
 const connected = "CTRL-EVENT-CONNECTED"
