@@ -31,6 +31,8 @@ func settle(s *lab.Site, aps []*lab.AP, clients []client, what string, plan lab.
 	unharmed(s, clients...)
 }
 
+// Nothing is discovered by multicast or by a scan: the radios find each other by
+// the beacons on their own channel.
 func TestChannelsSeparateWithJoin(t *testing.T) {
 	lab.Run(t, func(s *lab.Site) {
 		aps, clients := crowd(s, 3, lab.Setup{Channel: 1})
@@ -39,8 +41,10 @@ func TestChannelsSeparateWithJoin(t *testing.T) {
 			s.Router.Run("bridge", "link", "set", "dev", ap.Name, "mcast_flood", "off")
 		}
 		s.Router.Run("ip", "link", "set", "br-lan", "type", "bridge", "mcast_snooping", "0")
-		startAgents(aps, auto, quick, "--join", aps[0].Addr.String())
+		quiet := noScans(aps...)
+		startAgents(aps, auto, quick, "--scan=off", "--join", aps[0].Addr.String())
 		settle(s, aps, clients, "on 1, 6 and 11", onChannels(aps, 1, 6, 11))
+		s.Must(quiet())
 		meshOfNamesakes(s, aps)
 	})
 }

@@ -117,6 +117,33 @@ func still(aps ...*lab.AP) lab.Condition {
 	return all(conditions...)
 }
 
+// noScans is the condition that the kernel starts no scan on any radio of the APs from now on.
+func noScans(aps ...*lab.AP) lab.Condition {
+	var conditions []lab.Condition
+	for _, ap := range aps {
+		for _, radio := range ap.Radios {
+			before := radio.Scans()
+			conditions = append(conditions, func() error {
+				if n := radio.Scans() - before; n > 0 {
+					return fmt.Errorf("%v has scanned %d times", radio, n)
+				}
+				return nil
+			})
+		}
+	}
+	return all(conditions...)
+}
+
+// hasScanned is the condition that the kernel has started a scan on a radio.
+func hasScanned(radio *lab.Radio) lab.Condition {
+	return func() error {
+		if radio.Scans() == 0 {
+			return fmt.Errorf("%v has never scanned", radio)
+		}
+		return nil
+	}
+}
+
 // switchesSince returns the switches that an AP started after a time.
 func switchesSince(ap *lab.AP, since time.Duration) []lab.Switch {
 	return slices.DeleteFunc(ap.Switches(), func(s lab.Switch) bool { return s.Start <= since })
