@@ -42,14 +42,17 @@ func sharesSixStations(t *testing.T, config ...string) {
 	})
 }
 
-// Four stations walk from one AP to another. One follows the request to move, one
-// refuses, and the operator has excluded one by address and one by SSID.
+// Five stations walk from one AP to another. One follows the request to move, one
+// refuses, the operator has excluded one by address and one by SSID, and one is a
+// wireless bridge, with a network behind it.
 func TestSteeringMovesAWalkerButNotARefuserOrTheExcluded(t *testing.T) {
 	lab.Run(t, func(s *lab.Site) {
-		ssids := []string{lab.SSID, "sensors"}
-		here, there := s.AP(lab.Setup{Channel: 1, SSIDs: ssids}), s.AP(lab.Setup{Channel: 6, SSIDs: ssids})
+		ssids, wds := []string{lab.SSID, "sensors"}, []string{"wds_sta=1"}
+		here, there := s.AP(lab.Setup{Channel: 1, SSIDs: ssids, Config: wds}), s.AP(lab.Setup{Channel: 6, SSIDs: ssids, Config: wds})
 		walker, refuser, excluded, sensor := busyClient(s, here), busyClient(s, here), busyClient(s, here), busyClient(s, here.BSSs[1])
-		clients := []client{walker, refuser, excluded, sensor}
+		bridge := s.StationWith(here, lab.StationSetup{WDS: true})
+		s.Eventually(recoveryLimit, "the bridge has its own interface", here.Hostapd.Prints("WDS-STA-INTERFACE-ADDED"))
+		clients := []client{walker, refuser, excluded, sensor, {bridge, bridge.Ping()}}
 		_, err := refuser.Request("BSSID 0 " + here.BSSID.String())
 		s.Must(err)
 		for _, c := range clients {
@@ -57,7 +60,7 @@ func TestSteeringMovesAWalkerButNotARefuserOrTheExcluded(t *testing.T) {
 		}
 		config := here.WriteFile("/etc/airfair/exclusions.toml", `excluded_ssids = ["sensors"]`, fmt.Sprintf(`excluded_clients = ["%v"]`, excluded.MAC))
 		startAgents([]*lab.AP{here, there}, auto, quick, quickSteering, "--config", config)
-		s.Stays(30*time.Second, "all stay with the near AP", serving(here.Radio, clients, 4))
+		s.Stays(30*time.Second, "all stay with the near AP", serving(here.Radio, clients, 5))
 
 		for _, c := range clients {
 			s.SetSignal(c, here, -78)
@@ -82,8 +85,11 @@ func TestSteeringMovesAWalkerButNotARefuserOrTheExcluded(t *testing.T) {
 				s.Errorf("%s is excluded, but got %d requests to move and %d to measure", c.Name, answers(c), measured(c))
 			}
 		}
-		if w := here.Status().Radios[0].W; w != 3 {
-			s.Errorf("the three that stay weigh %v", w)
+		if asked(walker.Station) == 0 || asked(bridge) > 0 {
+			s.Errorf("the walker was asked to move %d times, and the bridge %d", asked(walker.Station), asked(bridge))
+		}
+		if w := here.Status().Radios[0].W; w != 4 {
+			s.Errorf("the four that stay weigh %v", w)
 		}
 		movedOnce(s, clients, 1)
 		unharmed(s, clients...)
@@ -122,6 +128,9 @@ func serving(radio *lab.Radio, clients []client, n int) lab.Condition {
 		return nil
 	}
 }
+
+// asked returns how many requests to move a station has received.
+func asked(sta *lab.Station) int { return len(sta.Supplicant.Lines("WNM: Preferred List Available")) }
 
 // movedOnce checks that n of the clients have moved, and none of them twice.
 func movedOnce(s *lab.Site, clients []client, n int) {
