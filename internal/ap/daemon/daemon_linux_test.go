@@ -21,10 +21,11 @@ import (
 	"airfair/internal/operate/control"
 	"airfair/internal/operate/health"
 	"airfair/internal/operate/status"
+	"airfair/internal/testbed/airtest"
 	"airfair/wlan"
 )
 
-// A rig is a daemon on loopback with one twin.
+// A rig is a daemon on loopback with one radio.
 type rig struct {
 	t      *testing.T
 	dir    string
@@ -34,9 +35,9 @@ type rig struct {
 	undone atomic.Bool
 }
 
-func startRig(t *testing.T, n byte, key sitekey.Key, extra string) *rig {
+func startRig(t *testing.T, n int, key sitekey.Key, extra string) *rig {
 	t.Helper()
-	return startWith(t, newTwin(n), key, extra)
+	return startWith(t, airtest.New(airtest.Apart(), "test").Attach(n-1), key, extra)
 }
 
 func startWith(t *testing.T, radio Radio, key sitekey.Key, extra string) *rig {
@@ -184,8 +185,10 @@ func TestLoop(t *testing.T) {
 	t.Parallel()
 	var out logBuffer
 	log := slog.New(slog.NewTextHandler(&out, nil))
-	m, radio := mesh.New(mesh.Options{}, log), newTwin(1)
-	port, _ := m.Attach(radio.id)
+	m, done := mesh.New(mesh.Options{}, log), make(chan agent.Action, 64)
+	radio := airtest.New(airtest.Apart(), "test").Attach(0)
+	radio.Answer = func(a agent.Action) []agent.Event { done <- a; return nil }
+	port, _ := m.Attach(radio.MAC)
 	l := newLoop(radio, port, agent.DefaultConfig(), nil, log)
 	l.ap = &script{20 * time.Millisecond, []agent.Action{
 		agent.Decision{Kind: agent.Switching, What: "channel 1 to 6", Why: "x\x1b", Predicted: wlan.Known(0.25)},
@@ -194,7 +197,7 @@ func TestLoop(t *testing.T) {
 	ended := make(chan error, 1)
 	go func() { ended <- l.run(t.Context()) }()
 
-	if got := <-radio.done; got != (agent.SetCWMin{Slots: 31}) {
+	if got := <-done; got != (agent.SetCWMin{Slots: 31}) {
 		t.Errorf("the radio got %v", got)
 	}
 	if want := `msg=switch radio=wlan0 what="channel 1 to 6" why=x\x1b predicted_gain=+25%` + "\n"; !strings.HasSuffix(out.String(), want) {

@@ -23,28 +23,13 @@ import (
 
 var shots = flag.String("shots", "", "let the agents settle, and save pictures of the page in this directory")
 
-// An aired twin is a radio of a simulated site.
-type aired struct {
-	*twin
-	air *airtest.Air
-	n   int
-}
-
-func (r aired) Do(a agent.Action) {
-	for _, ev := range r.air.Do(r.n, a) {
-		offer(r.events, ev)
-	}
-}
-
 // office starts a daemon for each AP of a simulated site. The first serves the page.
 func office(t *testing.T, ssid, suffix string) (rigs []*rig, page string) {
 	t.Helper()
 	air, key, where := airtest.New(airtest.Office(), ssid), sitekey.Generate(), "http = '127.0.0.1'"
 	for n, ap := range air.Site.Radios[:air.Site.Managed] {
-		radio := aired{&twin{id: airtest.RadioID(n), events: make(chan agent.Event, 256)}, air, n}
-		radio.events <- air.Radio(n)
 		settings := fmt.Sprintf("name = %q\nmode = 'auto'\nchannel_interval = '5s'\nsteer_interval = '5s'\n%s", ap.Name+suffix, where)
-		rigs = append(rigs, startWith(t, radio, key, "state_dir = 'state'\n"+settings))
+		rigs = append(rigs, startWith(t, air.Attach(n), key, "state_dir = 'state'\n"+settings))
 		where = fmt.Sprintf("join = '%v'", rigs[0].status().Mesh.Address)
 	}
 	for _, r := range rigs {

@@ -1,5 +1,8 @@
 // Package airtest gives tests radios that answer an agent at once, from the true
 // signals of a site. Its clients are always busy and follow every request.
+//
+// It is the one fake radio for tests. The simulator's radio is a model that takes time and
+// errs, and that of package faults must misbehave, so both stay apart from it.
 package airtest
 
 import (
@@ -119,22 +122,5 @@ func (a *Air) sample(n int) (s agent.Sampled) {
 		}
 	}
 	s.Survey = agent.Survey{Frequency: a.channels[n].Primary(), Busy: wlan.Known[wlan.Share](1), Own: wlan.Known(1 / wlan.Share(contenders))}
-	return s
-}
-
-// Office returns a site of three APs on one channel, with a foreign network and nine clients.
-func Office() *site.Site {
-	s, err := site.Parse("office.json", `{"version": 1, "channels": [36, 40, 44, 48],
-"propagation": {"exponent": 3.5, "loss_at_1m_db": 46.7, "noise_dbm": -94},
-"aps": [{"name": "hall", "x": 8, "y": 8, "tx_dbm": 20, "channel": 36},
-        {"name": "library", "x": 28, "y": 7, "tx_dbm": 20, "channel": 36},
-        {"name": "canteen", "x": 17, "y": 22, "tx_dbm": 20, "channel": 36}],
-"foreign": [{"name": "next-door", "x": 44, "y": 12, "tx_dbm": 17, "channel": 44, "load": 0.4}],
-"clients": [{"name": "a", "x": 15, "y": 9}, {"name": "b", "x": 6, "y": 4}, {"name": "c", "x": 12, "y": 13},
-            {"name": "d", "x": 17, "y": 6}, {"name": "e", "x": 2, "y": 14, "kind": "legacy"}, {"name": "f", "x": 33, "y": 2},
-            {"name": "g", "x": 19, "y": 29}, {"name": "h", "x": 10, "y": 11}, {"name": "i", "x": 6, "y": 32}]}`)
-	if err != nil {
-		panic(err)
-	}
 	return s
 }

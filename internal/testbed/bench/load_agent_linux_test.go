@@ -45,12 +45,12 @@ func BenchmarkLoadPassersBy(b *testing.B) {
 			for range 100 {
 				seen++
 				client := wlan.MAC{10, 0, byte(seen >> 24), byte(seen >> 16), byte(seen >> 8), byte(seen)}
-				r.events <- agent.Probed{Client: client, Signal: -60}
+				r.Queue <- agent.Probed{Client: client, Signal: -60}
 				sample.Clients = append(sample.Clients, r.sampleOf(client, true))
 			}
-			r.events <- sample
+			r.Queue <- sample
 		}
-		await(b, "an empty queue", func() bool { return len(r.events) == 0 })
+		await(b, "an empty queue", func() bool { return len(r.Queue) == 0 })
 		subject.status()
 		runtime.GC()
 		runtime.GC() // The second empties the pools.

@@ -22,7 +22,7 @@ func TestBuiltAgent(t *testing.T) {
 	lab.Run(t, func(s *lab.Site) {
 		ap := s.AP(lab.Setup{Channel: 1, Config: []string{"wpa=0", "ieee80211w=0"}})
 		radios := crowdedRing().radios
-		radios[0].id = ap.BSSID
+		radios[0].MAC = ap.BSSID
 		clients := newCrowd(s, ap, radios[0])
 		key := sitekey.Generate()
 		boxes := startBoxes(s, radios[1:], key, s.Router.Addr.String())

@@ -54,9 +54,9 @@ func (c *crowd) join(client wlan.MAC) {
 		if try == 5 {
 			c.site.Fatalf("%v cannot associate", client)
 		}
-		c.site.Must(c.send(authenticate, client, c.radio.id, []byte{0, 0, 1, 0, 0, 0}))
+		c.site.Must(c.send(authenticate, client, c.radio.MAC, []byte{0, 0, 1, 0, 0, 0}))
 		time.Sleep(50 * time.Millisecond)
-		c.site.Must(c.send(associate, client, c.radio.id, request))
+		c.site.Must(c.send(associate, client, c.radio.MAC, request))
 		time.Sleep(50 * time.Millisecond)
 	}
 	c.site.Must(c.upload(client, 1))
@@ -65,14 +65,14 @@ func (c *crowd) join(client wlan.MAC) {
 func element(id byte, body ...byte) []byte { return append([]byte{id, byte(len(body))}, body...) }
 
 func (c *crowd) send(kind []byte, from, to wlan.MAC, body []byte) error {
-	return c.monitor.Send(slices.Concat(kind, []byte{0, 0}, c.radio.id[:], from[:], to[:], []byte{0, 0}, body))
+	return c.monitor.Send(slices.Concat(kind, []byte{0, 0}, c.radio.MAC[:], from[:], to[:], []byte{0, 0}, body))
 }
 
 // upload sends frames of 1400 bytes to the AP's bridge, with the EtherType for experiments.
 func (c *crowd) upload(from wlan.MAC, frames int) (err error) {
 	body := append([]byte{0xaa, 0xaa, 3, 0, 0, 0, 0x88, 0xb5}, make([]byte, 1400)...)
 	for ; frames > 0 && err == nil; frames-- {
-		err = c.send(uplink, from, c.radio.id, body)
+		err = c.send(uplink, from, c.radio.MAC, body)
 	}
 	return err
 }
@@ -108,7 +108,7 @@ func (c *crowd) answer() {
 		}
 		heard := c.radio.hears(asked.Primary())
 		if asked == *c.radio.channel.Load() {
-			heard = append(heard, agent.Sighting{BSSID: c.radio.id, Signal: about(-48)})
+			heard = append(heard, agent.Sighting{BSSID: c.radio.MAC, Signal: about(-48)})
 		}
 		reply := []byte{radioMeasurement, 1, dialogue}
 		for _, h := range heard {
@@ -117,7 +117,7 @@ func (c *crowd) answer() {
 			copy(report[15:], h.BSSID[:])
 			reply = append(reply, element(39, append([]byte{token, 0, beaconKind}, report...)...)...)
 		}
-		if c.send(action, wlan.MAC(frame[4:10]), c.radio.id, reply) == nil {
+		if c.send(action, wlan.MAC(frame[4:10]), c.radio.MAC, reply) == nil {
 			c.reports.Add(1)
 		}
 	}

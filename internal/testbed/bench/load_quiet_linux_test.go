@@ -37,7 +37,7 @@ func playRing(tb testing.TB, g *ring, period time.Duration, log func(agent.Decis
 	cfg.Mode = agent.Auto
 	agents, inbox := map[wlan.MAC]*agent.AP{}, map[wlan.MAC][]agent.Event{}
 	for _, r := range g.radios {
-		agents[r.id] = agent.NewAP(r.id, cfg, rand.New(rand.NewPCG(rand.Uint64(), 0)))
+		agents[r.MAC] = agent.NewAP(r.MAC, cfg, rand.New(rand.NewPCG(rand.Uint64(), 0)))
 	}
 	post := func(to wlan.MAC, sent *agent.Message) {
 		m, err := agent.Decode(sent.Encode())
@@ -45,7 +45,7 @@ func playRing(tb testing.TB, g *ring, period time.Duration, log func(agent.Decis
 		inbox[to] = append(inbox[to], agent.Received{Message: m})
 	}
 	step := func(now time.Duration, r *radio, ev agent.Event) {
-		for _, action := range agents[r.id].Step(now, ev) {
+		for _, action := range agents[r.MAC].Step(now, ev) {
 			switch a := action.(type) {
 			case agent.Send:
 				for _, to := range a.To {
@@ -53,7 +53,7 @@ func playRing(tb testing.TB, g *ring, period time.Duration, log func(agent.Decis
 				}
 			case agent.Gossip:
 				for to := range agents {
-					if to != r.id {
+					if to != r.MAC {
 						post(to, a.Message)
 					}
 				}
@@ -68,9 +68,9 @@ func playRing(tb testing.TB, g *ring, period time.Duration, log func(agent.Decis
 		for busy := true; busy; {
 			busy = false
 			for _, r := range g.radios {
-				events := inbox[r.id]
-				for inbox[r.id] = nil; len(r.events) > 0; {
-					events = append(events, <-r.events)
+				events := inbox[r.MAC]
+				for inbox[r.MAC] = nil; len(r.Queue) > 0; {
+					events = append(events, <-r.Queue)
 				}
 				for _, ev := range events {
 					step(now, r, ev)
@@ -79,7 +79,7 @@ func playRing(tb testing.TB, g *ring, period time.Duration, log func(agent.Decis
 			}
 		}
 		for _, r := range g.radios {
-			if now >= agents[r.id].Wake() {
+			if now >= agents[r.MAC].Wake() {
 				step(now, r, agent.Tick{})
 			}
 		}

@@ -5,7 +5,7 @@ import (
 	"sync/atomic"
 
 	"airfair/agent"
-	"airfair/internal/operate/health"
+	"airfair/internal/testbed/airtest"
 	"airfair/wlan"
 )
 
@@ -17,15 +17,15 @@ type ring struct {
 	radios []*radio
 }
 
-// A radio is a daemon.Radio in memory. Its readings are noisy, and every other
-// client is busy. The clients measure when asked, and never move.
+// A radio answers from its ring and not from an [airtest.Air], whose exact signals would
+// make an agent look cheaper than it is. Its readings are noisy, and every other client is
+// busy. The clients measure when asked, and never move.
 type radio struct {
+	*airtest.Radio
 	ring    *ring
 	index   int
-	id      wlan.MAC
 	clients int
 	channel atomic.Pointer[wlan.Channel]
-	events  chan agent.Event
 }
 
 const ssid = "lab"
@@ -41,31 +41,20 @@ var channels = func() (all []wlan.Channel) {
 func newRing(size, reach, clients int) *ring {
 	g := &ring{reach: reach}
 	for i := range size {
-		r := &radio{ring: g, index: i, id: wlan.MAC{2, 1, 0, 0, byte(i >> 8), byte(i)}, clients: clients, events: make(chan agent.Event, 64)}
-		r.tune(channels[i%len(channels)])
+		r := &radio{ring: g, index: i, clients: clients}
+		r.Radio = airtest.NewRadio(wlan.MAC{2, 1, 0, 0, byte(i >> 8), byte(i)}, r.answer)
+		r.Queue <- r.tune(channels[i%len(channels)])
 		g.radios = append(g.radios, r)
 	}
 	return g
 }
 
-func (r *radio) ID() wlan.MAC               { return r.id }
-func (r *radio) Interface() string          { return "wlan0" }
-func (r *radio) Events() <-chan agent.Event { return r.events }
-func (r *radio) Health() []health.Finding   { return nil }
-
-func (r *radio) emit(e agent.Event) {
-	select {
-	case r.events <- e:
-	default:
-	}
-}
-
-func (r *radio) tune(c wlan.Channel) {
+func (r *radio) tune(c wlan.Channel) agent.Radio {
 	r.channel.Store(&c)
-	r.emit(agent.Radio{
-		Up: true, Channel: c, Usable: channels, Networks: []agent.Network{{BSSID: r.id, SSID: ssid}}, TxPower: wlan.Known[wlan.DBm](20),
+	return agent.Radio{
+		Up: true, Channel: c, Usable: channels, Networks: []agent.Network{{BSSID: r.MAC, SSID: ssid}}, TxPower: wlan.Known[wlan.DBm](20),
 		Can: agent.Abilities{Steer: true, Measure: true, Airtime: true, CWMin: true, Advertise: true},
-	})
+	}
 }
 
 func (r *radio) client(i int) wlan.MAC {
@@ -90,7 +79,7 @@ func (r *radio) neighbours(yield func(*radio, wlan.DBm) bool) {
 func (r *radio) hears(f wlan.MHz) (heard []agent.Sighting) {
 	for other, signal := range r.neighbours {
 		if c := *other.channel.Load(); c.Primary() == f {
-			heard = append(heard, agent.Sighting{BSSID: other.id, Channel: c, Signal: signal})
+			heard = append(heard, agent.Sighting{BSSID: other.MAC, Channel: c, Signal: signal})
 		}
 	}
 	return heard
@@ -102,12 +91,12 @@ func (r *radio) sampleOf(client wlan.MAC, busy bool) agent.ClientSample {
 		traffic = wlan.Mbps(0.5 + rand.Float64())
 	}
 	return agent.ClientSample{
-		MAC: client, BSSID: r.id, Signal: wlan.Known(about(-48)), Traffic: wlan.Known(traffic),
+		MAC: client, BSSID: r.MAC, Signal: wlan.Known(about(-48)), Traffic: wlan.Known(traffic),
 		Goodput: wlan.Known(wlan.Mbps(55 + rand.N(10))), Transitions: true, Reports: true,
 	}
 }
 
-func (r *radio) Do(action agent.Action) {
+func (r *radio) answer(action agent.Action) (events []agent.Event) {
 	own := *r.channel.Load()
 	switch a := action.(type) {
 	case agent.Sample:
@@ -115,20 +104,20 @@ func (r *radio) Do(action agent.Action) {
 		for i := range r.clients {
 			s.Clients = append(s.Clients, r.sampleOf(r.client(i), i%2 == 0))
 		}
-		r.emit(s)
+		events = append(events, s)
 		for other, signal := range r.neighbours {
-			r.emit(agent.Probed{Client: other.client(rand.N(other.clients)), Signal: signal})
+			events = append(events, agent.Probed{Client: other.client(rand.N(other.clients)), Signal: signal})
 		}
 	case agent.Scan:
-		r.emit(agent.Scanned{Frequency: a.Frequency, Heard: r.hears(a.Frequency), Survey: agent.Survey{Frequency: a.Frequency}})
+		events = append(events, agent.Scanned{Frequency: a.Frequency, Heard: r.hears(a.Frequency), Survey: agent.Survey{Frequency: a.Frequency}})
 	case agent.Measure:
-		heard := []agent.Sighting{{BSSID: r.id, Channel: own, Signal: about(-48)}}
+		heard := []agent.Sighting{{BSSID: r.MAC, Channel: own, Signal: about(-48)}}
 		for _, f := range a.Frequencies {
 			heard = append(heard, r.hears(f)...)
 		}
-		r.emit(agent.Measured{Client: a.Client, Heard: heard})
+		events = append(events, agent.Measured{Client: a.Client, Heard: heard})
 	case agent.Switch:
-		r.emit(agent.Switched{Channel: a.Channel})
-		r.tune(a.Channel)
+		events = append(events, agent.Switched{Channel: a.Channel}, r.tune(a.Channel))
 	}
+	return events
 }

@@ -8,6 +8,9 @@ import (
 	"airfair/wlan"
 )
 
+// This radio is not package airtest's, which always answers at once and truly. It must
+// be late, mute or wrong as the schedule says, and draw all of that from the seed.
+
 // signal is how loud everything is that is heard at all.
 const signal wlan.DBm = -60
 
