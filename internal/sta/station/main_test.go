@@ -1,0 +1,9 @@
+package station
+
+import (
+	"testing"
+
+	"airfair/internal/testbed/leak"
+)
+
+func TestMain(m *testing.M) { leak.Check(m) }
