@@ -30,7 +30,7 @@ lint: $(GOLANGCI) ## run golangci-lint on PKGS, with tests and the lab
 
 vet: ## compile and vet PKGS, with tests and the lab
 	$(GO) build $(PKGS)
-	$(GO) vet -tags lab $(PKGS)
+	$(GO) vet -tags lab,compat $(PKGS)
 
 # The race detector is the only user of cgo.
 unit: ## run the tests of PKGS under the race detector

@@ -28,3 +28,18 @@ func FuzzRecord(f *testing.F) {
 		}
 	})
 }
+
+func TestTheFirstReleasesRecordOpens(t *testing.T) {
+	left, err := os.ReadFile("../../testbed/compat/testdata/06078f7/state.json")
+	dir := t.TempDir()
+	if err == nil {
+		err = os.WriteFile(dir+"/undo-020000000300.json", left, 0o600)
+	}
+	if err != nil {
+		t.Fatal(err)
+	}
+	r := newRecord(dir, wlan.MAC{2, 0, 0, 0, 3, 0})
+	if got, err := r.load(); err != nil || got != (changes{Element: true}) {
+		t.Errorf("got %+v, %v", got, err)
+	}
+}
