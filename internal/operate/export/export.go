@@ -89,8 +89,18 @@ func (b *builder) addRadio(r status.Radio) {
 		list = &b.file.Channels6GHz
 	}
 	for _, c := range append([]wlan.Channel{r.Spectrum}, r.Hearing.Channels...) {
-		if !slices.Contains(*list, c.Number) {
-			*list = append(*list, c.Number)
+		numbers := []int{c.Number}
+		// A site that lists only part of a block would narrow the radio. On 2.4 GHz the
+		// second half is no primary of its own.
+		for _, f := range c.Parts() {
+			if part, err := wlan.ChannelAt(f, 20, 0); err == nil && c.Band != wlan.Band2GHz {
+				numbers = append(numbers, part.Number)
+			}
+		}
+		for _, n := range numbers {
+			if !slices.Contains(*list, n) {
+				*list = append(*list, n)
+			}
 		}
 	}
 }

@@ -11,6 +11,7 @@ import (
 	"airfair/internal/operate/trace"
 	"airfair/internal/research/site"
 	"airfair/internal/testbed/airtest"
+	"airfair/wlan"
 )
 
 // measure lets the agents of a site observe for half a minute. They all have one name.
@@ -85,5 +86,17 @@ func TestExportGivesTheTrueLosses(t *testing.T) {
 	roundTrip(t, boxes[0])
 	if _, err := Site(nil); err == nil {
 		t.Error("it exports a site without radios")
+	}
+}
+
+func TestExportKeepsWideChannelsWhole(t *testing.T) {
+	wide := func(number int) wlan.Channel {
+		c, _ := wlan.NewChannel(wlan.Band5GHz, number, 80)
+		return c
+	}
+	r := status.NewRadio("wlan0", 0, agent.Status{Radio: wlan.MAC{2}, Up: true, Spectrum: wide(40)})
+	r.Hearing = &agent.Hearing{Channels: []wlan.Channel{wide(36), wide(149)}}
+	if got := roundTrip(t, status.Box{Radios: []status.Radio{r}}); got.Radios[0].Channel != wide(40) || got.Warnings != nil {
+		t.Errorf("the radio is on %v, with warnings %q", got.Radios[0].Channel, got.Warnings)
 	}
 }
