@@ -71,7 +71,6 @@ linters:
           deny:
             - {pkg: airfair/internal/research/, desc: it is never part of a daemon}
             - {pkg: airfair/internal/testbed/, desc: it is never part of a daemon}
-            - {pkg: airfair/internal/lab, desc: it is never part of a daemon}
         model:
           files: ["${base-path}/internal/ap/**", "${base-path}/internal/sta/**", "${base-path}/internal/wpa/**", "${base-path}/internal/mesh/**", "${base-path}/internal/operate/**", "!$test"]
           deny:
@@ -93,7 +92,7 @@ linters:
             - {pkg: airfair/gibbs, desc: the judge borrows nothing from what it judges}
             - {pkg: airfair/agent, desc: the judge borrows nothing from what it judges}
         product:
-          files: ["!$test", "!**/internal/lab/**"]
+          files: ["!$test", "!**/internal/testbed/lab/**"]
           deny:
             - {pkg: os/exec, desc: the product speaks netlink and control sockets itself}
     forbidigo:

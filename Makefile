@@ -40,7 +40,7 @@ unit: ## run the tests of PKGS under the race detector
 # The lab times each scenario itself, from the moment that it gets a machine.
 lab: ## run the scenarios that match RUN on virtual radios, in QEMU
 	@scripts/need qemu-system-x86 xz-utils
-	$(GO) test -tags lab -count 1 -timeout 0 -parallel 256 -v -run '$(value RUN)' ./internal/lab/scenarios
+	$(GO) test -tags lab -count 1 -timeout 0 -parallel 256 -v -run '$(value RUN)' ./internal/testbed/lab/scenarios
 
 test: lint vet build unit lab ## run every check, installing what is missing
 

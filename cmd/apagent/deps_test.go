@@ -22,7 +22,7 @@ func TestNothingNeedlessIsLinked(t *testing.T) {
 		"D-Bus":              {"github.com/godbus", "github.com/coreos/go-systemd"},
 		"the station daemon": {"airfair/internal/sta", "airfair/internal/wpa/supplicant"},
 		"the operator's CLI": {"github.com/spf13/cobra", "github.com/vbauerster"},
-		"testing":            {"airfair/internal/testbed", "airfair/internal/lab", "testing"},
+		"testing":            {"airfair/internal/testbed", "testing"},
 	} {
 		for _, root := range roots {
 			// A package that was renamed would otherwise slip through.

@@ -9,8 +9,8 @@ import (
 	"testing"
 	"time"
 
-	"airfair/internal/lab"
 	"airfair/internal/mesh/sitekey"
+	"airfair/internal/testbed/lab"
 )
 
 // TestBuiltAgent logs what the released apagent uses on a virtual radio, with a

@@ -8,7 +8,7 @@ import (
 	"time"
 
 	"airfair/agent"
-	"airfair/internal/lab"
+	"airfair/internal/testbed/lab"
 	"airfair/wlan"
 )
 

@@ -8,7 +8,7 @@ import (
 	"testing"
 	"time"
 
-	"airfair/internal/lab"
+	"airfair/internal/testbed/lab"
 )
 
 // TestQuietSite has the released apagent on three APs, which start on one channel

@@ -7,7 +7,7 @@ import (
 	"testing"
 	"time"
 
-	"airfair/internal/lab"
+	"airfair/internal/testbed/lab"
 )
 
 // separates checks that a policy takes three APs from one channel to three, one AP

@@ -7,7 +7,7 @@ import (
 	"slices"
 	"testing"
 
-	"airfair/internal/lab"
+	"airfair/internal/testbed/lab"
 	"airfair/wlan"
 )
 

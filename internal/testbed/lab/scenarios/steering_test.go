@@ -7,7 +7,7 @@ import (
 	"testing"
 	"time"
 
-	"airfair/internal/lab"
+	"airfair/internal/testbed/lab"
 )
 
 // quickSteering is the flag of an agent that looks at its clients often.

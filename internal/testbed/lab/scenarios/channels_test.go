@@ -13,7 +13,7 @@ import (
 	"time"
 
 	"airfair/agent"
-	"airfair/internal/lab"
+	"airfair/internal/testbed/lab"
 	"airfair/wlan"
 )
 

@@ -7,7 +7,7 @@ import (
 	"slices"
 	"testing"
 
-	"airfair/internal/lab"
+	"airfair/internal/testbed/lab"
 )
 
 // Three APs would be best off on 1, 6 and 11, but hostapd's file allows two

@@ -12,8 +12,8 @@ import (
 	"time"
 
 	"airfair/agent"
-	"airfair/internal/lab"
 	"airfair/internal/research/compare"
+	"airfair/internal/testbed/lab"
 )
 
 // Two APs that only observe share a channel. The experiment finds them with no

@@ -12,7 +12,7 @@ import (
 	"time"
 
 	"airfair/beacon"
-	"airfair/internal/lab"
+	"airfair/internal/testbed/lab"
 	"airfair/wlan"
 )
 

@@ -13,7 +13,7 @@ import (
 	"testing"
 	"time"
 
-	"airfair/internal/lab/vm"
+	"airfair/internal/testbed/lab/vm"
 )
 
 const (

@@ -11,7 +11,7 @@ import (
 
 	"golang.org/x/sys/unix"
 
-	"airfair/internal/lab/vm"
+	"airfair/internal/testbed/lab/vm"
 )
 
 // User is an account without privileges, with a group of the same name.

@@ -9,8 +9,8 @@ import (
 	"testing"
 	"time"
 
-	"airfair/internal/lab"
 	"airfair/internal/operate/status"
+	"airfair/internal/testbed/lab"
 	"airfair/wlan"
 )
 

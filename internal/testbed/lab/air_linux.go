@@ -6,7 +6,7 @@ import (
 	"strconv"
 	"sync"
 
-	"airfair/internal/lab/hwsim"
+	"airfair/internal/testbed/lab/hwsim"
 	"airfair/wlan"
 )
 

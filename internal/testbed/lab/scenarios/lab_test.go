@@ -8,7 +8,7 @@ import (
 	"testing"
 	"time"
 
-	"airfair/internal/lab"
+	"airfair/internal/testbed/lab"
 	"airfair/wlan"
 )
 

@@ -9,7 +9,7 @@ import (
 	"time"
 
 	"airfair/agent"
-	"airfair/internal/lab"
+	"airfair/internal/testbed/lab"
 )
 
 // In Europe the kernel lets a radio scan from a radar channel, so only the agent

@@ -9,7 +9,7 @@ import (
 	"strings"
 	"time"
 
-	"airfair/internal/lab"
+	"airfair/internal/testbed/lab"
 )
 
 const (

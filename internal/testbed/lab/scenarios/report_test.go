@@ -11,7 +11,7 @@ import (
 
 	"airfair/agent"
 	"airfair/internal/ap/bugreport"
-	"airfair/internal/lab"
+	"airfair/internal/testbed/lab"
 )
 
 // checkTellsAbilities checks that `apagent check` says of each radio what its

@@ -13,8 +13,8 @@ import (
 
 	"golang.org/x/sys/unix"
 
-	"airfair/internal/lab"
 	"airfair/internal/operate/health"
+	"airfair/internal/testbed/lab"
 )
 
 // recoveryLimit is how long agents have to recover, once a fault's cause has ended.

@@ -6,7 +6,7 @@ import (
 	"os/exec"
 	"path/filepath"
 
-	"airfair/internal/lab/vm"
+	"airfair/internal/testbed/lab/vm"
 )
 
 // DebDir holds what [Debs] built, as NAME_VERSION_amd64.deb.

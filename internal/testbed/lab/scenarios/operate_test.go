@@ -7,8 +7,8 @@ import (
 	"testing"
 	"time"
 
-	"airfair/internal/lab"
 	"airfair/internal/research/site"
+	"airfair/internal/testbed/lab"
 )
 
 // An operator holds two APs on one channel, lets one go, and then takes the site

@@ -7,7 +7,7 @@ import (
 	"testing"
 	"time"
 
-	"airfair/internal/lab"
+	"airfair/internal/testbed/lab"
 )
 
 const oldRelease, newRelease = "1.0.0", "1.0.1"

@@ -13,7 +13,7 @@ import (
 	"testing"
 	"time"
 
-	"airfair/internal/lab"
+	"airfair/internal/testbed/lab"
 	"airfair/nl80211"
 )
 

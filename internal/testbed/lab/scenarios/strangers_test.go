@@ -12,8 +12,8 @@ import (
 	"testing"
 	"time"
 
-	"airfair/internal/lab"
 	"airfair/internal/operate/config"
+	"airfair/internal/testbed/lab"
 )
 
 // oddSSID would clear a terminal, and add arguments to a command of hostapd's.
