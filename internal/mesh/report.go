@@ -18,7 +18,7 @@ const maxHeard = 24
 type stationReport struct {
 	Client wlan.MAC    `cbor:"1,keyasint"`
 	Weight wlan.Weight `cbor:"2,keyasint,omitempty"`
-	Heard  []heardAP  `cbor:"3,keyasint,omitempty"`
+	Heard  []heardAP   `cbor:"3,keyasint,omitempty"`
 }
 
 type heardAP struct {

@@ -265,7 +265,7 @@ func TestNeighbourListKeepsTheAgentsOrder(t *testing.T) {
 			candidates, want = append(candidates, c), append(want, fmt.Sprintf("%v ssid=%x nr=%x", c.BSSID, c.SSID, report))
 		}
 		g.radio.Do(agent.SetNeighbours{Candidates: candidates})
-		g.eventually(fmt.Sprint("the list is ", order), func() bool { mu.Lock(); defer mu.Unlock(); return slices.Equal(list, want) })
+		g.eventually(fmt.Sprintf("the list is %d", order), func() bool { mu.Lock(); defer mu.Unlock(); return slices.Equal(list, want) })
 	}
 }
 
