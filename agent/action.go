@@ -24,6 +24,9 @@ type Scan struct {
 // Switch asks for an announced channel switch, and a [Switched].
 type Switch struct{ Channel wlan.Channel }
 
+// Tuning returns all that the switch is to set.
+func (s Switch) Tuning() wlan.Tuning { return wlan.Tuning{Channel: s.Channel} }
+
 // Send delivers a message to other radios, on this box or on others. It may be
 // lost, late or repeated.
 type Send struct {

@@ -12,57 +12,54 @@ package agent
 
 import (
 	"math/rand/v2"
-	"slices"
 	"time"
 
-	"airfair/gibbs"
-	"airfair/lockproto"
+	"airfair/agent/internal/actuator"
+	"airfair/agent/internal/belief"
+	"airfair/agent/internal/coordinator"
+	"airfair/agent/internal/core"
+	"airfair/agent/internal/directory"
+	"airfair/agent/internal/governor"
+	"airfair/agent/internal/observe"
+	"airfair/agent/internal/policy"
+	"airfair/agent/internal/publisher"
+	"airfair/agent/internal/view"
+	"airfair/agent/internal/wire"
 	"airfair/wlan"
 )
 
-const never = lockproto.Never
-
 // An AP is the agent of one radio. It is not safe for concurrent use.
 type AP struct {
-	id     wlan.MAC
-	cfg    Config
-	pace   pace
-	policy *policy
-	rng    *rand.Rand
+	// Each part owns its state, and knows only those before it. The AP routes events
+	// through them.
+	node        *core.Node
+	peers       *directory.Directory
+	seen        *observe.Observations
+	governor    *governor.Governor
+	beliefs     *belief.Beliefs
+	actuator    *actuator.Actuator
+	publisher   *publisher.Publisher
+	coordinator *coordinator.Coordinator
 
-	// now and out belong to the running Step.
-	now time.Duration
-	out []Action
-
-	radio Radio
-	// lastUp is when a radio that is down went down.
-	lastUp time.Duration
-
-	clients clientTable
-	air     airTable
-	tolls   tollTable
-	peers   peerTable
-	voice   voice
-	lock    *lockproto.Machine
-	planner planner
-	mover   mover
-	applied applied
-
+	out outbox
+	// mode is as the operator wrote it, for the status.
+	mode       Mode
 	nextSample time.Duration
-	decisions  []Decision
 }
 
 // NewAP returns the agent of the radio with the given id, which must be unique on
 // the site and stable over restarts. The agent's time starts at 0, and all its
 // randomness comes from rng. An unknown policy in cfg stands for [Fair].
 func NewAP(id wlan.MAC, cfg Config, rng *rand.Rand) *AP {
-	a := &AP{
-		id: id, rng: rng,
-		clients: newClientTable(), air: newAirTable(), peers: newPeerTable(),
-		voice:   voice{boot: rng.Uint64()},
-		lock:    lockproto.New(id, rng.Uint64()),
-		applied: applied{cwMin: gibbs.StandardCWMin},
-	}
+	a := new(AP)
+	a.node = core.NewNode(id, cfg.settings(), rng, a.out.decided)
+	a.peers = directory.New(a.node)
+	a.seen = observe.New(a.node, a.peers, &a.out)
+	a.governor = governor.New(a.node)
+	a.beliefs = belief.New(a.node, a.peers, a.seen)
+	a.actuator = actuator.New(a.node, a.peers, a.seen, a.governor, &a.out)
+	a.publisher = publisher.New(publisher.Parts{Node: a.node, Peers: a.peers, Seen: a.seen, Beliefs: a.beliefs, Governor: a.governor, Actuator: a.actuator}, &a.out)
+	a.coordinator = coordinator.New(a.publisher)
 	a.configure(cfg)
 	return a
 }
@@ -70,135 +67,154 @@ func NewAP(id wlan.MAC, cfg Config, rng *rand.Rand) *AP {
 // Step applies one event and returns the work that it causes, in order. now is
 // the time since [NewAP] on a monotonic clock.
 func (a *AP) Step(now time.Duration, ev Event) []Action {
-	gap := now - a.now
-	a.now, a.out = max(a.now, now), nil
-	if gap > longAbsence {
-		a.measureAfresh()
+	absent := now-a.node.Now > observe.LongAbsence
+	if a.node.Now = max(a.node.Now, now); absent {
+		a.seen.Scanner.Restart()
 	}
 	switch ev := ev.(type) {
 	case Received:
-		a.receive(ev.Message)
+		if ev.Message != nil && ev.Message.From() != a.node.ID {
+			a.receive(&ev.Message.body)
+		}
 	case Tick:
 		a.tick()
 	case Configure:
 		a.configure(ev.Config)
 	case Radio:
-		a.radioChanged(ev)
+		a.radioChanged(ev.state())
 	case Sampled:
-		a.sampled(ev)
+		a.sampled(convert(ev.Clients, sample), observe.Survey(ev.Survey))
 	case Scanned:
-		a.scanned(ev)
+		a.scanned(ev.scan())
 	case Measured:
-		a.measured(ev)
+		a.seen.Surveyor.Measured(ev.Client, convert(ev.Heard, sighting))
 	case Probed:
-		a.probed(ev)
+		a.seen.Surveyor.Probed(ev.Client, ev.Signal)
 	case StationReport:
-		a.stationReported(ev)
+		a.seen.Surveyor.Reported(ev.Client, convert(ev.Heard, sighting), ev.Weight)
 	case Switched:
-		a.switched(ev)
+		a.coordinator.Switched(ev.Channel, ev.Err)
 	case PeerLeft:
-		a.peerLeft(ev.Radio)
+		a.peers.Left(ev.Radio)
 	}
-	return a.out
+	return a.out.take()
 }
 
 // Wake returns when the agent next wants a [Tick]. Ask after every Step.
 func (a *AP) Wake() time.Duration {
-	return min(a.nextSample, a.air.nextScan, a.voice.next, a.planner.nextChannels, a.planner.nextClients, a.lock.Wake())
+	return min(a.nextSample, a.seen.Scanner.Wake(), a.publisher.Wake(), a.coordinator.Wake())
 }
 
 func (a *AP) tick() {
-	a.apply(a.lock.Tick(a.now))
-	if a.now >= a.nextSample {
-		a.nextSample = a.now + a.pace.sample
-		a.keepHouse()
+	if a.coordinator.TickLock(); a.node.Now >= a.nextSample {
+		a.nextSample = a.node.Now + a.node.Pace.Sample
+		a.age()
 	}
-	if a.now >= a.air.nextScan {
-		a.scan()
-	}
-	if a.now >= a.planner.nextChannels {
-		a.planner.nextChannels = a.now + gibbs.Timer(a.interval(channelTimer), a.rng)
-		a.consider(channelTimer)
-	}
-	if a.now >= a.planner.nextClients {
-		a.planner.nextClients = a.now + gibbs.Timer(a.interval(steerTimer), a.rng)
-		a.consider(steerTimer)
-	}
-	if a.now >= a.voice.next {
-		a.publish()
+	a.seen.Scanner.Tick(a.actuator.Tuner.Switching() || a.coordinator.Psi() < 0, a.seen.Clients)
+	if a.coordinator.TickTimers(); a.node.Now >= a.publisher.Wake() {
+		a.publisher.Publish(a.coordinator.Kind().Access)
 	}
 }
 
-// keepHouse does all that needs no timer of its own.
-func (a *AP) keepHouse() {
-	a.forgetReports()
-	a.forgetAbsent()
-	a.askDoubted()
-	a.ageMover()
-	a.ageClients()
-	a.gatherHearsay()
-	a.reviewChanges()
-	if a.radio.Up {
-		a.do(Sample{})
-		a.askForReports()
+// age does, once a sample, all that needs no timer of its own.
+func (a *AP) age() {
+	for _, forgotten := range a.peers.Age(a.beliefs.Neighbours()) {
+		a.seen.PeerChanged(forgotten)
 	}
+	a.publisher.Ask(a.peers.ToAsk())
+	if a.seen.Scanner.Age(); a.actuator.Tuner.Overdue() {
+		a.coordinator.Switched(a.seen.Radio.Channel, "")
+	}
+	a.governor.Age(a.coordinator.Kind().Restless)
+	a.seen.Clients.Age()
+	a.actuator.Steering.Age()
+	a.beliefs.Age()
+	a.coordinator.Review()
+	a.seen.Poll(a.actuator.Tuner.Switching())
 }
 
 func (a *AP) configure(cfg Config) {
-	cfg = cfg.withIntervals()
-	if a.policy != policyNamed(cfg.Policy) {
-		a.apply(a.lock.Abandon()) // one policy cannot finish another's draft
-	}
-	a.cfg, a.pace, a.policy = cfg, paceOf(cfg), policyNamed(cfg.Policy)
-	a.planner.restart(a.now, cfg, a.rng)
-	for _, c := range a.clients.present {
-		a.weigh(c)
-	}
-	a.chooseCandidates()
-	a.changed(urgent)
+	kind := policy.Named(string(cfg.Policy))
+	a.mode = cfg.Mode
+	a.node.Configure(cfg.settings())
+	a.coordinator.SetPolicy(kind, kind.Cooling(cfg.Temperature, cfg.CoolingSteps))
+	a.seen.Configure()
+	a.node.Changed(core.Urgent)
 }
 
-func (a *AP) radioChanged(r Radio) {
-	was := a.radio
-	r = r.checked()
-	if !r.Up && len(r.Networks) == 0 {
-		r.Networks = was.Networks // so that peers still know its beacons when it is back
+func (a *AP) receive(m *wire.Message) {
+	if u, ok := a.peers.Receive(m, a.beliefs.Neighbours()); ok {
+		if a.seen.PeerChanged(u); a.beliefs.PeerChanged(u.Was, u.Is) {
+			a.publisher.Hasten()
+		}
+		if u.Retuned() {
+			a.actuator.Steering.Send()
+		}
 	}
-	a.radio = r
-	a.dropOrphans()
-	if was.Up {
-		a.lastUp = a.now
+	if m.Ask {
+		a.publisher.Answer(m.From)
 	}
-	if r.Up && (r.Channel.Band != was.Channel.Band || a.now > a.lastUp+longAbsence) {
-		a.measureAfresh()
+	if m.Lock != nil {
+		a.coordinator.Receive(m)
 	}
-	if r.Up && !was.Up {
-		// hostapd has started afresh and knows nothing of what was set before.
-		a.applied.forget()
-		a.air.nextScan = a.now
-	}
-	if r.Channel != was.Channel {
-		a.retuned(was.Channel)
-	}
-	a.chooseCandidates()
-	a.changed(urgent)
 }
 
-func (a *AP) do(act Action) { a.out = append(a.out, act) }
-
-// keptDecisions is how many decisions [Status] shows.
-const keptDecisions = 16
-
-// remember adds a decision to the last few.
-func remember(kept []Decision, d Decision) []Decision {
-	if len(kept) == keptDecisions {
-		kept = slices.Delete(kept, 0, 1)
+func (a *AP) radioChanged(s observe.State) {
+	was, orphans := a.seen.SetRadio(s)
+	if a.left(orphans); a.seen.Radio.Up && !was.Up {
+		a.actuator.Applied.Forget()
+		a.publisher.ForgetBeacon()
 	}
-	return append(kept, d)
+	if a.seen.Radio.Channel != was.Channel {
+		a.actuator.Tuner.Retuned(wlan.Tuning{Channel: was.Channel})
+	}
+	a.seen.Configure()
+	a.node.Changed(core.Urgent)
 }
 
-func (a *AP) decide(d Decision) {
-	d.At = a.now
-	a.decisions = remember(a.decisions, d)
-	a.do(d)
+func (a *AP) sampled(samples []observe.ClientSample, survey observe.Survey) {
+	left, unknown := a.seen.Clients.Sampled(samples, survey)
+	a.left(left)
+	for _, s := range unknown {
+		from, was := a.peers.LastWordOn(s.MAC, a.beliefs.Neighbours())
+		if c := a.seen.Clients.Admit(s, from, was); c != nil {
+			c.Silences = a.governor.Clients.Arrived(c.MAC, was).Silences
+			a.beliefs.Penalties.ClientArrived()
+		}
+	}
+	if !a.seen.Radio.Up || a.actuator.Tuner.Switching() {
+		return
+	}
+	a.surveyed(a.seen.Scanner.Home(), survey)
+	got := a.beliefs.Penalties.AirGot(survey.Own)
+	if free, ok := a.seen.Clients.KeepScore(survey, got); ok {
+		a.beliefs.Deferral.Check(free, a.actuator.Applied.CWMin())
+	}
+	if !a.coordinator.Kind().Modelled {
+		got = wlan.Maybe[wlan.Share]{}
+	}
+	if mean, due := a.beliefs.Penalties.Sample(got, a.governor.Frozen()); due {
+		a.beliefs.Penalties.Compare(mean, a.coordinator.View(view.Scope{Steerers: []wlan.MAC{a.node.ID}, Brief: true}))
+	}
+}
+
+func (a *AP) left(clients []*observe.Client) {
+	for _, c := range clients {
+		a.governor.Clients.Left(c.MAC, a.actuator.Steering.Left(c.MAC), c.Silences)
+	}
+}
+
+func (a *AP) scanned(s observe.Scan) {
+	if !a.seen.Scanner.Scanned(s) {
+		return
+	}
+	if a.seen.Air.Scanned(s, a.seen.Scanner.Scanning(), a.beliefs.Loads.Sighted); s.Frequency != a.seen.Radio.Channel.Primary() {
+		s.Survey.Own = wlan.Known[wlan.Share](0)
+		a.surveyed(a.seen.Scanner.Watch(s.Frequency), s.Survey)
+	}
+}
+
+func (a *AP) surveyed(w *observe.Watch, s observe.Survey) {
+	a.seen.Air.Surveyed(s)
+	a.beliefs.Loads.Surveyed(w, s)
 }

@@ -6,6 +6,8 @@ import (
 	"testing"
 	"time"
 
+	"airfair/agent/internal/core"
+	"airfair/agent/internal/directory"
 	"airfair/wlan"
 )
 
@@ -17,7 +19,7 @@ func TestThreeRadiosSeparateAndFallQuiet(t *testing.T) {
 		for _, d := range actionsOf[Decision](b) {
 			if d.Kind == Switching && d.Why != "" && d.Predicted.Or(0) > 1 {
 				switches++
-			} else if d.Kind == Reviewing && within(d.Measured.Or(0), 1.9, 2.1) {
+			} else if d.Kind == Reviewing && core.Within(d.Measured.Or(0), 1.9, 2.1) {
 				reviews++
 			}
 		}
@@ -55,7 +57,7 @@ func TestObserveOnlySaysWhatItWould(t *testing.T) {
 	if len(s.Would) == 0 || !strings.Contains(s.Would[0].What, "from channel 1 to") || b.said("would:") != 1 {
 		t.Errorf("would %+v, and logged it %d times", s.Would, b.said("would:"))
 	}
-	if s.W != 1 || s.Z != 3 || !within(s.P, 0.33, 0.34) {
+	if s.W != 1 || s.Z != 3 || !core.Within(s.P, 0.33, 0.34) {
 		t.Errorf("w %v, z %v, p %v; want 1, 3 and a third", s.W, s.Z, s.P)
 	}
 }
@@ -109,8 +111,8 @@ func TestAFailedSwitchReleasesTheLockAndBacksOff(t *testing.T) {
 	if b.radio.Channel.Number != 1 || r.boxes[1].radio.Channel.Number == 1 {
 		t.Errorf("channels %v and %v: the neighbour should have moved instead", b.radio.Channel, r.boxes[1].radio.Channel)
 	}
-	if tries := len(actionsOf[Switch](b)); tries != 1 || b.said(b.switchErr) != 1 || !b.lock.Free(r.now) {
-		t.Errorf("%d tries, %d logged, free %v", tries, b.said(b.switchErr), b.lock.Free(r.now))
+	if tries := len(actionsOf[Switch](b)); tries != 1 || b.said(b.switchErr) != 1 || b.coordinator.Psi() != 0 {
+		t.Errorf("%d tries, %d logged, ψ %v", tries, b.said(b.switchErr), b.coordinator.Psi())
 	}
 }
 
@@ -126,9 +128,10 @@ func TestRadarIsFollowedAndItsChannelAvoided(t *testing.T) {
 func TestNoAnswerMeansNoSwitchUntilThePeerIsForeign(t *testing.T) {
 	r := newRig(t, func(c *Config) { c.ChannelInterval = 30 * time.Second }, 1, 1).run(15 * time.Second)
 	dead, alive := r.boxes[0], r.boxes[1]
-	dead.mute, dead.cfg.Mode = true, Observe
+	dead.mute = true
+	r.observe(dead)
 	r.feed(alive, PeerLeft{dead.id})
-	if r.run(peerGrace-time.Second).wantChannels(1, 1); alive.said("ap0 does not answer") != 1 {
+	if r.run(directory.Grace-time.Second).wantChannels(1, 1); alive.said("ap0 does not answer") != 1 {
 		t.Errorf("the silence was logged %d times", alive.said("ap0 does not answer"))
 	}
 	r.foreign = []Sighting{{BSSID: wlan.MAC{4, 1}, Channel: twoGHz(11), Signal: -60}}
@@ -179,23 +182,4 @@ func TestDefaultCandidates(t *testing.T) {
 			t.Errorf("got %s, want %s", got, c.want)
 		}
 	}
-}
-
-func TestASiteAtRestAsksMoreOfAPlanUntilSomethingHappens(t *testing.T) {
-	r := newRig(t, observing, 1, 1)
-	b, switches, moves := r.boxes[0], &proposal{switches: make([]channelChange, 1)}, &proposal{moves: make([]clientChange, 1)}
-	check := func(when string, forSwitch, forMove float64) {
-		if s, m := b.marginFor(switches), b.marginFor(moves); s != forSwitch || m != forMove {
-			t.Errorf("%s: margins of %v for a switch and %v for a move, want %v and %v", when, s, m, forSwitch, forMove)
-		}
-	}
-	r.run(20 * time.Minute)
-	check("after 20 minutes", margin, margin)
-	r.run(30 * time.Minute)
-	check("after 50 minutes", settledMargin, settledMargin)
-	r.run(30 * time.Minute)
-	check("after 80 minutes", frozenMargin, settledMargin)
-	r.boxes[1].clients = append(r.boxes[1].clients, wlan.MAC{6, 9})
-	r.run(time.Minute)
-	check("once a neighbour has a new client", margin, margin)
 }

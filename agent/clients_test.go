@@ -6,6 +6,9 @@ import (
 	"testing"
 	"time"
 
+	"airfair/agent/internal/core"
+	"airfair/agent/internal/observe"
+	"airfair/agent/internal/wire"
 	"airfair/wlan"
 )
 
@@ -38,7 +41,7 @@ func TestAClientThatStaysIsAskedLessAndThenNever(t *testing.T) {
 	r.run(6 * time.Hour)
 	asked := map[wlan.MAC]int{}
 	for _, s := range actionsOf[Steer](b) {
-		if asked[s.Client]++; asked[s.Client] > maxRefusals+1 {
+		if asked[s.Client]++; asked[s.Client] > wire.MaxRefusals+1 {
 			t.Fatalf("%v was asked %d times", s.Client, asked[s.Client])
 		}
 	}
@@ -78,7 +81,7 @@ func TestAnEmptyReportIsUnknownAndEndsTheAsking(t *testing.T) {
 	b := r.boxes[0]
 	b.silent = true
 	r.run(3 * time.Hour)
-	if n := len(actionsOf[Measure](b)); n != 6*maxSilences || b.said("no longer asked") != 6 || len(actionsOf[Steer](b)) > 0 {
+	if n := len(actionsOf[Measure](b)); n != 6*observe.MaxSilences || b.said("no longer asked") != 6 || len(actionsOf[Steer](b)) > 0 {
 		t.Errorf("%d beacon requests, %d notes, %d moves", n, b.said("no longer asked"), len(actionsOf[Steer](b)))
 	}
 	if why := b.Status(r.now).Clients[0].Why; !strings.Contains(why, "does not report") {
@@ -130,19 +133,6 @@ func TestAnIdleClientCountsATenth(t *testing.T) {
 	}
 }
 
-func TestTablesStayBoundedWhileAddressesComeAndGo(t *testing.T) {
-	b := newRig(t, nil, 0).boxes[0]
-	for i := range 3000 {
-		now, mac := time.Duration(i)*time.Millisecond, wlan.MAC{6, byte(i >> 8), byte(i)}
-		b.Step(now, Sampled{Clients: []ClientSample{{MAC: mac, BSSID: b.id}}})
-		b.Step(now, Probed{Client: mac, Signal: -60})
-		b.Step(now, Measured{Client: mac, Heard: []Sighting{{BSSID: mac, Channel: twoGHz(6), Signal: -70}}})
-	}
-	if c := &b.AP.clients; len(c.present) != 1 || len(c.departed) > maxDeparted || len(c.overheard) > 0 || len(b.air.sources) > maxSources {
-		t.Errorf("%d present, %d departed, %d overheard, %d sources", len(c.present), len(c.departed), len(c.overheard), len(b.air.sources))
-	}
-}
-
 func TestAskingForStatusChangesNoDecision(t *testing.T) {
 	quiet, watched := crowded(t, nil).run(20*time.Minute), crowded(t, nil)
 	for range 120 {
@@ -163,7 +153,7 @@ func TestAStarvedClientIsNotTakenForIdle(t *testing.T) {
 	}{
 		{"a trickle over a slow link", 0.02, 60, 1},
 		{"nothing, while packets wait", 0, 1, 1},
-		{"a burst now and then", 0, 2, idleWeight},
+		{"a burst now and then", 0, 2, core.IdleWeight},
 	} {
 		b := newRig(t, nil, 0).boxes[0]
 		for k := range 60 {

@@ -3,6 +3,7 @@ package agent
 import (
 	"time"
 
+	"airfair/agent/internal/core"
 	"airfair/wlan"
 )
 
@@ -62,8 +63,8 @@ type Config struct {
 
 // The range of a configured weight.
 const (
-	MinWeight wlan.Weight = 0.01
-	MaxWeight wlan.Weight = 100
+	MinWeight = core.MinWeight
+	MaxWeight = core.MaxWeight
 )
 
 // DefaultConfig returns the settings of a fresh install.
@@ -87,4 +88,15 @@ func (cfg Config) withIntervals() Config {
 		cfg.SteerInterval = defaults.SteerInterval
 	}
 	return cfg
+}
+
+// Candidates narrows the channels that a radio can use to those that it chooses
+// among, one for each block of spectrum. If the operator lists primaries, it keeps
+// those. Otherwise it keeps channels that nearly all clients support and that do
+// not overlap each other.
+//
+// 6 GHz shares many numbers with the other bands. Such a number means the other band,
+// unless the list can only be one for 6 GHz, as 5, 21, 37 is.
+func Candidates(usable []wlan.Channel, listed []int) []wlan.Channel {
+	return core.ChannelList{Numbers: listed}.Candidates(usable)
 }

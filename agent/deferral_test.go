@@ -4,6 +4,7 @@ import (
 	"testing"
 	"time"
 
+	"airfair/agent/internal/belief"
 	"airfair/wlan"
 )
 
@@ -15,7 +16,7 @@ func TestTheSurveyShowsWhomARadioDefersTo(t *testing.T) {
 		clients      int
 		elsewhere    bool
 	}{
-		{"faint, and takes half the air", -85, surelySensed, 1, false},
+		{"faint, and takes half the air", -85, belief.SurelySensed, 1, false},
 		{"loud", -70, -70, 1, false},
 		{"too faint to be the cause", -89, -89, 1, false},
 		{"silent", -85, -85, 0, false},
@@ -31,7 +32,7 @@ func TestTheSurveyShowsWhomARadioDefersTo(t *testing.T) {
 		if c.want != c.signal {
 			notes = 1
 		}
-		if got := b.ownReport().Sources[0].Signal; got != c.want || b.said("defers to ap1") != notes {
+		if got := b.report().Sources[0].Signal; got != c.want || b.said("defers to ap1") != notes {
 			t.Errorf("%s: reported at %v dBm with %d notes, want %v and %d", c.name, got, b.said("defers to ap1"), c.want, notes)
 		}
 	}
@@ -65,15 +66,5 @@ func TestAPeerIsNotBlamedForTheAirThatANewNetworkTakes(t *testing.T) {
 	}
 	if b.said("defers to") > 0 {
 		t.Error("the faint radio was blamed")
-	}
-}
-
-func TestAForeignRadioWithTwoSSIDsTakesItsAirOnce(t *testing.T) {
-	r := newRig(t, observing, 1)
-	r.foreign = []Sighting{{BSSID: wlan.MAC{4, 1}, Channel: twoGHz(1), Signal: -60}}
-	one := r.run(10 * time.Minute).boxes[0].leftByStrangers()
-	r.foreign = append(r.foreign, Sighting{BSSID: wlan.MAC{4, 1, 0, 0, 0, 1}, Channel: twoGHz(1), Signal: -60})
-	if two := r.run(10 * time.Minute).boxes[0].leftByStrangers(); two != one || one == 1 {
-		t.Errorf("one SSID leaves %v of the air, and two leave %v", one, two)
 	}
 }

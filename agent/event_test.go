@@ -7,6 +7,8 @@ import (
 	"testing"
 	"time"
 
+	"airfair/agent/internal/core"
+	"airfair/agent/internal/wire"
 	"airfair/wlan"
 )
 
@@ -23,7 +25,7 @@ func draw[T any](s *script, from ...T) T {
 }
 
 func number[T ~float64](s *script, usual T) T {
-	return draw(s, usual, T(math.NaN()), T(math.Inf(1)), T(math.Inf(-1)), 0, -1, 1, 1e300, -1e300, 1e-300, T(faintest), 10)
+	return draw(s, usual, T(math.NaN()), T(math.Inf(1)), T(math.Inf(-1)), 0, -1, 1, 1e300, -1e300, 1e-300, T(core.Faintest), 10)
 }
 
 func (s *script) channel() wlan.Channel {
@@ -64,7 +66,7 @@ func (s *script) event(r *rig) Event {
 	radio := b.radio
 	radio.Up, radio.Channel, radio.Usable = draw(s, true, false), s.channel(), []wlan.Channel{s.channel(), s.channel()}
 	radio.Can = Abilities{true, true, true, true, true}
-	radio.Networks = draw(s, radio.Networks, nil, []Network{{b.id, strings.Repeat("x", 33)}}, append(make([]Network, maxNetworks), radio.Networks...))
+	radio.Networks = draw(s, radio.Networks, nil, []Network{{b.id, strings.Repeat("x", 33)}}, append(make([]Network, wire.MaxNetworks), radio.Networks...))
 	return radio
 }
 
@@ -86,11 +88,8 @@ func FuzzDriver(f *testing.F) {
 			ev := s.event(r)
 			r.feed(b, ev)
 			r.feed(b, ev) // some readings count only from the second
-			b.changed(urgent)
-			b.publish()
-			if _, err := Decode(b.message(body{Report: b.ownReport()}).Encode()); err != nil {
-				t.Fatalf("after %+v: %v", ev, err)
-			}
+			b.node.Changed(core.Urgent)
+			r.checkReport(b)
 			if _, err := json.Marshal(b.Status(r.now)); err != nil {
 				t.Fatalf("after %+v: %v", ev, err)
 			}

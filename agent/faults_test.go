@@ -5,9 +5,19 @@ import (
 	"testing"
 	"time"
 
+	"airfair/agent/internal/actuator"
+	"airfair/agent/internal/directory"
+	"airfair/agent/internal/wire"
 	"airfair/lockproto"
 	"airfair/wlan"
 )
+
+// stillAsks reports whether a radio goes on calling for a peer's summary.
+func (r *rig) stillAsks(b *box) bool {
+	b.actions = nil
+	r.run(5 * time.Minute)
+	return slices.ContainsFunc(actionsOf[Send](b), func(s Send) bool { return s.Message.body.Ask })
+}
 
 func quick(c *Config) { c.ChannelInterval = 30 * time.Second }
 
@@ -18,7 +28,7 @@ func TestASwitchThatIsNeverAnsweredFreesTheLock(t *testing.T) {
 	for len(actionsOf[Switch](b)) == 0 && r.now < time.Hour {
 		r.run(time.Second)
 	}
-	if r.run(switchPatience - time.Second); b.lock.Psi(r.now) != -1 {
+	if r.run(actuator.Patience - time.Second); b.coordinator.Psi() != -1 {
 		t.Fatal("the radio was unlocked while it might still be moving")
 	}
 	if r.run(10 * time.Minute); b.said("failure: the switch") != 1 || r.boxes[1].radio.Channel.Number == 1 {
@@ -29,14 +39,15 @@ func TestASwitchThatIsNeverAnsweredFreesTheLock(t *testing.T) {
 func TestASilentPeerTurnsForeignAndIsFoundAgainWithoutTheMesh(t *testing.T) {
 	r := newRig(t, quick, 1, 1).run(15 * time.Second)
 	silent, b := r.boxes[0], r.boxes[1]
-	silent.mute, silent.cfg.Mode = true, Observe
-	r.run(peerGrace).wantChannels(1, 1)
+	silent.mute = true
+	r.observe(silent)
+	r.run(directory.Grace).wantChannels(1, 1)
 	if r.run(10 * time.Minute); b.radio.Channel.Number == 1 {
 		t.Fatal("a peer that the mesh never reported has frozen its neighbour")
 	}
 	silent.mute = false
-	if r.run(time.Minute); !slices.Contains(b.neighbours(), silent.id) || len(b.peers.doubted) > 0 {
-		t.Errorf("neighbours %v, doubted %v", b.neighbours(), b.peers.doubted)
+	if r.run(time.Minute); !slices.Contains(b.beliefs.Neighbours(), silent.id) || r.stillAsks(b) {
+		t.Errorf("neighbours %v, or it goes on asking", b.beliefs.Neighbours())
 	}
 }
 
@@ -49,17 +60,17 @@ func TestALateMessageFromAnEarlierBootDoesNotStand(t *testing.T) {
 	late.body.Summary.Channel = twoGHz(6)
 	b := r.boxes[1]
 	r.feed(b, Received{&late})
-	if r.run(2 * time.Minute); b.channelOfRadio(late.From()) != twoGHz(1) || len(b.peers.doubted) > 0 {
-		t.Errorf("the peer is taken to be on channel %v; doubted %v", b.channelOfRadio(late.From()), b.peers.doubted)
+	if r.run(2 * time.Minute); b.peers.Peer(late.From()).Summary.Channel != twoGHz(1) || r.stillAsks(b) {
+		t.Errorf("the peer is taken to be on channel %v, or is still asked", b.peers.Peer(late.From()).Summary.Channel)
 	}
 }
 
 func TestAnUnknownHolderIsGrantedAndKeepsTheRadioStill(t *testing.T) {
 	r := newRig(t, nil, 1).run(time.Minute)
 	b, holder := r.boxes[0], wlan.MAC{2, 9}
-	r.feed(b, Received{&Message{body{From: holder, Lock: &lockproto.Message{Kind: lockproto.RequestGuard, Lease: lockproto.Lease{Holder: holder}}}}})
-	if sent := actionsOf[Send](b); len(sent) != 1 || sent[0].Message.body.Lock.Kind != lockproto.Grant || b.lock.Free(r.now) {
-		t.Errorf("sent %+v, free %v", sent, b.lock.Free(r.now))
+	r.feed(b, Received{&Message{wire.Message{From: holder, Lock: &lockproto.Message{Kind: lockproto.RequestGuard, Lease: lockproto.Lease{Holder: holder}}}}})
+	if sent := actionsOf[Send](b); len(sent) != 1 || sent[0].Message.body.Lock.Kind != lockproto.Grant || b.coordinator.Psi() != 1 {
+		t.Errorf("sent %+v, ψ %v", sent, b.coordinator.Psi())
 	}
 }
 
@@ -83,11 +94,11 @@ func TestARadioMeasuresAfreshBeforeItSwitches(t *testing.T) {
 		},
 	} {
 		r := newRig(t, nil, 1).run(time.Hour)
-		if away(r); r.boxes[0].whyFixed() != "it is still measuring its surroundings" {
-			t.Errorf("%s: the radio says %q", name, r.boxes[0].whyFixed())
+		if away(r); r.boxes[0].actuator.Tuner.WhyFixed() != "it is still measuring its surroundings" {
+			t.Errorf("%s: the radio says %q", name, r.boxes[0].actuator.Tuner.WhyFixed())
 		}
-		if r.run(15 * time.Minute); len(r.boxes[0].options()) == 0 {
-			t.Errorf("%s: the radio stays fixed: %s", name, r.boxes[0].whyFixed())
+		if r.run(15 * time.Minute); len(r.boxes[0].actuator.Tuner.Options()) == 0 {
+			t.Errorf("%s: the radio stays fixed: %s", name, r.boxes[0].actuator.Tuner.WhyFixed())
 		}
 	}
 }
@@ -121,8 +132,9 @@ func TestARadioWithoutAnAbilityDoesTheRest(t *testing.T) {
 func TestAnAgentThatStartsCutOffWaitsAsLongAsItsNeighboursDo(t *testing.T) {
 	r := newRig(t, nil, 1, 1)
 	r.pending = nil
-	r.boxes[0].mute, r.boxes[1].cfg.Mode = true, Observe
-	r.run(peerGrace-time.Second).wantChannels(1, 1)
+	r.boxes[0].mute = true
+	r.observe(r.boxes[1])
+	r.run(directory.Grace-time.Second).wantChannels(1, 1)
 	if r.run(time.Hour); r.boxes[0].radio.Channel.Number == 1 {
 		t.Error("it never took its neighbour for a foreign network")
 	}

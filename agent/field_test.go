@@ -6,6 +6,7 @@ import (
 	"testing"
 	"time"
 
+	"airfair/agent/internal/core"
 	"airfair/gibbs"
 	"airfair/wlan"
 )
@@ -92,16 +93,16 @@ func TestChannelNumbersThatBandsShare(t *testing.T) {
 			usable = append(usable, must(wlan.NewChannel(band, n, 20)))
 		}
 	}
-	for want, list := range map[string]channelList{
-		"[2412 5180]":      {numbers: []int{1, 6, 11, 36, 44}},
-		"[2412 2432 2452]": {numbers: []int{1, 5, 9, 13}},
-		"[5745]":           {numbers: []int{149, 153}},
-		"[2412 6135]":      {numbers: []int{1, 6, 37}},
-		"[5975 6135]":      {numbers: []int{5, 21, 37}},
-		"[2412 5955]":      {numbers: []int{1}, on6GHz: []int{1}},
+	for want, list := range map[string]core.ChannelList{
+		"[2412 5180]":      {Numbers: []int{1, 6, 11, 36, 44}},
+		"[2412 2432 2452]": {Numbers: []int{1, 5, 9, 13}},
+		"[5745]":           {Numbers: []int{149, 153}},
+		"[2412 6135]":      {Numbers: []int{1, 6, 37}},
+		"[5975 6135]":      {Numbers: []int{5, 21, 37}},
+		"[2412 5955]":      {Numbers: []int{1}, On6GHz: []int{1}},
 	} {
 		var got []wlan.MHz
-		for _, c := range list.candidates(usable) {
+		for _, c := range list.Candidates(usable) {
 			got = append(got, c.Primary())
 		}
 		if fmt.Sprint(got) != want {
@@ -115,9 +116,9 @@ func TestOnlyARiseInNoiseCounts(t *testing.T) {
 		r, reading := newRig(t, nil, 1), usual
 		b := r.boxes[0]
 		b.bend = func(s *Sampled) { s.Survey.Noise = wlan.Known(reading) }
-		quiet := r.run(time.Hour).boxes[0].ownReport().Noise
+		quiet := r.run(time.Hour).boxes[0].report().Noise
 		reading += 10
-		if loud := r.run(time.Hour).boxes[0].ownReport().Noise; quiet != gibbs.DefaultNoise || !within(loud-quiet, 7, 10) {
+		if loud := r.run(time.Hour).boxes[0].report().Noise; quiet != gibbs.DefaultNoise || !core.Within(loud-quiet, 7, 10) {
 			t.Errorf("a radio that usually reads %v dBm reports %v, and %v with 10 dB more", usual, quiet, loud)
 		}
 	}
@@ -138,7 +139,7 @@ func TestHiddenBacklogIsJudgedByAirtime(t *testing.T) {
 func TestBeaconRequestsThinOutAndCanBeTurnedOff(t *testing.T) {
 	r := newRig(t, nil, 1).run(2 * time.Hour)
 	r.boxes[0].actions = nil
-	if n := len(actionsOf[Measure](r.run(6 * time.Hour).boxes[0])); !within(n, 1, 12) {
+	if n := len(actionsOf[Measure](r.run(6 * time.Hour).boxes[0])); !core.Within(n, 1, 12) {
 		t.Errorf("%d requests to a settled client in 6 hours", n)
 	}
 	if got := actionsOf[Measure](newRig(t, func(c *Config) { c.NoReports = true }, 1).run(time.Hour).boxes[0]); len(got) > 0 {

@@ -26,25 +26,23 @@ type Link struct {
 // Hearing returns the radio's measurements, and leaves the agent as it was. Of a
 // neighbour's client that it has overheard, it gives the signal at the radio.
 func (a *AP) Hearing() Hearing {
-	b, done := a.standIn()
-	defer done()
-	r := b.ownReport()
-	h := Hearing{TxPower: a.radio.TxPower, Noise: r.Noise, Channels: append([]wlan.Channel{}, a.mover.candidates...)}
+	r, radio, clients := a.publisher.Peek(), a.seen.Radio, a.seen.Clients
+	h := Hearing{TxPower: radio.TxPower, Noise: r.Noise, Channels: append([]wlan.Channel{}, radio.Candidates...)}
 	for _, c := range r.Clients {
-		h.Links = append(h.Links, Link{c.MAC, a.id, c.Signal})
+		h.Links = append(h.Links, Link{c.MAC, a.node.ID, c.Signal})
 		for _, l := range c.Links {
 			h.Links = append(h.Links, Link{c.MAC, r.Sources[l.Source].ID, l.Signal})
 		}
 	}
 	for _, o := range r.Overheard {
-		h.Links = append(h.Links, Link{o.Client, a.id, o.Signal})
+		h.Links = append(h.Links, Link{o.Client, a.node.ID, o.Signal})
 	}
-	for _, c := range a.clients.present {
+	for _, c := range clients.Present() {
 		switch {
-		case a.now < c.agentUntil:
-			h.Agents = append(h.Agents, c.mac)
-		case c.last.Transitions && a.whyLeftAlone(c) == "" && c.refusals < maxRefusals:
-			h.Movable = append(h.Movable, c.mac)
+		case clients.HasAgent(c):
+			h.Agents = append(h.Agents, c.MAC)
+		case c.Last.Transitions && clients.WhyLeftAlone(c) == "" && !a.governor.Clients.Of(c.MAC).GivenUp():
+			h.Movable = append(h.Movable, c.MAC)
 		}
 	}
 	return h

@@ -96,8 +96,8 @@ func TestRadiosThatCannotHearEachOtherStillShareTheLock(t *testing.T) {
 	r := newRig(t, func(c *Config) { c.NoScans = true }, 0, 0)
 	r.set(1, func(r *Radio) { r.Channel = twoGHz(11) })
 	r.run(10 * time.Minute)
-	if b := r.boxes[0]; !slices.Contains(b.ownReport().Neighbours, r.boxes[1].id) || len(actionsOf[SetNeighbours](b)) > 0 {
-		t.Errorf("it locks %v, and offers its clients %v", b.ownReport().Neighbours, actionsOf[SetNeighbours](b))
+	if b := r.boxes[0]; !slices.Contains(b.report().Neighbours, r.boxes[1].id) || len(actionsOf[SetNeighbours](b)) > 0 {
+		t.Errorf("it locks %v, and offers its clients %v", b.report().Neighbours, actionsOf[SetNeighbours](b))
 	}
 }
 

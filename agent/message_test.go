@@ -7,6 +7,8 @@ import (
 
 	"github.com/fxamacker/cbor/v2"
 
+	"airfair/agent/internal/governor"
+	"airfair/agent/internal/wire"
 	"airfair/wlan"
 )
 
@@ -34,20 +36,20 @@ func fullReport(t *testing.T) []byte {
 
 func TestAPeersNumbersAreChecked(t *testing.T) {
 	good := fullReport(t)
-	for name, spoil := range map[string]func(*body){
-		"newer version":   func(b *body) { b.Version++ },
-		"another's name":  func(b *body) { b.From[0]++ },
-		"NaN weight":      func(b *body) { b.Report.Summary.W = wlan.Weight(math.NaN()) },
-		"negative weight": func(b *body) { b.Report.Clients[0].Weight = -1 },
-		"huge signal":     func(b *body) { b.Report.Clients[0].Signal = 1e30 },
-		"infinite score":  func(b *body) { b.Report.Score = new(math.Inf(1)) },
-		"no such source":  func(b *body) { b.Report.Clients[0].Links[0].Source = 99 },
-		"all as a toll":   func(b *body) { b.Report.Sources[0].Toll = 1 },
-		"unborn stations": func(b *body) { b.Report.Sources[0].Stations = new(-1) },
-		"unmade switches": func(b *body) { b.Report.Switches = -1 },
-		"no such network": func(b *body) { b.Report.Clients[0].Network = 1 },
-		"no such channel": func(b *body) { b.Report.Options = []wlan.Channel{{Band: 5, Number: 37}} },
-		"order":           func(b *body) { b.Order = &order{Channel: &wlan.Channel{}} },
+	for name, spoil := range map[string]func(*wire.Message){
+		"newer version":    func(b *wire.Message) { b.Version++ },
+		"another's name":   func(b *wire.Message) { b.From[0]++ },
+		"NaN weight":       func(b *wire.Message) { b.Report.Summary.W = wlan.Weight(math.NaN()) },
+		"negative weight":  func(b *wire.Message) { b.Report.Clients[0].Weight = -1 },
+		"huge signal":      func(b *wire.Message) { b.Report.Clients[0].Signal = 1e30 },
+		"infinite score":   func(b *wire.Message) { b.Report.Score = new(math.Inf(1)) },
+		"no such source":   func(b *wire.Message) { b.Report.Clients[0].Links[0].Source = 99 },
+		"all as a penalty": func(b *wire.Message) { b.Report.Sources[0].Penalty = 1 },
+		"unborn stations":  func(b *wire.Message) { b.Report.Sources[0].Stations = new(-1) },
+		"unmade switches":  func(b *wire.Message) { b.Report.Switches = -1 },
+		"no such network":  func(b *wire.Message) { b.Report.Clients[0].Network = 1 },
+		"no such channel":  func(b *wire.Message) { b.Report.Options = []wlan.Channel{{Band: 5, Number: 37}} },
+		"order":            func(b *wire.Message) { b.Order = &wire.Order{Channel: &wlan.Channel{}} },
 	} {
 		m := must(Decode(good))
 		spoil(&m.body)
@@ -86,7 +88,8 @@ func FuzzDecode(f *testing.F) {
 		r := crowded(t, func(c *Config) { c.ChannelInterval, c.SteerInterval = 5*time.Second, 5*time.Second }).run(21 * time.Second)
 		for _, b := range r.boxes {
 			r.feed(b, Received{m})
-			b.consider(channelTimer)
+			b.governor.Timers.FireAt(governor.ChannelTimer, r.now)
+			r.feed(b, Tick{})
 			b.Status(r.now)
 		}
 		r.run(2 * time.Second)

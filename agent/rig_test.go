@@ -9,6 +9,8 @@ import (
 	"testing"
 	"time"
 
+	"airfair/agent/internal/observe"
+	"airfair/agent/internal/wire"
 	"airfair/wlan"
 )
 
@@ -30,6 +32,8 @@ type rig struct {
 
 type box struct {
 	*AP
+	id      wlan.MAC
+	cfg     Config
 	radio   Radio
 	clients []wlan.MAC
 	// signal is how loud it is everywhere.
@@ -59,6 +63,35 @@ type box struct {
 	actions []Action
 }
 
+func must[T any](v T, err error) T {
+	if err != nil {
+		panic(err)
+	}
+	return v
+}
+
+// report returns what the radio would tell its neighbours now.
+func (b *box) report() *wire.Report { return b.publisher.Peek() }
+
+// survey gives the radio a survey of a channel on which it does not send.
+func (b *box) survey(c wlan.Channel, busy wlan.Share) {
+	b.surveyed(b.seen.Scanner.Watch(c.Primary()), observe.Survey{Busy: wlan.Known(busy), Own: wlan.Known[wlan.Share](0)})
+}
+
+// observe makes a radio's agent stop acting.
+func (r *rig) observe(b *box) {
+	b.cfg.Mode = Observe
+	r.feed(b, Configure{b.cfg})
+}
+
+// checkReport fails unless a peer can read what the radio would tell now.
+func (r *rig) checkReport(b *box) {
+	r.t.Helper()
+	if _, err := Decode((&wire.Message{Version: wire.Version, From: b.id, Report: b.report()}).Encode()); err != nil {
+		r.t.Fatal(err)
+	}
+}
+
 func twoGHz(number int) wlan.Channel { return must(wlan.NewChannel(wlan.Band2GHz, number, 20)) }
 
 // newRig starts a radio on channel 1 for each count of busy clients.
@@ -71,7 +104,7 @@ func newRig(t *testing.T, adjust func(*Config), clients ...int) *rig {
 			adjust(&cfg)
 		}
 		id := wlan.MAC{2, 0, 0, 0, byte(n), 0}
-		b := &box{AP: NewAP(id, cfg, rand.New(rand.NewPCG(uint64(n), 1))), signal: -55, goodput: func(wlan.Channel) wlan.Mbps { return 59 }}
+		b := &box{AP: NewAP(id, cfg, rand.New(rand.NewPCG(uint64(n), 1))), id: id, cfg: cfg, signal: -55, goodput: func(wlan.Channel) wlan.Mbps { return 59 }}
 		b.radio = Radio{Up: true, Channel: twoGHz(1), Networks: []Network{{id, "home"}}, Can: Abilities{Measure: true}}
 		for number := 1; number <= 13; number++ {
 			b.radio.Usable = append(b.radio.Usable, twoGHz(number))

@@ -7,6 +7,8 @@ import (
 	"strings"
 	"testing"
 
+	"airfair/agent/internal/core"
+	"airfair/agent/internal/wire"
 	"airfair/gibbs"
 	"airfair/lockproto"
 	"airfair/wlan"
@@ -14,25 +16,25 @@ import (
 
 // samples returns what each line of testdata/messages-v1.txt means. Between them
 // they set every field of the first release.
-func samples() map[string]body {
+func samples() map[string]wire.Message {
 	self, peer, client := wlan.MAC{2, 0, 0, 0, 1, 0}, wlan.MAC{2, 0, 0, 0, 2, 0}, wlan.MAC{6, 0, 0, 0, 0, 1}
-	summary := Summary{Radio: self, Name: "hall/wlan0", Networks: []Network{{self, "home"}, {wlan.MAC{2, 0, 0, 0, 1, 1}, "caf\xe9"}}, Up: true, Channel: twoGHz(6), W: 2.5, Z: 3.5, Clients: 1, Delay: 0.02,
-		Busy: 1, Senses: []Sensed{{Radio: peer, Signal: -60}}}
-	full := &report{
-		Summary: summary, Version: 7, Stirs: 3, Auto: true, Unsettled: true, Warming: true, Options: []wlan.Channel{twoGHz(1), twoGHz(11)},
+	summary := wire.Summary{Radio: self, Name: "hall/wlan0", Networks: []core.Network{{BSSID: self, SSID: "home"}, {BSSID: wlan.MAC{2, 0, 0, 0, 1, 1}, SSID: "caf\xe9"}}, Up: true, Channel: twoGHz(6), W: 2.5, Z: 3.5, Clients: 1, Delay: 0.02,
+		Busy: 1, Senses: []wire.Sensed{{Radio: peer, Signal: -60}}}
+	full := &wire.Report{
+		Summary: summary, Version: 7, Shifts: 3, Auto: true, Unsettled: true, Warming: true, Options: []wlan.Channel{twoGHz(1), twoGHz(11)},
 		Noise: -95, CWMin: 31, Neighbours: []wlan.MAC{peer}, Score: new(3.25),
-		Sources:    []reportedSource{{ID: peer, Signal: -60}, {ID: wlan.MAC{4, 1}, Signal: -70.25, Foreign: new(twoGHz(7)), Load: 0.2}},
+		Sources:    []wire.Source{{ID: peer, Signal: -60}, {ID: wlan.MAC{4, 1}, Signal: -70.25, Foreign: new(twoGHz(7)), Load: 0.2}},
 		Background: []gibbs.Load{{Channel: twoGHz(11), Share: 0.3}},
-		Clients: []reportedClient{{
+		Clients: []wire.Client{{
 			MAC: client, Network: 1, Weight: 2.5, Busy: true, Steerable: true, Moves: 2, Refusals: 1, Surveys: 4, Signal: -55,
-			Links: []reportedLink{{Source: 1, Signal: -72}},
+			Links: []wire.Link{{Source: 1, Signal: -72}},
 		}},
-		Overheard: []overheard{{Client: wlan.MAC{6, 0, 0, 0, 0, 2}, Signal: -68}},
+		Overheard: []wire.Overheard{{Client: wlan.MAC{6, 0, 0, 0, 0, 2}, Signal: -68}},
 	}
 	step := func(k lockproto.Kind, holder wlan.MAC, ticket uint64) *lockproto.Message {
 		return &lockproto.Message{Kind: k, Lease: lockproto.Lease{Holder: holder, Attempt: 1 << 40}, Ticket: ticket}
 	}
-	all := map[string]body{
+	all := map[string]wire.Message{
 		"gossip":        {Summary: &summary},
 		"ask":           {Summary: &summary, Ask: true},
 		"answer":        {Summary: &summary, Answer: true},
@@ -41,9 +43,9 @@ func samples() map[string]body {
 		"request-mover": {Lock: step(lockproto.RequestMover, self, 0)},
 		"grant":         {Lock: step(lockproto.Grant, peer, 99), Report: full},
 		"refuse":        {Lock: step(lockproto.Refuse, peer, 0)},
-		"go": {Lock: step(lockproto.Go, self, 99), Order: &order{
+		"go": {Lock: step(lockproto.Go, self, 99), Order: &wire.Order{
 			Channel: new(twoGHz(11)), Why: "it is empty", Locked: []wlan.MAC{self, peer}, Gain: 0.5, Undo: true,
-			Steers: []steerOrder{{Client: client, To: self, Channel: twoGHz(6), Why: "it is nearer"}},
+			Steers: []wire.Steer{{Client: client, To: self, Channel: twoGHz(6), Why: "it is nearer"}},
 		}},
 		"done":    {Lock: step(lockproto.Done, peer, 0)},
 		"release": {Lock: step(lockproto.Release, self, 0)},

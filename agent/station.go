@@ -5,6 +5,11 @@ import (
 	"math/rand/v2"
 	"time"
 
+	"airfair/agent/internal/core"
+	"airfair/agent/internal/observe"
+	"airfair/agent/internal/policy"
+	"airfair/agent/internal/smooth"
+	"airfair/agent/internal/wire"
 	"airfair/beacon"
 	"airfair/gibbs"
 	"airfair/wlan"
@@ -67,18 +72,13 @@ const (
 // and [Listened], and asks for [Sample], [Listen], [Roam], [Decision] and, for a
 // driver that can reach the AP, [StationReport]. It is not safe for concurrent use.
 type Station struct {
-	mac    wlan.MAC
+	node   *core.Node
 	cfg    Config
-	pace   pace
-	policy *policy
-	rng    *rand.Rand
-
-	// now and out belong to the running Step.
-	now time.Duration
-	out []Action
+	policy *policy.Kind
+	out    outbox
 
 	link      Associated
-	signal    level
+	signal    smooth.Link
 	busyUntil time.Duration
 	heard     []*heardBSS
 	look      look
@@ -87,7 +87,6 @@ type Station struct {
 	transitions float64
 
 	nextSample, nextTimer, nextReport time.Duration
-	decisions                         []Decision
 }
 
 // roaming is how moving has gone on the present network.
@@ -109,7 +108,8 @@ type roaming struct {
 // uses the mode, the policy with its temperature, the intervals, and its own entry
 // in ClientWeights. Time and randomness are as for [NewAP].
 func NewStation(mac wlan.MAC, cfg Config, rng *rand.Rand) *Station {
-	s := &Station{mac: mac, rng: rng, nextReport: never, look: look{next: never}, roaming: roaming{deadline: never}}
+	s := &Station{nextReport: core.Never, look: look{next: core.Never}, roaming: roaming{deadline: core.Never}}
+	s.node = core.NewNode(mac, cfg.settings(), rng, s.out.decided)
 	s.configure(cfg)
 	return s
 }
@@ -117,7 +117,7 @@ func NewStation(mac wlan.MAC, cfg Config, rng *rand.Rand) *Station {
 // Step applies one event and returns the work that it causes, in order. now is
 // the time since [NewStation] on a monotonic clock.
 func (s *Station) Step(now time.Duration, ev Event) []Action {
-	s.now, s.out = max(s.now, now), nil
+	s.node.Now = max(s.node.Now, now)
 	switch ev := ev.(type) {
 	case Tick:
 		s.tick()
@@ -128,7 +128,7 @@ func (s *Station) Step(now time.Duration, ev Event) []Action {
 	case Listened:
 		s.listened(ev)
 	}
-	return s.out
+	return s.out.take()
 }
 
 // Wake returns when the agent next wants a [Tick]. Ask after every Step.
@@ -138,38 +138,39 @@ func (s *Station) Wake() time.Duration {
 
 func (s *Station) configure(cfg Config) {
 	cfg = cfg.withIntervals()
-	s.cfg, s.pace, s.policy = cfg, paceOf(cfg), policyNamed(cfg.Policy)
-	s.nextTimer = s.now + gibbs.Timer(cfg.SteerInterval, s.rng)
+	s.cfg, s.policy = cfg, policy.Named(string(cfg.Policy))
+	s.node.Configure(cfg.settings())
+	s.nextTimer = s.node.Now + gibbs.Timer(cfg.SteerInterval, s.node.Rand)
 	s.look.wake()
 }
 
 func (s *Station) tick() {
-	if s.now >= s.roaming.deadline {
+	if s.node.Now >= s.roaming.deadline {
 		s.roamFailed("it did not arrive")
 	}
-	if s.now >= s.nextSample {
-		s.nextSample = s.now + s.pace.sample
-		s.do(Sample{})
-		if r := &s.roaming; s.now > r.moved+s.pace.memory {
-			r.moves, r.moved = max(r.moves-1, 0), s.now
+	if s.node.Now >= s.nextSample {
+		s.nextSample = s.node.Now + s.node.Pace.Sample
+		s.out.do(Sample{})
+		if r := &s.roaming; s.node.Now > r.moved+s.node.Pace.Memory {
+			r.moves, r.moved = max(r.moves-1, 0), s.node.Now
 		}
 	}
-	if s.now >= s.nextTimer {
-		s.nextTimer = s.now + gibbs.Timer(s.cfg.SteerInterval, s.rng)
-		if s.now >= max(s.look.calmUntil, s.roaming.restUntil) && s.look.next == never {
+	if s.node.Now >= s.nextTimer {
+		s.nextTimer = s.node.Now + gibbs.Timer(s.cfg.SteerInterval, s.node.Rand)
+		if s.node.Now >= max(s.look.calmUntil, s.roaming.restUntil) && s.look.next == core.Never {
 			s.listen()
 		}
 	}
-	if s.now >= s.look.next {
+	if s.node.Now >= s.look.next {
 		s.listen()
 	}
-	if s.now >= s.nextReport {
+	if s.node.Now >= s.nextReport {
 		s.report(nil)
 	}
 }
 
 func (s *Station) linked() bool { return !s.link.BSSID.IsZero() }
-func (s *Station) busy() bool   { return s.now < s.busyUntil }
+func (s *Station) busy() bool   { return s.node.Now < s.busyUntil }
 
 func (s *Station) associated(l Associated) {
 	was := s.link
@@ -182,10 +183,10 @@ func (s *Station) associated(l Associated) {
 	s.link = l
 	switch r := &s.roaming; {
 	case l.Network != was.Network:
-		s.heard, s.transitions, s.roaming = nil, 0, roaming{deadline: never, moved: s.now}
+		s.heard, s.transitions, s.roaming = nil, 0, roaming{deadline: core.Never, moved: s.node.Now}
 	case l.BSSID == was.BSSID:
 	case l.BSSID == r.target:
-		r.target, r.deadline, r.failures = wlan.MAC{}, never, 0
+		r.target, r.deadline, r.failures = wlan.MAC{}, core.Never, 0
 		s.rest()
 	case !r.target.IsZero():
 		s.roamFailed("it ended up on " + l.BSSID.String())
@@ -194,50 +195,42 @@ func (s *Station) associated(l Associated) {
 	}
 	s.roaming.last = l.BSSID
 	if l.BSSID != was.BSSID || l.Channel != was.Channel || l.Network != was.Network {
-		s.signal, s.look = level{}, look{next: s.now + settleBeacon}
+		s.signal, s.look = smooth.Link{}, look{next: s.node.Now + settleBeacon}
 	}
 	if l.Fixed != was.Fixed {
 		s.look.wake()
 	}
-	if signal, ok := l.Signal.Get(); ok && plausible(signal) && s.signal.hear(signal) == stir {
+	if signal, ok := l.Signal.Get(); ok && core.Plausible(signal) && s.signal.Hear(signal) == core.Shift {
 		s.forgetSignals() // It is on the move.
 	}
-	if l.Traffic.Or(0) > busyTraffic {
+	if l.Traffic.Or(0) > observe.BusyTraffic {
 		if !s.busy() {
 			s.look.wake()
 		}
-		s.busyUntil = s.now + s.pace.busy
+		s.busyUntil = s.node.Now + s.node.Pace.Busy
 	}
 }
 
 func (s *Station) rest() {
 	r := &s.roaming
-	r.moves, r.moved, r.restUntil = min(r.moves+1, maxMoves), s.now, max(r.restUntil, s.now+s.pace.rest)
+	r.moves, r.moved, r.restUntil = min(r.moves+1, wire.MaxMoves), s.node.Now, max(r.restUntil, s.node.Now+s.node.Pace.Rest)
 }
 
 func (s *Station) roamFailed(why string) {
 	r := &s.roaming
-	r.failures = min(r.failures+1, maxRefusals)
-	pause := s.pace.rest << (2 * r.failures)
+	r.failures = min(r.failures+1, wire.MaxRefusals)
+	pause := s.node.Pace.Rest << (2 * r.failures)
 	if b := s.find(r.target); b != nil {
-		b.shunUntil = s.now + 4*pause
+		b.shunUntil = s.node.Now + 4*pause
 	}
-	s.decide(Decision{Kind: Failing, What: fmt.Sprintf("roam to %v; no other for %v", r.target, pause), Why: why})
-	r.target, r.deadline, r.moved, r.restUntil = wlan.MAC{}, never, s.now, s.now+pause
+	s.node.Decide(core.Decision{Kind: core.Failing, What: fmt.Sprintf("roam to %v; no other for %v", r.target, pause), Why: why})
+	r.target, r.deadline, r.moved, r.restUntil = wlan.MAC{}, core.Never, s.node.Now, s.node.Now+pause
 }
 
 // report tells the AP what a look heard. An empty report says that the agent lives.
 func (s *Station) report(heard []Sighting) {
-	if s.nextReport = never; s.served() != nil && s.cfg.Mode == Auto && s.link.Fixed == "" {
-		s.nextReport = s.now + reportGap
-		s.do(StationReport{Client: s.mac, Heard: heard})
+	if s.nextReport = core.Never; s.served() != nil && s.cfg.Mode == Auto && s.link.Fixed == "" {
+		s.nextReport = s.node.Now + reportGap
+		s.out.do(StationReport{Client: s.node.ID, Heard: heard})
 	}
-}
-
-func (s *Station) do(act Action) { s.out = append(s.out, act) }
-
-func (s *Station) decide(d Decision) {
-	d.At = s.now
-	s.decisions = remember(s.decisions, d)
-	s.do(d)
 }

@@ -5,6 +5,9 @@ import (
 	"math"
 	"slices"
 
+	"airfair/agent/internal/core"
+	"airfair/agent/internal/governor"
+	"airfair/agent/internal/policy"
 	"airfair/beacon"
 	"airfair/gibbs"
 	"airfair/wlan"
@@ -35,7 +38,7 @@ type stationChoice struct {
 }
 
 func (c stationChoice) describe() string {
-	return fmt.Sprintf("%.0f dBm and %d other busy", c.power(), c.busy)
+	return fmt.Sprintf("%.0f dBm and %d other busy", c.link.Signal(), c.busy)
 }
 
 // defers reports whether a radio takes turns with another. One whose list is full
@@ -48,9 +51,9 @@ func (b *heardBSS) defers(o *heardBSS) bool {
 // load estimates what the station adds to its AP's w^n. Too low a guess would make
 // every other AP look better, wherever it is, so it errs on the high side.
 func (s *Station) load(own *beacon.Summary) float64 {
-	heads := max(wlan.Weight(own.Busy)+idleWeight*wlan.Weight(own.Clients-own.Busy), idleWeight)
+	heads := max(wlan.Weight(own.Busy)+core.IdleWeight*wlan.Weight(own.Clients-own.Busy), core.IdleWeight)
 	usual := max(1, own.W/heads)
-	w, asked := s.cfg.ClientWeights[s.mac]
+	w, asked := s.cfg.ClientWeights[s.node.ID]
 	if !asked {
 		w = usual
 	}
@@ -58,7 +61,7 @@ func (s *Station) load(own *beacon.Summary) float64 {
 		// The AP may have granted less: no more than the others leave of w^n.
 		w = min(w, max(usual, own.W-(heads-1)))
 	} else {
-		w *= idleWeight
+		w *= core.IdleWeight
 	}
 	return float64(min(w, MaxWeight))
 }
@@ -66,11 +69,12 @@ func (s *Station) load(own *beacon.Summary) float64 {
 // cells lists the radios that the station hears, its own first.
 func (s *Station) cells(own *heardBSS, load float64) []stationCell {
 	var cells []stationCell
-	var listed []reportedSource
 	counted := min(load, float64(own.Summary.W))
 	for i, b := range append([]*heardBSS{own}, s.heard...) {
-		another := i > 0 && b.Network != s.link.Network && sibling(listed, b.BSSID, b.Channel) >= 0
-		if i > 0 && b == own || !b.known() || another {
+		another := i > 0 && b.Network != s.link.Network && slices.ContainsFunc(cells, func(c stationCell) bool { // SSID of the same radio
+			return c.Channel == b.Channel && core.SameBox(c.BSSID, b.BSSID)
+		})
+		if i > 0 && b == own || !b.link.Known() || another {
 			continue
 		}
 		c := stationCell{heardBSS: b}
@@ -85,34 +89,34 @@ func (s *Station) cells(own *heardBSS, load float64) []stationCell {
 		if b == own || b.defers(own) {
 			c.z = max(c.w, c.z-counted)
 		}
-		cells, listed = append(cells, c), append(listed, reportedSource{ID: b.BSSID, Foreign: &b.Channel})
+		cells = append(cells, c)
 	}
 	return cells
 }
 
 func (b *heardBSS) cleanRate() wlan.Mbps {
-	return max(1, gibbs.Goodput(b.power(), gibbs.DefaultNoise, b.Channel.Width))
+	return max(1, gibbs.Goodput(b.link.Signal(), gibbs.DefaultNoise, b.Channel.Width))
 }
 
 // choices rates the station's own BSS, and then the others that it may join.
 func (s *Station) choices() []stationChoice {
 	own := s.served()
-	if own == nil || !own.known() {
+	if own == nil || !own.link.Known() {
 		return nil
 	}
 	w := s.load(own.Summary)
 	cells := s.cells(own, w)
 	var choices []stationChoice
 	for i, c := range cells {
-		if i > 0 && (c.Network != s.link.Network || c.Summary == nil || s.now < c.shunUntil || c.power() < gibbs.SenseThreshold) {
+		if i > 0 && (c.Network != s.link.Network || c.Summary == nil || s.node.Now < c.shunUntil || c.link.Signal() < gibbs.SenseThreshold) {
 			continue
 		}
 		goodput, share := float64(goodputAmong(cells, i)), float64(max(c.Summary.Share, leastShare))
 		choice := stationChoice{stationCell: c, throughput: wlan.Mbps(goodput * share * w / (c.w + w))}
-		switch s.policy.station {
-		case stationHouGupta, stationHouGuptaApproximate:
-			choice.energy = -houGuptaWorth(cells, c, w, s.policy.station == stationHouGupta)
-		case stationKauffmann:
+		switch s.policy.Station {
+		case policy.StationHouGupta, policy.StationHouGuptaApproximate:
+			choice.energy = -houGuptaWorth(cells, c, w, s.policy.Station == policy.StationHouGupta)
+		case policy.StationKauffmann:
 			// Equation 6: the others' delay for the station, and its own for them all.
 			choice.energy = (float64(c.busy+1)/goodput + c.delay) / share
 		default:
@@ -122,8 +126,8 @@ func (s *Station) choices() []stationChoice {
 				choice.energy += (c.z - c.w) * math.Log1p(share)
 			}
 			if i > 0 {
-				noise := stationMargin + firstLookMargin/math.Sqrt(float64(min(c.count, own.count)))
-				choice.price = movePrice(wlan.Weight(w), s.roaming.moves) + w*noise
+				noise := stationMargin + firstLookMargin/math.Sqrt(float64(min(c.link.Count(), own.link.Count())))
+				choice.price = governor.MovePrice(wlan.Weight(w), s.roaming.moves) + w*noise
 			}
 		}
 		choices = append(choices, choice)
@@ -144,20 +148,20 @@ func growth(x, w float64) float64 {
 func goodputAmong(cells []stationCell, serving int) wlan.Mbps {
 	c := cells[serving]
 	radios := []gibbs.Radio{{Channel: c.Channel, Noise: gibbs.DefaultNoise}}
-	hears := []gibbs.Signal{{Power: c.power()}}
+	hears := []gibbs.Signal{{Power: c.link.Signal()}}
 	for i, o := range cells {
 		if i == serving || !o.Channel.Overlaps(c.Channel) {
 			continue
 		}
 		if c.defers(o.heardBSS) {
-			radios[0].Hears = append(radios[0].Hears, gibbs.Signal{Radio: len(radios), Power: loudest})
+			radios[0].Hears = append(radios[0].Hears, gibbs.Signal{Radio: len(radios), Power: core.Loudest})
 		}
-		hears = append(hears, gibbs.Signal{Radio: len(radios), Power: o.power()})
+		hears = append(hears, gibbs.Signal{Radio: len(radios), Power: o.link.Signal()})
 		radios = append(radios, gibbs.Radio{
-			Channel: o.Channel, UnlistedBusy: o.busy > 0, Foreign: o.Summary == nil, Load: o.Utilisation.Or(assumedLoad),
+			Channel: o.Channel, UnlistedBusy: o.busy > 0, Foreign: o.Summary == nil, Load: o.Utilisation.Or(core.AssumedLoad),
 		})
 	}
-	net := gibbs.Network{Error: signalError, Radios: radios, Clients: []gibbs.Client{{Weight: 1, Hears: hears}}}
+	net := gibbs.Network{Error: core.SignalError, Radios: radios, Clients: []gibbs.Client{{Weight: 1, Hears: hears}}}
 	return gibbs.NewFair(&net).Goodput(0)
 }
 

@@ -7,6 +7,11 @@ import (
 	"slices"
 	"time"
 
+	"airfair/agent/internal/core"
+	"airfair/agent/internal/observe"
+	"airfair/agent/internal/policy"
+	"airfair/agent/internal/smooth"
+	"airfair/agent/internal/wire"
 	"airfair/gibbs"
 	"airfair/wlan"
 )
@@ -40,7 +45,7 @@ func (l *look) wake() { l.calm, l.calmUntil = 0, 0 }
 
 type heardBSS struct {
 	Beacon
-	level
+	link smooth.Link
 	// fresh says that the last look heard it.
 	fresh     bool
 	shunUntil time.Duration
@@ -63,7 +68,7 @@ func (s *Station) served() *heardBSS {
 
 func (s *Station) forgetSignals() {
 	for _, b := range s.heard {
-		b.level, b.fresh = level{}, false
+		b.link, b.fresh = smooth.Link{}, false
 	}
 	s.look.wake()
 }
@@ -72,7 +77,7 @@ func (s *Station) forgetSignals() {
 // nor leaves its channel.
 func (s *Station) listen() {
 	l := &s.look
-	l.timed, l.next = l.next == never || !l.favourite.IsZero(), never
+	l.timed, l.next = l.next == core.Never || !l.favourite.IsZero(), core.Never
 	if !s.linked() || !s.roaming.target.IsZero() {
 		l.favourite = wlan.MAC{}
 		return
@@ -83,11 +88,11 @@ func (s *Station) listen() {
 		l.asked = slices.Compact(append(l.asked, b.Channel.Primary()))
 	} else if own != nil && s.link.Fixed == "" {
 		others := slices.DeleteFunc(slices.Clone(own.Summary.Neighbours), func(f wlan.MHz) bool { return f == primary })
-		for range min(len(others), maxAsked-1) {
+		for range min(len(others), observe.MaxAsked-1) {
 			l.asked, l.turn = append(l.asked, others[l.turn%len(others)]), l.turn+1
 		}
 	}
-	s.do(Listen{Frequencies: slices.Clone(l.asked), Passive: own == nil})
+	s.out.do(Listen{Frequencies: slices.Clone(l.asked), Passive: own == nil})
 }
 
 func (s *Station) listened(ev Listened) {
@@ -96,16 +101,16 @@ func (s *Station) listened(ev Listened) {
 	if l.favourite, l.timed = (wlan.MAC{}), false; !s.linked() || len(ev.Beacons) == 0 {
 		return
 	}
-	heard, stirred := s.absorb(ev.Beacons)
+	heard, shifted := s.absorb(ev.Beacons)
 	s.report(heard)
-	if l.calm++; stirred && (wasServed || s.served() != nil) {
+	if l.calm++; shifted && (wasServed || s.served() != nil) {
 		l.calm = 0
 	}
 	switch {
 	case s.served() == nil:
 		s.calmFor(min(1<<min(l.calm, 5)-2, maxUnserved))
 		return
-	case s.policy.restless:
+	case s.policy.Restless:
 	case s.busy():
 		s.calmFor(min(l.calm, maxCalm))
 	default:
@@ -113,23 +118,23 @@ func (s *Station) listened(ev Listened) {
 	}
 	// Loads that change between the two looks before a move mean that others are on
 	// the way, and that the beacons lag behind them.
-	if inFlux := stirred && !favourite.IsZero(); timed && !inFlux && s.whyStays() == "" {
+	if inFlux := shifted && !favourite.IsZero(); timed && !inFlux && s.whyStays() == "" {
 		s.transition(favourite)
 	}
 }
 
 func (s *Station) calmFor(intervals int) {
-	s.look.calmUntil = s.now + time.Duration(intervals)*s.cfg.SteerInterval
+	s.look.calmUntil = s.node.Now + time.Duration(intervals)*s.cfg.SteerInterval
 }
 
 // absorb takes in a look. It returns what was believable, and whether the load on
 // the station's network has changed.
-func (s *Station) absorb(beacons []Beacon) (heard []Sighting, stirred bool) {
+func (s *Station) absorb(beacons []Beacon) (heard []Sighting, shifted bool) {
 	for _, b := range s.heard {
 		b.fresh = false
 	}
 	for _, next := range beacons[:min(len(beacons), 8*maxHeardBSS)] {
-		if !plausible(next.Signal) || !next.Channel.Valid() || next.BSSID.IsZero() {
+		if !core.Plausible(next.Signal) || !next.Channel.Valid() || next.BSSID.IsZero() {
 			continue
 		}
 		b := s.find(next.BSSID)
@@ -140,26 +145,26 @@ func (s *Station) absorb(beacons []Beacon) (heard []Sighting, stirred bool) {
 			continue
 		}
 		if next.Summary != nil && (next.Network == s.link.Network || next.BSSID == s.link.BSSID) {
-			stirred = stirred || b.Summary == nil || b.Summary.Busy != next.Summary.Busy || b.Channel != next.Channel
+			shifted = shifted || b.Summary == nil || b.Summary.Busy != next.Summary.Busy || b.Channel != next.Channel
 		}
 		b.Beacon, b.fresh = next, true
-		b.hear(next.Signal)
+		b.link.Hear(next.Signal)
 	}
 	s.heard = slices.DeleteFunc(s.heard, func(b *heardBSS) bool {
-		gone := !b.fresh && (!b.known() || slices.Contains(s.look.asked, b.Channel.Primary()) && b.miss())
-		return gone && b.BSSID != s.link.BSSID && s.now >= b.shunUntil
+		gone := !b.fresh && (!b.link.Known() || slices.Contains(s.look.asked, b.Channel.Primary()) && b.link.Miss())
+		return gone && b.BSSID != s.link.BSSID && s.node.Now >= b.shunUntil
 	})
 	rank := func(b *heardBSS) int {
-		return slices.Index([]bool{b.BSSID == s.link.BSSID, s.now < b.shunUntil, b.Network == s.link.Network, true}, true)
+		return slices.Index([]bool{b.BSSID == s.link.BSSID, s.node.Now < b.shunUntil, b.Network == s.link.Network, true}, true)
 	}
-	slices.SortStableFunc(s.heard, func(a, b *heardBSS) int { return cmp.Or(rank(a)-rank(b), cmp.Compare(b.told, a.told)) })
+	slices.SortStableFunc(s.heard, func(a, b *heardBSS) int { return cmp.Or(rank(a)-rank(b), cmp.Compare(b.link.Exact(), a.link.Exact())) })
 	s.heard = slices.Delete(s.heard, min(len(s.heard), maxHeardBSS), len(s.heard))
 	for _, b := range s.heard {
 		if b.fresh {
 			heard = append(heard, b.Sighting)
 		}
 	}
-	return heard, stirred
+	return heard, shifted
 }
 
 // whyStays says why the station may not move now, if it may not.
@@ -173,11 +178,11 @@ func (s *Station) whyStays() string {
 		return s.link.Fixed
 	case s.served() == nil:
 		return "its AP is not heard to run airfair in auto mode, so it does nothing"
-	case s.policy.station == stationStays:
+	case s.policy.Station == policy.StationStays:
 		return "the policy chooses only channels"
-	case s.now < r.restUntil && r.failures > 0:
+	case s.node.Now < r.restUntil && r.failures > 0:
 		return "the last roam failed, and it is resting"
-	case s.now < r.restUntil:
+	case s.node.Now < r.restUntil:
 		return "it has moved lately, and is resting"
 	}
 	return ""
@@ -191,41 +196,39 @@ func (s *Station) transition(favourite wlan.MAC) {
 	if len(choices) < 2 || choices[0].BSSID != s.link.BSSID {
 		return
 	}
-	energies, temperature := make([]float64, len(choices)), 0.0
+	energies := make([]float64, len(choices))
 	for i, c := range choices {
 		energies[i] = c.energy + c.price
 	}
-	if s.policy.cooling != nil {
-		temperature = s.policy.cooling(s.cfg.Temperature, s.cfg.CoolingSteps)(s.transitions)
-	}
+	temperature := s.policy.Cooling(s.cfg.Temperature, s.cfg.CoolingSteps)(s.transitions)
 	s.transitions++
-	here, there := choices[0], choices[gibbs.Transition(energies, 0, temperature, s.rng)]
-	d := Decision{
-		Kind: Steering, What: fmt.Sprintf("roam from %v to %v", here.BSSID, there.BSSID),
+	here, there := choices[0], choices[gibbs.Transition(energies, 0, temperature, s.node.Rand)]
+	d := core.Decision{
+		Kind: core.Steering, What: fmt.Sprintf("roam from %v to %v", here.BSSID, there.BSSID),
 		Why: fmt.Sprintf("%s there, against %s here", there.describe(), here.describe()),
 	}
-	if s.policy.station != stationKauffmann {
+	if s.policy.Station != policy.StationKauffmann {
 		touched := here.Summary.W + there.Summary.W
-		d.Predicted = wlan.Known(min(math.Expm1((here.energy-there.energy)/float64(max(touched, idleWeight))), maxGain))
+		d.Predicted = wlan.Known(min(math.Expm1((here.energy-there.energy)/float64(max(touched, core.IdleWeight))), wire.MaxGain))
 	}
 	switch r := &s.roaming; {
 	case there.BSSID == here.BSSID:
 		r.proposed = wlan.MAC{}
 	case s.cfg.Mode != Auto:
-		if d.Kind = Proposing; r.proposed != there.BSSID {
+		if d.Kind = core.Proposing; r.proposed != there.BSSID {
 			r.proposed = there.BSSID
-			s.decide(d)
+			s.node.Decide(d)
 		}
-	case s.policy.station == stationFair && there.BSSID != favourite:
+	case s.policy.Station == policy.StationFair && there.BSSID != favourite:
 		// A small gain is gone once one station has taken it, and all on the radio see
 		// it. Each takes its turn less often, so that two seldom move at once.
-		ourTurn := here.energy-there.energy >= smallGain || s.rng.IntN(max(here.Summary.Busy, 1)) == 0
+		ourTurn := here.energy-there.energy >= smallGain || s.node.Rand.IntN(max(here.Summary.Busy, 1)) == 0
 		if s.look.wake(); favourite.IsZero() && ourTurn {
-			s.look.favourite, s.look.next = there.BSSID, s.now+settleBeacon+time.Duration(s.rng.Int64N(int64(settleBeacon)))
+			s.look.favourite, s.look.next = there.BSSID, s.node.Now+settleBeacon+time.Duration(s.node.Rand.Int64N(int64(settleBeacon)))
 		}
 	default:
-		r.target, r.deadline = there.BSSID, s.now+roamTime
-		s.decide(d)
-		s.do(Roam{BSSID: there.BSSID})
+		r.target, r.deadline = there.BSSID, s.node.Now+roamTime
+		s.node.Decide(d)
+		s.out.do(Roam{BSSID: there.BSSID})
 	}
 }

@@ -36,14 +36,14 @@ type StationOption struct {
 
 // Status describes the station at a time.
 func (s *Station) Status(now time.Duration) StationStatus {
-	s.now = max(s.now, now)
+	s.node.Now = max(s.node.Now, now)
 	st := StationStatus{
-		Mode: s.cfg.Mode, Policy: s.policy.name, BSSID: s.link.BSSID, Spectrum: s.link.Channel, Busy: s.busy(),
-		Why: s.whyStays(), Options: []StationOption{}, Decisions: append([]Decision{}, s.decisions...),
+		Mode: s.cfg.Mode, Policy: PolicyName(s.policy.Name), BSSID: s.link.BSSID, Spectrum: s.link.Channel, Busy: s.busy(),
+		Why: s.whyStays(), Options: []StationOption{}, Decisions: decisions(s.node.Log.Recent()),
 	}
 	choices := s.choices()
 	for _, c := range choices {
-		st.Options = append(st.Options, StationOption{c.BSSID, c.Channel, c.power(), c.busy, c.throughput})
+		st.Options = append(st.Options, StationOption{c.BSSID, c.Channel, c.link.Signal(), c.busy, c.throughput})
 	}
 	better := slices.ContainsFunc(choices, func(c stationChoice) bool { return c.energy+c.price < choices[0].energy })
 	switch {

@@ -7,6 +7,7 @@ import (
 	"testing"
 	"time"
 
+	"airfair/agent/internal/core"
 	"airfair/beacon"
 	"airfair/gibbs"
 	"airfair/wlan"
@@ -103,7 +104,7 @@ func TestStationChoosesAndStays(t *testing.T) {
 // The station sees only beacons, and the energies see everything. They must agree.
 func TestStationEnergiesAreTheAPs(t *testing.T) {
 	a, b := cellOf(1, 1, -50, 4), cellOf(2, 6, -78, 2)
-	net := gibbs.Network{Error: signalError, Radios: []gibbs.Radio{
+	net := gibbs.Network{Error: core.SignalError, Radios: []gibbs.Radio{
 		{Channel: a.Channel, Noise: gibbs.DefaultNoise, Unlisted: 4, UnlistedBusy: true},
 		{Channel: b.Channel, Noise: gibbs.DefaultNoise, Unlisted: 2, UnlistedBusy: true},
 	}, Clients: []gibbs.Client{{Weight: 1, Options: []int{1}, Hears: []gibbs.Signal{{Radio: 0, Power: a.Signal}, {Radio: 1, Power: b.Signal}}}}}
@@ -122,7 +123,7 @@ func TestStationEnergiesAreTheAPs(t *testing.T) {
 
 func TestStationAllowsForARefusedWeight(t *testing.T) {
 	l := newLaptop(Fair, cellOf(1, 1, -45, 3), cellOf(2, 6, -76, 0))
-	l.cfg.ClientWeights = map[wlan.MAC]wlan.Weight{l.mac: 5}
+	l.cfg.ClientWeights = map[wlan.MAC]wlan.Weight{l.node.ID: 5}
 	if l.runFor(time.Hour); len(l.roams) != 1 {
 		t.Errorf("roams at %v", l.roams)
 	}

@@ -48,8 +48,8 @@ type Fair struct {
 	rivals, near [][]int32
 	// lnFree[a][k] is what foreign networks leave radio a of its choice k.
 	lnFree [][]float64
-	// tolls holds what each radio loses of ln share_n beside others. They count as rivals.
-	tolls [][]harm
+	// penalties holds what each radio loses of ln share_n beside others. They count as rivals.
+	penalties [][]harm
 	// eager is each radio's rate of access, 1 at the standard CWmin.
 	eager []float64
 
@@ -85,7 +85,7 @@ func NewFair(net *Network) *Fair {
 	f := &Fair{
 		state: newState(net), n: n,
 		links: make([][]link, len(net.Clients)), sense: make([]float32, n*n), harm: make([]float64, n*n),
-		lnFree: make([][]float64, n), eager: make([]float64, n), tolls: make([][]harm, n),
+		lnFree: make([][]float64, n), eager: make([]float64, n), penalties: make([][]harm, n),
 		busy: make([]int, n), lnShare: make([]float64, n), wlnw: make([]float64, n),
 	}
 	f.words = (n + 63) / 64
@@ -179,7 +179,7 @@ func (f *Fair) computeShare(a int) float64 {
 			f.toil++
 		}
 	}
-	share, eager := f.lnFree[a][f.tuned[a]]+f.suffered(a, f.tolls[a]), f.eager[a]
+	share, eager := f.lnFree[a][f.tuned[a]]+f.suffered(a, f.penalties[a]), f.eager[a]
 	if eager < 1 {
 		share -= backoffCost * (1/(eager+contention) - 1/(1+contention))
 	}

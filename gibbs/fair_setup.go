@@ -3,6 +3,7 @@ package gibbs
 import (
 	"math"
 	"math/bits"
+	"slices"
 
 	"airfair/wlan"
 )
@@ -24,9 +25,9 @@ func (f *Fair) describeRadios(model *linkModel) {
 				}
 			}
 		}
-		for _, t := range r.Tolls {
+		for _, t := range slices.Concat(r.Penalties, r.Tolls) {
 			if t.Radio != a && t.Share > 0 && t.Share < 1 {
-				f.tolls[a] = append(f.tolls[a], harm{int32(t.Radio), int32(math.Log1p(-float64(t.Share)) / harmUnit)})
+				f.penalties[a] = append(f.penalties[a], harm{int32(t.Radio), int32(math.Log1p(-float64(t.Share)) / harmUnit)})
 				f.makeRivals(a, t.Radio)
 			}
 		}

@@ -72,7 +72,7 @@ func TestFairDifferencesMatchAFreshComputation(t *testing.T) {
 		rng := rand.New(rand.NewPCG(seed, 0))
 		net := scatter(rng, 6, 9)
 		for n := range 4 {
-			net.Radios[n].Tolls = []Toll{{rng.IntN(len(net.Radios)), wlan.Share(rng.Float64())}}
+			net.Radios[n].Penalties = []Penalty{{rng.IntN(len(net.Radios)), wlan.Share(rng.Float64())}}
 		}
 		e := NewFair(net)
 		for step := range 100 {
@@ -212,7 +212,8 @@ func TestFairSeesWhatThePapersMiss(t *testing.T) {
 	}
 }
 
-func TestATollIsPaidOnlyBesideItsSender(t *testing.T) {
+// It uses the deprecated names, which must go on working.
+func TestAPenaltyIsPaidOnlyBesideItsSender(t *testing.T) {
 	net := cells(-100, nobody, 1, 1).net
 	net.Radios[0].Tolls = []Toll{{Radio: 1, Share: 0.4}}
 	net.Radios[1].Options = []wlan.Channel{fiveGHz(44, 20)}

@@ -45,16 +45,25 @@ type Radio struct {
 	Foreign bool
 	Load    wlan.Share
 
-	// Tolls is what it has been measured to lose beside other radios, beyond what
+	// Penalties is what it has been measured to lose beside other radios, beyond what
 	// the signals explain. Only [Fair] heeds them.
+	Penalties []Penalty
+	// Tolls are further penalties.
+	//
+	// Deprecated: use Penalties.
 	Tolls []Toll
 }
 
-// A Toll is the part of its air, under 1, that a radio loses while another sends on its channel.
-type Toll struct {
+// A Penalty is the part of its air, under 1, that a radio loses while another sends on its channel.
+type Penalty struct {
 	Radio int
 	Share wlan.Share
 }
+
+// A Toll is a [Penalty].
+//
+// Deprecated: use Penalty.
+type Toll = Penalty
 
 // A Signal is the power at which a radio is received.
 type Signal struct {

@@ -161,3 +161,13 @@ func (c Channel) String() string {
 	}
 	return s
 }
+
+// A Tuning is all that a plan sets on one radio. It travels as one value from the
+// search to the driver, so that a further knob is a further field.
+type Tuning struct {
+	// Channel has the band, the primary and the width.
+	Channel Channel
+}
+
+// String returns the tuning as a log line names it.
+func (t Tuning) String() string { return t.Channel.String() }

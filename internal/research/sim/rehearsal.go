@@ -20,7 +20,7 @@ const (
 	// drafts is the number of later searches. With more than largestDraft radios and
 	// clients, a short search has no chance against the first.
 	drafts, largestDraft = 200, 200
-	// doubt is the largest of the random tolls that make drafts differ.
+	// doubt is the largest of the random penalties that make drafts differ.
 	doubt = 0.15
 	// leastGain is what a change must gain in a game, which is more than most luck.
 	leastGain = 1.003
@@ -77,7 +77,7 @@ func (r *rehearsal) tryDrafts() {
 			radio := &net.Radios[n]
 			for _, h := range radio.Hears {
 				if h.Power >= audible {
-					radio.Tolls = append(radio.Tolls, gibbs.Toll{Radio: h.Radio, Share: wlan.Share(doubt * r.rng.Float64())})
+					radio.Penalties = append(radio.Penalties, gibbs.Penalty{Radio: h.Radio, Share: wlan.Share(doubt * r.rng.Float64())})
 				}
 			}
 		}

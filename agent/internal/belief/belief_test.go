@@ -1,0 +1,99 @@
+package belief
+
+import (
+	"math/rand/v2"
+	"reflect"
+	"slices"
+	"testing"
+
+	"airfair/agent/internal/core"
+	"airfair/agent/internal/core/coretest"
+	"airfair/agent/internal/directory"
+	"airfair/agent/internal/observe"
+	"airfair/agent/internal/observe/observetest"
+	"airfair/agent/internal/smooth"
+	"airfair/wlan"
+)
+
+func newBeliefs() *Beliefs {
+	node := coretest.Node()
+	peers := directory.New(node)
+	return New(node, peers, observetest.Up(node, peers, observetest.Deaf{}))
+}
+
+// hear lets a scan of channel 1 find a network.
+func (b *Beliefs) hear(bssid wlan.MAC, signal wlan.DBm) {
+	heard := []observe.Sighting{{BSSID: bssid, Channel: coretest.Channel(1), Signal: signal}}
+	b.seen.Air.Scanned(observe.Scan{Frequency: 2412, Heard: heard}, true, b.Loads.Sighted)
+}
+
+func TestTheLoadOfAForeignNetworkFollowsItsBeacons(t *testing.T) {
+	told := func(share float64) (t smooth.Trend) {
+		t.Add(share, loadBand)
+		return t
+	}
+	for _, c := range []struct {
+		name string
+		src  source
+		want wlan.Share
+	}{
+		{"no BSS Load", source{}, core.AssumedLoad},
+		{"quiet even beside ours", source{ceiling: told(0.1)}, 0.1},
+		{"busy beside ours", source{ceiling: told(1)}, 0.5},
+		{"busy beside ours, and quiet alone", source{ceiling: told(1), load: told(0.1)}, 0.1},
+		{"saturated alone", source{ceiling: told(1), load: told(1)}, mostLoad},
+	} {
+		if got := c.src.guess(); got != c.want {
+			t.Errorf("%s: %v, want %v", c.name, got, c.want)
+		}
+	}
+}
+
+func TestNoisySurveysAreNoShiftButAJumpIs(t *testing.T) {
+	rng := rand.New(rand.NewPCG(1, 2))
+	var busy smooth.Trend
+	feed := func(load float64, count int) (told []float64) {
+		for range count {
+			addSurvey(&busy, load*(1+0.25*rng.NormFloat64()))
+			told = append(told, busy.Value())
+		}
+		return told
+	}
+	if told := feed(0.6, 100_000)[100:]; slices.Min(told) < 0.45 || slices.Max(told) > 0.75 {
+		t.Errorf("a steady load of 0.6 was told as %.2f to %.2f", slices.Min(told), slices.Max(told))
+	}
+	if feed(0.05, 8); busy.Value() > 0.25 {
+		t.Errorf("eight surveys after the load went, it is told as %.2f", busy.Value())
+	}
+}
+
+func TestDrawingAPictureChangesNoBelief(t *testing.T) {
+	b := newBeliefs()
+	b.hear(wlan.MAC{4, 1}, -85)
+	b.hear(wlan.MAC{4, 2}, -60)
+	values := func() (all []source) {
+		for _, s := range b.ranked {
+			all = append(all, *s)
+		}
+		return all
+	}
+	before, p := values(), b.Draw()
+	if len(p.Sources) != 2 || p.Sources[0].Signal != -60 || !reflect.DeepEqual(values(), before) {
+		t.Errorf("the picture has %+v, and the sources went from %+v to %+v", p.Sources, before, values())
+	}
+	if b.Adopt(p); reflect.DeepEqual(values(), before) {
+		t.Error("adopting it changed nothing")
+	}
+}
+
+func TestAForeignRadioWithTwoSSIDsTakesItsAirOnce(t *testing.T) {
+	b := newBeliefs()
+	left := func(bssid wlan.MAC) wlan.Share {
+		b.hear(bssid, -60)
+		b.Adopt(b.Draw())
+		return b.Deferral.leftByStrangers()
+	}
+	if one, two := left(wlan.MAC{4, 1}), left(wlan.MAC{4, 1, 0, 0, 0, 1}); two != one || one == 1 {
+		t.Errorf("one SSID leaves %v of the air, and two leave %v", one, two)
+	}
+}

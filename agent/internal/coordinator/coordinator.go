@@ -1,0 +1,171 @@
+// Package coordinator is the part of an agent that takes a plan from a timer to the air:
+// it asks the policy, takes the lock, gives and obeys orders, and reviews the result.
+package coordinator
+
+import (
+	"fmt"
+	"slices"
+	"time"
+
+	"airfair/agent/internal/core"
+	"airfair/agent/internal/directory"
+	"airfair/agent/internal/governor"
+	"airfair/agent/internal/policy"
+	"airfair/agent/internal/publisher"
+	"airfair/agent/internal/view"
+	"airfair/gibbs"
+	"airfair/lockproto"
+	"airfair/wlan"
+)
+
+// A Coordinator is one radio's side of every plan, as the holder of the lock and as a mover.
+type Coordinator struct {
+	publisher.Parts
+	publisher *publisher.Publisher
+
+	kind   *policy.Kind
+	policy policy.Policy
+
+	lock    *lockproto.Machine
+	attempt *attempt
+	trial   *trial
+	reviews reviews
+	// would is the last proposal of an observing radio.
+	would []core.Decision
+	// silent is the radio whose silence was last logged.
+	silent wlan.MAC
+}
+
+// New returns a coordinator that has yet to be given a policy.
+func New(p *publisher.Publisher) *Coordinator {
+	return &Coordinator{Parts: p.Parts, publisher: p, lock: lockproto.New(p.Node.ID, p.Node.Rand.Uint64()), reviews: reviews{Publisher: p}}
+}
+
+// SetPolicy starts a policy afresh, and the timers.
+func (c *Coordinator) SetPolicy(kind *policy.Kind, cooling gibbs.Cooling) {
+	if kind != c.kind {
+		c.apply(c.lock.Abandon()) // one policy cannot finish another's draft
+	}
+	c.kind, c.policy, c.would = kind, kind.New(kind.Name, cooling), nil
+	if c.Governor.Timers.Restart(); c.trial != nil {
+		c.Governor.Timers.FireAt(governor.ChannelTimer, c.trial.until)
+	}
+}
+
+// Kind returns the kind of its policy.
+func (c *Coordinator) Kind() *policy.Kind { return c.kind }
+
+// Would returns what an observing radio would do now.
+func (c *Coordinator) Would() []core.Decision { return c.would }
+
+// Psi returns ψ of Chen et al.: −1 for a mover, else the number of holders that the radio guards for.
+func (c *Coordinator) Psi() int { return c.lock.Psi(c.Node.Now) }
+
+// Wake returns when the lock or a timer is next due.
+func (c *Coordinator) Wake() time.Duration { return min(c.lock.Wake(), c.Governor.Timers.Wake()) }
+
+// TickLock lets the lock act on the time.
+func (c *Coordinator) TickLock() { c.apply(c.lock.Tick(c.Node.Now)) }
+
+// TickTimers asks the policy for each timer that has fired.
+func (c *Coordinator) TickTimers() {
+	for _, t := range [...]governor.Timer{governor.ChannelTimer, governor.SteerTimer} {
+		if c.Governor.Timers.Due(t) {
+			c.Governor.Timers.Rearm(t, c.crowding())
+			c.consider(t)
+		}
+	}
+}
+
+// crowding is 1 for the papers' policies, whose timers are as published.
+func (c *Coordinator) crowding() float64 {
+	if c.kind.Modelled {
+		return c.Beliefs.Crowding()
+	}
+	return 1
+}
+
+func (c *Coordinator) neighbourhood() view.Neighbourhood {
+	return view.Around(c.publisher.Report(), c.Peers, c.Node.Settings.Acting)
+}
+
+// View returns what the policy sees in a scope.
+func (c *Coordinator) View(s view.Scope) *view.View {
+	if c.kind.Lock == policy.WholeMesh {
+		return c.neighbourhood().MeshView()
+	}
+	s.Imagine = c.kind.Modelled
+	return c.neighbourhood().View(s)
+}
+
+func (c *Coordinator) question(t governor.Timer, s view.Scope) policy.Question {
+	v, acting := c.View(s), c.Node.Settings.Acting
+	return policy.Question{Timer: t, View: v, Rand: c.Node.Rand, Acting: acting, Governor: c.Governor, Access: acting && c.Actuator.Applied.MayYield(&v.Own().Summary)}
+}
+
+// consider runs the policy, because a timer has fired.
+func (c *Coordinator) consider(t governor.Timer) {
+	timers := &c.Governor.Timers
+	switch {
+	case c.trial != nil && t == governor.ChannelTimer:
+		c.judgeTrial()
+		return
+	case t == governor.SteerTimer && c.kind.Station == policy.StationStays,
+		!c.Seen.Radio.Up, !c.Seen.Scanner.Warm(), !c.kind.Restless && timers.Spent(t):
+		return
+	case !c.lock.Free(c.Node.Now) || c.anyUnsettled(c.publisher.Report().Neighbours):
+		timers.Retry(t, c.crowding())
+		return
+	}
+	timers.Spend(t)
+	q := c.question(t, c.policy.Scope(c.neighbourhood(), t))
+	switch answer := c.policy.Propose(q); {
+	case !q.Acting && t == governor.ChannelTimer:
+		c.sayWhatItWould(q.View, answer.Proposal)
+	case !q.Acting:
+	case answer.Proposal != nil:
+		c.acquire(t, answer.Proposal)
+	case answer.CWMin > 0:
+		c.Actuator.Applied.SetAccess(&q.View.Own().Summary, answer.CWMin, answer.Gain)
+	}
+}
+
+func (c *Coordinator) anyUnsettled(peers []wlan.MAC) bool {
+	return c.Actuator.Unsettled() || slices.ContainsFunc(c.Peers.Reporting(), func(p *directory.Peer) bool {
+		// A report that a crash or a loss has left standing must not block for long.
+		return c.Node.Now < p.Reported+2*c.Node.Pace.Arrive && p.Report.Unsettled && slices.Contains(peers, p.Summary.Radio)
+	})
+}
+
+// sayWhatItWould keeps an observing radio's proposal, and logs it if it has changed.
+func (c *Coordinator) sayWhatItWould(v *view.View, p *view.Proposal) {
+	was := c.would
+	if c.would = nil; p == nil {
+		return
+	}
+	name := func(id wlan.MAC) string { return v.Name(v.Index(id)) }
+	add := func(what, why string) {
+		c.would = append(c.would, core.Decision{At: c.Node.Now, Kind: core.Proposing, What: what, Why: why, Predicted: wlan.Known(p.Gain())})
+	}
+	for _, s := range p.Switches {
+		add(fmt.Sprintf("switch %s from channel %v to %v", name(s.Radio), s.From, s.To), s.Why)
+	}
+	for _, m := range p.Moves {
+		add(fmt.Sprintf("move client %v from %s to %s", m.Client, name(m.From), name(m.To)), m.Why)
+	}
+	// Searches find different plans of about the same worth, which is not worth a line.
+	if len(was) == 0 || !core.Within((1+p.Gain())/(1+was[0].Predicted.Or(0)), 0.8, 1.25) {
+		d := c.would[0]
+		if len(c.would) > 1 {
+			d.What += ", in a plan of " + p.String()
+		}
+		c.Node.Decide(d)
+	}
+}
+
+// Review judges the plans that have had time to settle, and starts to undo one that failed.
+func (c *Coordinator) Review() {
+	if undo := c.reviews.age(c.kind.Modelled); undo != nil && c.Node.Settings.Acting && c.lock.Free(c.Node.Now) {
+		c.acquire(governor.ChannelTimer, undo)
+	}
+}

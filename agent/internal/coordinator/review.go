@@ -1,0 +1,183 @@
+package coordinator
+
+import (
+	"math"
+	"slices"
+	"time"
+
+	"airfair/agent/internal/core"
+	"airfair/agent/internal/publisher"
+	"airfair/agent/internal/view"
+	"airfair/wlan"
+)
+
+const (
+	// worse is the measured gain below which a switch is undone. Measurements of
+	// an unchanged network differ by less.
+	worse = -0.1
+	// maxReviews bounds the changes that await measurement; the oldest gives way.
+	maxReviews = 4
+)
+
+// reviews measures what the radio's plans have brought.
+type reviews struct {
+	*publisher.Publisher
+	pending []*review
+}
+
+// A review is a change that waits to be measured.
+type review struct {
+	plan *view.Proposal
+	made time.Duration
+	// radios lists the touched radios that report here. expected is the gain that the
+	// plan promised their clients, which may be a loss for the sake of others.
+	radios   []wlan.MAC
+	expected float64
+	before   tally
+	// channels holds where each neighbour should be afterwards.
+	channels map[wlan.MAC]wlan.Channel
+	// undo is set once the change has measured worse, until the lock is had.
+	undo *view.Proposal
+}
+
+// A tally sums what some radios report of their clients.
+type tally struct {
+	clients int
+	view.Score
+	// missing is set if a radio lacks a report, and unmeasured if it lacks the
+	// counters for a score.
+	missing, unmeasured bool
+}
+
+func (rs *reviews) tally(radios []wlan.MAC) (t tally) {
+	for _, id := range radios {
+		r := rs.ReportOf(id)
+		if r == nil {
+			t.missing = true
+			continue
+		}
+		t.clients += len(r.Clients)
+		for _, c := range r.Clients {
+			switch {
+			case !c.Busy:
+			case r.Score == nil:
+				t.unmeasured = true
+			default:
+				t.Add(view.ScoreOf(c.Weight, *r.Score))
+			}
+		}
+	}
+	return t
+}
+
+// measuredOver compares two tallies, if they measure about the same clients.
+func (t tally) measuredOver(before tally) wlan.Maybe[float64] {
+	if t.missing || t.unmeasured || before.missing || before.unmeasured || !core.Within(t.Weight/before.Weight, 0.9, 1.1) {
+		return wlan.Maybe[float64]{}
+	}
+	return wlan.Known(t.GainOver(before.Score))
+}
+
+// expect notes how the neighbours that a plan touches are doing. Radios
+// further off do not report here, so they cannot be measured again.
+func (rs *reviews) expect(p *view.Proposal) {
+	if p.Undo {
+		rs.pending = slices.DeleteFunc(rs.pending, func(r *review) bool { return r.undo == p })
+		return
+	}
+	r := &review{plan: p, made: rs.Node.Now, channels: map[wlan.MAC]wlan.Channel{}}
+	for _, id := range append([]wlan.MAC{rs.Node.ID}, rs.Beliefs.Neighbours()...) {
+		r.channels[id] = rs.channelOf(id)
+	}
+	for _, s := range p.Switches {
+		r.channels[s.Radio] = s.To.Channel
+	}
+	var before, after view.Score
+	for _, t := range p.Touched {
+		if _, near := r.channels[t.Radio]; near {
+			r.radios = append(r.radios, t.Radio)
+			before.Add(t.Before)
+			after.Add(t.After)
+		}
+	}
+	r.before, r.expected = rs.tally(r.radios), after.GainOver(before)
+	rs.pending = append(rs.pending, r)
+	rs.pending = rs.pending[max(0, len(rs.pending)-maxReviews):]
+}
+
+func (rs *reviews) channelOf(id wlan.MAC) wlan.Channel {
+	if p := rs.Peers.Peer(id); p != nil {
+		return p.Summary.Channel
+	} else if id == rs.Node.ID {
+		return rs.Seen.Radio.Channel
+	}
+	return wlan.Channel{}
+}
+
+// disturbed reports whether the channels nearby are no longer as a plan left them,
+// so that what is measured now is not its doing.
+func (rs *reviews) disturbed(r *review) bool {
+	for id, c := range r.channels {
+		if rs.channelOf(id) != c {
+			return true
+		}
+	}
+	return false
+}
+
+// age judges the plans that are due, and returns the first undo that waits, or nil.
+func (rs *reviews) age(mayUndo bool) *view.Proposal {
+	now, settle := rs.Node.Now, rs.Node.Pace.Settle
+	rs.pending = slices.DeleteFunc(rs.pending, func(r *review) bool {
+		if r.undo == nil && now >= r.made+settle {
+			rs.judge(r, mayUndo)
+			return r.undo == nil
+		}
+		return now >= r.made+3*settle
+	})
+	if i := slices.IndexFunc(rs.pending, func(r *review) bool { return r.undo != nil }); i >= 0 {
+		return rs.pending[i].undo
+	}
+	return nil
+}
+
+func (rs *reviews) judge(r *review, mayUndo bool) {
+	after := rs.tally(r.radios)
+	d := core.Decision{Kind: core.Reviewing, What: r.plan.String(), Predicted: wlan.Known(r.plan.Gain()), Measured: after.measuredOver(r.before)}
+	gain, measured := d.Measured.Get()
+	bad := false
+	switch {
+	case rs.disturbed(r):
+		d.Why = "channels nearby are not as the plan left them, so the measurement is not its alone"
+	case !after.missing && r.before.clients >= 2 && 2*after.clients <= r.before.clients:
+		d.Why, bad = "half of the clients or more are gone", true
+	case !measured:
+		d.Why = "no measurement: the clients have changed or are idle, or a driver lacks the counters"
+	case gain < worse+min(r.expected, 0):
+		d.Why, bad = "the clients are worse off", true
+	case gain < worse:
+		d.Why = "the clients nearby have lost, as planned, for the sake of others"
+	default:
+		d.Why = "the clients are no worse off"
+	}
+	rs.Node.Log.Measured(r.made, d)
+	if bad && mayUndo && len(r.plan.Switches) > 0 {
+		r.undo = rs.reverse(r.plan, d.Why+" since the last switch")
+		r.undo.Utility = -math.Log1p(min(gain, 0)) * float64(r.undo.Weight)
+	}
+	rs.Node.Decide(d)
+}
+
+// reverse returns the way back from a plan.
+func (rs *reviews) reverse(p *view.Proposal, why string) *view.Proposal {
+	back := &view.Proposal{Undo: true, Weight: p.Weight}
+	for _, s := range p.Switches {
+		back.Switches = append(back.Switches, view.Switch{Radio: s.Radio, From: s.To, To: s.From, Why: why})
+	}
+	for _, m := range p.Moves {
+		if r := rs.ReportOf(m.To); r != nil && r.Auto {
+			back.Moves = append(back.Moves, view.Move{Client: m.Client, From: m.To, To: m.From, Was: m.Will, Will: m.Was, Why: why})
+		}
+	}
+	return back
+}

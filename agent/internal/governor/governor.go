@@ -1,0 +1,73 @@
+// Package governor is the part of an agent that keeps a site calm. Every price, margin,
+// rest and budget is here: it says whether a change is worth making now, and how
+// often the radio may look for one.
+package governor
+
+import (
+	"time"
+
+	"airfair/agent/internal/core"
+	"airfair/agent/internal/wire"
+	"airfair/wlan"
+)
+
+// A Governor holds the rests and budgets of one radio.
+type Governor struct {
+	Timers  Timers
+	Tunings Tunings
+	Clients Clients
+
+	node *core.Node
+}
+
+// New returns the governor of a radio that has changed nothing yet.
+func New(node *core.Node) *Governor {
+	return &Governor{
+		node: node, Timers: Timers{node: node},
+		Tunings: Tunings{node: node, barred: map[wlan.Tuning]time.Duration{}, tried: map[wlan.Tuning]time.Duration{}},
+		Clients: Clients{node: node, present: map[wlan.MAC]*History{}},
+	}
+}
+
+// SwitchPrice is what a switch costs, in Σ w ln Mb/s: every client of the radio loses
+// some frames, and a few reconnect. It rises with each that the radio has made lately.
+func SwitchPrice(r *wire.Report) float64 {
+	return (0.1 + 0.03*float64(r.Summary.W)) * float64(1+r.Switches)
+}
+
+// MovePrice is what a move costs a client that has made some lately.
+func MovePrice(w wlan.Weight, moves int) float64 { return (0.02 + 0.03*float64(w)) * float64(1+moves) }
+
+// margin is the gain in mean ln Mb/s that a plan must show beyond its prices.
+// settledMargin replaces it where nothing has happened for a while, so that the
+// luck of a later search does not disturb the site. On a large one some search is
+// always lucky, so after twice that while a switch needs frozenMargin.
+const margin, settledMargin, frozenMargin = 0.01, 0.05, 0.2
+
+// Margin returns the gain in mean ln Mb/s that a plan must show now, beyond its prices.
+func (g *Governor) Margin(switches bool) float64 {
+	switch {
+	case switches && g.Frozen():
+		return frozenMargin
+	case g.node.Now > g.node.Journal.LastShift+g.node.Pace.Calm:
+		return settledMargin
+	}
+	return margin
+}
+
+// Frozen reports whether nothing has happened nearby for twice as long as settling takes.
+func (g *Governor) Frozen() bool { return g.node.Now > g.node.Journal.LastShift+2*g.node.Pace.Calm }
+
+// AwaitsOthers reports whether a plan should wait for neighbours that are still warming
+// up. After a power cut, one plan for all beats one for each as it gets ready.
+func (g *Governor) AwaitsOthers() bool { return g.node.Now < 2*g.node.Pace.WarmUp }
+
+// TriedLately reports whether the radio has measured a tuning in a trial not long ago.
+func (g *Governor) TriedLately(t wlan.Tuning) bool { return g.node.Now < g.Tunings.tried[t] }
+
+// Age ends the rests that are over. A restless policy needs no shift to try a barred
+// tuning again; for any other, the try would only measure the same.
+func (g *Governor) Age(restless bool) {
+	g.Tunings.age(restless || !g.Frozen())
+	g.Clients.age()
+}

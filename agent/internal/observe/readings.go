@@ -1,0 +1,85 @@
+package observe
+
+import (
+	"slices"
+
+	"airfair/agent/internal/core"
+	"airfair/agent/internal/wire"
+	"airfair/wlan"
+)
+
+// The types here are what a driver says, and the events of package agent describe
+// their fields. A driver is trusted no more than a peer: one absurd reading in a report
+// would make every neighbour refuse it, and the grants that carry it.
+
+// State is agent.Radio.
+type State struct {
+	Up            bool
+	Channel       wlan.Channel
+	Usable        []wlan.Channel
+	Fixed, NoScan string
+	Uplinks       []wlan.MAC
+	Networks      []core.Network
+	TxPower       wlan.Maybe[wlan.DBm]
+	Can           Abilities
+}
+
+// Abilities is agent.Abilities.
+type Abilities struct{ Steer, Measure, Airtime, CWMin, Advertise bool }
+
+// ClientSample is agent.ClientSample.
+type ClientSample struct {
+	MAC, BSSID                                wlan.MAC
+	Signal                                    wlan.Maybe[wlan.DBm]
+	Traffic, Goodput                          wlan.Maybe[wlan.Mbps]
+	Airtime                                   wlan.Maybe[wlan.Share]
+	Transitions, Reports                      bool
+	Backlogged, BacklogUnknown, ClaimsUnknown bool
+	Fixed                                     string
+}
+
+// Survey is agent.Survey.
+type Survey struct {
+	Frequency wlan.MHz
+	Busy, Own wlan.Maybe[wlan.Share]
+	Noise     wlan.Maybe[wlan.DBm]
+}
+
+// Sighting is agent.Sighting.
+type Sighting struct {
+	BSSID       wlan.MAC
+	Channel     wlan.Channel
+	Signal      wlan.DBm
+	Utilisation wlan.Maybe[wlan.Share]
+}
+
+// Scan is agent.Scanned.
+type Scan struct {
+	Frequency wlan.MHz
+	Heard     []Sighting
+	Survey    Survey
+	Err       string
+	SameSSID  []wlan.MAC
+	Stations  map[wlan.MAC]int
+}
+
+// slowest and fastest bound a link's goodput that makes sense.
+const slowest, fastest wlan.Mbps = 0.001, 1e5
+
+// checked returns a copy that shares no memory, without what cannot be true.
+func (s State) checked() State {
+	if !s.Channel.Valid() {
+		s.Up, s.Channel = false, wlan.Channel{}
+	}
+	s.Usable = slices.DeleteFunc(slices.Clone(s.Usable), func(c wlan.Channel) bool { return !c.Valid() || c.Band != s.Channel.Band })
+	s.Networks = slices.DeleteFunc(slices.Clone(s.Networks), func(n core.Network) bool { return len(n.SSID) > wire.MaxSSID })
+	s.Uplinks = slices.Clone(s.Uplinks[:min(len(s.Uplinks), wire.MaxUplinks)])
+	return s
+}
+
+func (s ClientSample) checked() ClientSample {
+	s.Signal = core.OnlyIf(s.Signal, core.Plausible)
+	s.Traffic = core.OnlyIf(s.Traffic, func(x wlan.Mbps) bool { return core.Within(x, 0, fastest) })
+	s.Goodput = core.OnlyIf(s.Goodput, func(x wlan.Mbps) bool { return core.Within(x, slowest, fastest) })
+	return s
+}

@@ -1,0 +1,79 @@
+package view
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+
+	"airfair/agent/internal/core"
+	"airfair/agent/internal/wire"
+	"airfair/gibbs"
+	"airfair/wlan"
+)
+
+// A Forecast is what the fair model expects of one plan.
+type Forecast struct {
+	energy float64
+	// throughput is by client, and the others are by radio.
+	throughput []wlan.Mbps
+	share      []wlan.Share
+	sending    []bool
+}
+
+// Forecast reads an energy of the view at its present plan.
+func (v *View) Forecast(e *gibbs.Fair) Forecast {
+	f := Forecast{energy: e.Value(), throughput: make([]wlan.Mbps, len(v.clients))}
+	for i := range f.throughput {
+		f.throughput[i] = e.Throughput(i)
+	}
+	for n := range v.radios {
+		f.share, f.sending = append(f.share, e.Share(n)), append(f.sending, e.Sending(n))
+	}
+	return f
+}
+
+// Propose lists how a plan differs from the view.
+func (v *View) Propose(plan gibbs.Plan, before, after Forecast) *Proposal {
+	p := &Proposal{Utility: before.energy - after.energy}
+	touched, touches := make([]bool, len(v.radios)), make([]Touch, len(v.radios))
+	for n, to := range plan.Channels {
+		if from := v.net.Radios[n].Channel; to != from {
+			why := fmt.Sprintf("channel %v has %s; %v will have %s", from, v.Company(n, from, nil), to, v.Company(n, to, plan.Channels))
+			p.Switches = append(p.Switches, Switch{v.radios[n].id, wlan.Tuning{Channel: from}, wlan.Tuning{Channel: to}, core.Clip(why, wire.MaxReason)})
+			touched[n] = true
+		}
+	}
+	for i, to := range plan.Radios {
+		from := v.net.Clients[i].Radio
+		if to != from || felt(after.throughput[i]/before.throughput[i]) {
+			touched[from], touched[to] = true, true
+		}
+		if c := &v.net.Clients[i]; !c.Idle {
+			touches[from].Before.Add(ScoreOf(c.Weight, math.Log(float64(before.throughput[i]))))
+			touches[to].After.Add(ScoreOf(c.Weight, math.Log(float64(after.throughput[i]))))
+		}
+		if to != from {
+			why := fmt.Sprintf("it should get %.1f Mb/s there, against %.1f", after.throughput[i], before.throughput[i])
+			if after.throughput[i] < before.throughput[i] {
+				why += ", which frees more air for others than it loses"
+			}
+			p.Moves = append(p.Moves, Move{v.clients[i].MAC, v.radios[from].id, v.radios[to].id, v.net.Radios[from].Channel, plan.Channels[to], why})
+		}
+	}
+	for n, r := range v.radios {
+		if touched[n] {
+			p.Weight += r.imagined
+		}
+		if t := touches[n]; r.summary != nil && (touched[n] || before.sending[n] && felt(after.share[n]/before.share[n])) {
+			t.Radio = r.id
+			p.Touched, p.Weight = append(p.Touched, t), p.Weight+cmp.Or(r.summary.W, 1) // an empty radio stands for its next client
+			if before.sending[n] != after.sending[n] {
+				p.Toggled = append(p.Toggled, r.id)
+			}
+		}
+	}
+	return p
+}
+
+// felt reports whether a ratio is a change that counts.
+func felt[T ~float64](ratio T) bool { return !core.Within(ratio, 0.98, 1.02) }

@@ -1,0 +1,56 @@
+package wire
+
+import (
+	"slices"
+
+	"airfair/agent/internal/core"
+	"airfair/agent/internal/smooth"
+	"airfair/gibbs"
+	"airfair/wlan"
+)
+
+// all reports whether a list is short enough and every entry is good.
+func all[T any](list []T, limit int, good func(T) bool) bool {
+	return len(list) <= limit && !slices.ContainsFunc(list, func(x T) bool { return !good(x) })
+}
+
+func (m *Message) valid() bool {
+	s := m.Carried()
+	return (s == nil || s.Radio == m.From && s.valid()) &&
+		(m.Report == nil || m.Summary == nil && m.Report.valid()) &&
+		(m.Order == nil || m.Order.valid())
+}
+
+func (s *Summary) valid() bool {
+	const heaviest = core.MaxWeight * MaxClients
+	return len(s.Name) <= MaxName && (s.Channel.Valid() || !s.Up && s.Channel == wlan.Channel{}) &&
+		all(s.Networks, MaxNetworks, func(n core.Network) bool { return len(n.SSID) <= MaxSSID }) &&
+		len(s.Uplinks) <= MaxUplinks && core.Within(s.W, 0, heaviest) && core.Within(s.Z, 0, heaviest*(MaxNeighbours+1)) &&
+		all(s.Senses, MaxSensed, func(h Sensed) bool { return core.Plausible(h.Signal) }) &&
+		core.Within(s.Busy, 0, s.Clients) && core.Within(s.Clients, 0, MaxClients) && core.Within(s.Delay, 0, MaxClients)
+}
+
+func (r *Report) valid() bool {
+	return core.Plausible(r.Noise) && core.Within(r.CWMin, gibbs.StandardCWMin, gibbs.MaxCWMin) &&
+		(r.Score == nil || core.Within(*r.Score, -50, 50)) && len(r.Neighbours) <= MaxNeighbours && core.Within(r.Switches, 0, MaxSwitches) &&
+		all(r.Options, MaxOptions, wlan.Channel.Valid) && all(r.Unheard, MaxOptions, wlan.Channel.Valid) &&
+		all(r.Sources, MaxSources, func(s Source) bool {
+			return core.Plausible(s.Signal) && core.IsShare(s.Load) && core.Within(s.Penalty, 0, MaxPenalty) && (s.Foreign == nil || s.Foreign.Valid()) &&
+				(s.Stations == nil || core.Within(*s.Stations, 0, MaxClients))
+		}) &&
+		all(r.Background, MaxOptions, func(l gibbs.Load) bool { return core.IsShare(l.Share) && l.Channel.Valid() }) &&
+		all(r.Overheard, MaxClients, func(o Overheard) bool { return core.Plausible(o.Signal) }) &&
+		all(r.Clients, MaxClients, r.validClient)
+}
+
+func (r *Report) validClient(c Client) bool {
+	return core.Within(c.Network, 0, len(r.Summary.Networks)-1) && core.Within(c.Weight, core.MinWeight, core.MaxWeight) &&
+		core.Within(c.Moves, 0, MaxMoves) && core.Within(c.Refusals, 0, MaxRefusals) && core.Within(c.Surveys, 0, smooth.Refined) &&
+		core.Plausible(c.Signal) &&
+		all(c.Links, MaxLinks+1, func(l Link) bool { return core.Within(l.Source, 0, len(r.Sources)-1) && core.Plausible(l.Signal) })
+}
+
+func (o *Order) valid() bool {
+	return (o.Channel == nil || o.Channel.Valid()) && len(o.Why) <= MaxReason && core.Within(o.Gain, -1, MaxGain) &&
+		all(o.Steers, MaxClients, func(s Steer) bool { return s.Channel.Valid() && len(s.Why) <= MaxReason })
+}

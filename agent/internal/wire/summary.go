@@ -1,0 +1,41 @@
+package wire
+
+import (
+	"slices"
+
+	"airfair/agent/internal/core"
+	"airfair/wlan"
+)
+
+// A Summary is what gossip tells the whole mesh about one radio. The exported
+// agent.Summary describes its fields.
+type Summary struct {
+	Radio    wlan.MAC       `cbor:"1,keyasint"`
+	Name     string         `cbor:"2,keyasint"`
+	Networks []core.Network `cbor:"3,keyasint"`
+	Up       bool           `cbor:"4,keyasint"`
+	Channel  wlan.Channel   `cbor:"5,keyasint"`
+	W        wlan.Weight    `cbor:"6,keyasint"`
+	Z        wlan.Weight    `cbor:"7,keyasint"`
+	Clients  int            `cbor:"8,keyasint"`
+	Delay    float64        `cbor:"9,keyasint"`
+	Busy     int            `cbor:"10,keyasint,omitempty"`
+	Senses   []Sensed       `cbor:"11,keyasint,omitempty"`
+	Listens  bool           `cbor:"12,keyasint,omitempty"`
+	Uplinks  []wlan.MAC     `cbor:"13,keyasint,omitempty"`
+}
+
+// Sensed is a peer's signal at a radio.
+type Sensed struct {
+	_      struct{} `cbor:",toarray"`
+	Radio  wlan.MAC
+	Signal wlan.DBm
+}
+
+// Sending reports whether the radio has a busy client.
+func (s *Summary) Sending() bool { return s.Busy > 0 }
+
+// Serves returns the index of the radio's network with an SSID, or −1.
+func (s *Summary) Serves(ssid string) int {
+	return slices.IndexFunc(s.Networks, func(n core.Network) bool { return n.SSID == ssid })
+}
