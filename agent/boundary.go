@@ -42,6 +42,7 @@ func (r Radio) state() observe.State {
 	return observe.State{
 		Up: r.Up, Channel: r.Channel, Usable: r.Usable, Fixed: r.Fixed, NoScan: r.NoScan, Uplinks: r.Uplinks, TxPower: r.TxPower,
 		Networks: convert(r.Networks, func(n Network) core.Network { return core.Network(n) }), Can: observe.Abilities(r.Can),
+		PHY: r.PHY, Backhaul: r.Backhaul, Box: r.Box,
 	}
 }
 

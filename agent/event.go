@@ -35,6 +35,12 @@ type Radio struct {
 	Networks []Network
 	TxPower  wlan.Maybe[wlan.DBm]
 	Can      Abilities
+	// PHY is the best that the radio offers its clients.
+	PHY wlan.PHY `json:",omitzero"`
+	// Backhaul is the goodput of the box's wireless uplink, or 0 for a wired box.
+	Backhaul wlan.Mbps `json:",omitzero"`
+	// Box is the same for all radios of one device, or 0.
+	Box wlan.MAC `json:",omitzero"`
 }
 
 // A Network is one BSS of a radio.
@@ -84,6 +90,10 @@ type ClientSample struct {
 	ClaimsUnknown  bool `json:",omitzero"`
 	// Fixed says why the client must get no request, if it must not.
 	Fixed string `json:",omitempty"`
+	// Upload is the part of Traffic that the client sent.
+	Upload wlan.Maybe[wlan.Mbps] `json:",omitzero"`
+	// PHY is what the link's last frames used, or what the client says that it can do.
+	PHY wlan.PHY `json:",omitzero"`
 }
 
 // A Survey is the use of one 20 MHz channel over some time.

@@ -21,7 +21,7 @@ func (a *AP) Status(now time.Duration) Status {
 	r, radio, kind := a.publisher.Peek(), a.seen.Radio, a.coordinator.Kind()
 	s := Status{
 		Radio: a.node.ID, Name: a.node.Settings.Name, Mode: a.mode, Policy: PolicyName(kind.Name), Up: radio.Up,
-		Channel: radio.Channel.Number, Spectrum: radio.Channel, Can: Abilities(radio.Can),
+		Channel: radio.Channel.Number, Spectrum: radio.Channel, Can: Abilities(radio.Can), PHY: radio.PHY, Backhaul: radio.Backhaul,
 		W: r.Summary.W, Z: r.Summary.Z, P: gibbs.Access(r.Summary.W, r.Summary.Z), Delay: r.Summary.Delay, CWMin: a.actuator.Applied.CWMin(),
 		Why: a.actuator.Tuner.WhyFixed(), NoScan: radio.WhyStaysHome(),
 		Networks: append([]Network{}, convert(radio.Networks, network)...),

@@ -14,6 +14,9 @@ type Status struct {
 	Spectrum wlan.Channel `json:"spectrum"`
 	Networks []Network    `json:"networks"`
 	Can      Abilities    `json:"can"`
+	PHY      wlan.PHY     `json:"phy"`
+	// Backhaul is [Radio.Backhaul].
+	Backhaul wlan.Mbps `json:"backhaul_mbps,omitzero"`
 
 	// W, Z and P are Hou and Gupta's w^n, z^n and p_n.
 	W wlan.Weight `json:"w"`
@@ -52,6 +55,12 @@ type ClientStatus struct {
 	SSID   string      `json:"ssid"`
 	Weight wlan.Weight `json:"weight"`
 	Busy   bool        `json:"busy"`
+	// Duty is the part of the time that it has a transfer running, and Uplink the part
+	// of its transfers that go up, as learned so far.
+	Duty   wlan.Share `json:"duty"`
+	Uplink wlan.Share `json:"uplink"`
+	// PHY is the best that its link has been seen to use.
+	PHY wlan.PHY `json:"phy"`
 	// Airtime is φ, the client's part of the radio's airtime.
 	Airtime wlan.Share            `json:"airtime"`
 	Signal  wlan.Maybe[wlan.DBm]  `json:"signal_dbm"`

@@ -35,6 +35,10 @@ type Radio struct {
 	Background []Load
 	// CWMin is its contention window; 0 stands for [StandardCWMin].
 	CWMin int
+	// PHY is the best that it offers; what is unknown stands for 802.11n with one stream.
+	PHY wlan.PHY
+	// Backhaul is what its wireless uplink carries, or 0 if it is wired.
+	Backhaul wlan.Mbps
 
 	// Unlisted is the weight of its clients that are not in the network, and
 	// UnlistedBusy says whether any of them is busy.
@@ -79,7 +83,14 @@ type Load struct {
 
 // A Client is a station, with every radio that it hears.
 type Client struct {
+	// Weight is what it counts with: its own weight times its duty.
 	Weight wlan.Weight
+	// Duty is the part of the time that it has a transfer running; 0 stands for 1. Uplink is the
+	// part of its transfers that go up, and Quieter how much less power it has than the radios.
+	Duty, Uplink wlan.Share
+	Quieter      wlan.DB
+	// PHY limits its links; what is unknown is as the radio's.
+	PHY wlan.PHY
 	// Idle clients do not make their radio transmit.
 	Idle bool
 	// Radio serves it, and must be among Hears.

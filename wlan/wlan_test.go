@@ -76,3 +76,15 @@ func TestUnknownIsNotZero(t *testing.T) {
 		t.Errorf("%v went to %s and came back as %v (%v)", in, text, out, err)
 	}
 }
+
+func TestALinkUsesWhatBothEndsCan(t *testing.T) {
+	for _, c := range []struct{ radio, client, want PHY }{
+		{PHY{}, PHY{StandardAX, 2}, PHY{StandardN, 1}},
+		{PHY{StandardAX, 4}, PHY{}, PHY{StandardAX, 4}},
+		{PHY{StandardAC, 4}, PHY{StandardAX, 2}, PHY{StandardAC, 2}},
+	} {
+		if got := c.radio.With(c.client); got != c.want {
+			t.Errorf("%v with %v: got %v, want %v", c.radio, c.client, got, c.want)
+		}
+	}
+}

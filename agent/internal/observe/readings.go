@@ -22,6 +22,9 @@ type State struct {
 	Networks      []core.Network
 	TxPower       wlan.Maybe[wlan.DBm]
 	Can           Abilities
+	PHY           wlan.PHY
+	Backhaul      wlan.Mbps
+	Box           wlan.MAC
 }
 
 // Abilities is agent.Abilities.
@@ -36,6 +39,8 @@ type ClientSample struct {
 	Transitions, Reports                      bool
 	Backlogged, BacklogUnknown, ClaimsUnknown bool
 	Fixed                                     string
+	Upload                                    wlan.Maybe[wlan.Mbps]
+	PHY                                       wlan.PHY
 }
 
 // Survey is agent.Survey.
