@@ -41,7 +41,9 @@ type AP struct {
 	publisher   *publisher.Publisher
 	coordinator *coordinator.Coordinator
 
-	out outbox
+	out       outbox
+	samples   []observe.ClientSample
+	sightings []observe.Sighting
 	// mode is as the operator wrote it, for the status.
 	mode       Mode
 	nextSample time.Duration
@@ -83,15 +85,15 @@ func (a *AP) Step(now time.Duration, ev Event) []Action {
 	case Radio:
 		a.radioChanged(ev.state())
 	case Sampled:
-		a.sampled(convert(ev.Clients, sample), observe.Survey(ev.Survey))
+		a.sampled(borrow(&a.samples, ev.Clients, sample), observe.Survey(ev.Survey))
 	case Scanned:
-		a.scanned(ev.scan())
+		a.scanned(ev.scan(&a.sightings))
 	case Measured:
-		a.seen.Surveyor.Measured(ev.Client, convert(ev.Heard, sighting))
+		a.seen.Surveyor.Measured(ev.Client, borrow(&a.sightings, ev.Heard, sighting))
 	case Probed:
 		a.seen.Surveyor.Probed(ev.Client, ev.Signal)
 	case StationReport:
-		a.seen.Surveyor.Reported(ev.Client, convert(ev.Heard, sighting), ev.Weight)
+		a.seen.Surveyor.Reported(ev.Client, borrow(&a.sightings, ev.Heard, sighting), ev.Weight)
 	case Switched:
 		a.coordinator.Switched(ev.Channel, ev.Err)
 	case PeerLeft:

@@ -24,6 +24,16 @@ func convert[A, B any](list []A, f func(A) B) []B {
 	return out
 }
 
+// borrow is convert for what a part does not keep. It reuses a buffer, since samples and
+// sightings are most of an agent's garbage.
+func borrow[A, B any](buffer *[]B, list []A, f func(A) B) []B {
+	*buffer = (*buffer)[:0]
+	for _, x := range list {
+		*buffer = append(*buffer, f(x))
+	}
+	return *buffer
+}
+
 func sample(s ClientSample) observe.ClientSample { return observe.ClientSample(s) }
 func sighting(s Sighting) observe.Sighting       { return observe.Sighting(s) }
 func network(n core.Network) Network             { return Network(n) }
@@ -46,9 +56,9 @@ func (r Radio) state() observe.State {
 	}
 }
 
-func (s Scanned) scan() observe.Scan {
+func (s Scanned) scan(buffer *[]observe.Sighting) observe.Scan {
 	return observe.Scan{
-		Frequency: s.Frequency, Heard: convert(s.Heard, sighting), Survey: observe.Survey(s.Survey), Err: s.Err,
+		Frequency: s.Frequency, Heard: borrow(buffer, s.Heard, sighting), Survey: observe.Survey(s.Survey), Err: s.Err,
 		SameSSID: s.SameSSID, Stations: s.Stations,
 	}
 }

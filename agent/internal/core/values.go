@@ -24,12 +24,14 @@ type Candidate struct {
 
 const (
 	// Faintest and Loudest bound a signal that makes sense.
-	Faintest, Loudest wlan.DBm = -110, 10
+	Faintest wlan.DBm = -110
+	Loudest  wlan.DBm = 10
 	// SignalError is the standard deviation of a smoothed reading from the truth.
 	SignalError wlan.DB = 2
-	// MaybeSensed is the faintest signal that could be in a survey's busy time, and
-	// InSurvey the faintest that is.
-	MaybeSensed, InSurvey = gibbs.SenseThreshold - 5, gibbs.SenseThreshold + 2
+	// MaybeSensed is the faintest signal that could be in a survey's busy time.
+	MaybeSensed = gibbs.SenseThreshold - 5
+	// InSurvey is the faintest that surely is.
+	InSurvey = gibbs.SenseThreshold + 2
 	// WeakestTarget is the least signal of a radio that a client is sent to. The
 	// margin covers the error in the reading: no plan may strand a client.
 	WeakestTarget = gibbs.SenseThreshold + 3

@@ -1,7 +1,6 @@
 package governor
 
 import (
-	"math"
 	"time"
 
 	"airfair/agent/internal/core"
@@ -50,7 +49,7 @@ func (t *Timers) Interval(which Timer, crowding float64) time.Duration {
 	if which == SteerTimer {
 		return time.Duration(float64(t.node.Settings.SteerInterval) * crowding)
 	}
-	return time.Duration(float64(t.node.Settings.ChannelInterval) * math.Pow(crowding, 3))
+	return time.Duration(float64(t.node.Settings.ChannelInterval) * (crowding * crowding * crowding))
 }
 
 // Rearm draws a timer's next firing.
