@@ -31,7 +31,7 @@ func (f *Fair) BestCWMin(radio, present int) (slots int, gain float64) {
 		}
 	}
 	widest := CWMin(Access(f.Weight(radio), z), Access(heaviest, z))
-	if !f.Sending(radio) || f.ForeignLoad(radio, f.tuned[radio]) > yieldForeign {
+	if !f.Sending(radio) || wlan.Share(f.foreignLoad(radio, f.channel[radio], 1)) > yieldForeign {
 		widest = StandardCWMin
 	}
 	utility := func(slots int) float64 {

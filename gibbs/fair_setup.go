@@ -33,7 +33,7 @@ func (f *Fair) describeRadios(model *linkModel) {
 		}
 		f.lnFree[a] = make([]float64, len(f.tunable[a]))
 		for k, c := range f.tunable[a] {
-			f.lnFree[a][k] = math.Log(max(leastFree, 1-f.foreignLoad(a, c)))
+			f.lnFree[a][k] = math.Log(max(leastFree, 1-f.foreignLoad(a, c, foreignCost)))
 		}
 	}
 }
@@ -45,12 +45,14 @@ func (f *Fair) makeRivals(a, b int) {
 	}
 }
 
-func (f *Fair) foreignLoad(a, channel int) float64 {
+// foreignLoad sums what a radio senses of foreign sources on a channel. Networks
+// contend with it, so their load counts with a factor.
+func (f *Fair) foreignLoad(a, channel int, factor float64) float64 {
 	r, overlaps := &f.net.Radios[a], f.overlapping(channel)
 	sum := 0.0
 	for _, h := range r.Hears {
 		if other := &f.net.Radios[h.Radio]; other.Foreign && overlaps[f.channel[h.Radio]] {
-			sum += foreignCost * float64(f.sense[a*f.n+h.Radio]) * float64(other.Load)
+			sum += factor * float64(f.sense[a*f.n+h.Radio]) * float64(other.Load)
 		}
 	}
 	var background wlan.Share

@@ -263,3 +263,14 @@ func TestLnMatchesTheLibrary(t *testing.T) {
 		}
 	}
 }
+
+func TestARadioDoesNotYieldBesideForeignLoad(t *testing.T) {
+	for load, want := range map[wlan.Share]int{0.1: 63, 0.2: 15} {
+		net := cells(-100, everybody, 1, 10).net
+		net.Radios = append(net.Radios, Radio{Channel: fiveGHz(36, 20), Foreign: true, Load: load})
+		net.Radios[0].Hears = append(net.Radios[0].Hears, Signal{2, -60})
+		if got, _ := NewFair(net).BestCWMin(0, 15); got != want {
+			t.Errorf("beside a load of %v: CWmin %d, want %d", load, got, want)
+		}
+	}
+}
