@@ -56,5 +56,5 @@ func (a *above) obey(o *wire.Order, kind core.Kind, what, why string) {
 	if o.Undo {
 		kind = core.Reverting
 	}
-	a.node.Decide(core.Decision{Kind: kind, What: what, Why: why, Predicted: wlan.Known(o.Gain)})
+	a.node.Decide(core.Decision{Kind: kind, What: what, Why: why, Predicted: wlan.Known(o.Gain), Plan: o.Plan})
 }

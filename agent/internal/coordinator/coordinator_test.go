@@ -3,9 +3,11 @@ package coordinator
 import (
 	"testing"
 
+	"airfair/agent/internal/core"
 	"airfair/agent/internal/core/coretest"
 	"airfair/agent/internal/governor"
 	"airfair/agent/internal/observe"
+	"airfair/agent/internal/observe/observetest"
 	"airfair/agent/internal/policy"
 	"airfair/agent/internal/publisher/publishertest"
 	"airfair/agent/internal/view"
@@ -20,7 +22,7 @@ func (stubborn) Scope(view.Neighbourhood, governor.Timer) view.Scope { return vi
 
 func (s stubborn) Propose(q policy.Question) policy.Answer {
 	from, to := wlan.Tuning{Channel: q.View.Own().Summary.Channel}, wlan.Tuning{Channel: coretest.Channel(s.channel)}
-	return policy.Answer{Proposal: &view.Proposal{Switches: []view.Switch{{Radio: coretest.ID(0), From: from, To: to}}, Weight: 1}}
+	return policy.Answer{Proposal: &view.Proposal{Switches: []view.Switch{{Radio: coretest.ID(0), From: from, To: to}}, Weight: 1, Touched: []view.Touch{{Radio: coretest.ID(0)}}}}
 }
 
 func (stubborn) Confirm(_ policy.Question, draft *view.Proposal) *view.Proposal { return draft }
@@ -60,5 +62,27 @@ func TestTheLockIsHeldUntilTheMeshKnowsTheNewChannel(t *testing.T) {
 	c.Switched(coretest.Channel(6), "")
 	if c.Psi() != 0 || len(d.Gossiped) != 1 || d.Gossiped[0].Summary.Channel.Number != 6 {
 		t.Errorf("ψ %d, gossip %+v", c.Psi(), d.Gossiped)
+	}
+}
+
+func TestAReviewAnnotatesOnlyItsOwnPlan(t *testing.T) {
+	c, _ := warm(stubborn{6})
+	observetest.Join(c.Seen, coretest.Client(1))
+	c.Governor.Clients.Arrived(coretest.Client(1), nil)
+	score := func() {
+		c.Seen.Clients.KeepScore(observe.Survey{Busy: wlan.Known[wlan.Share](1), Own: wlan.Known[wlan.Share](1)}, wlan.Maybe[wlan.Share]{})
+	}
+	score()
+	c.consider(governor.ChannelTimer)
+	c.Switched(coretest.Channel(6), "")
+	// Another holder's plan happens to promise the same.
+	c.Node.Decide(core.Decision{Kind: core.Steering, Predicted: c.Node.Log.Recent()[0].Predicted})
+	score()
+	c.Node.Now += c.Node.Pace.Settle
+	c.Review()
+	for _, d := range c.Node.Log.Recent() {
+		if _, measured := d.Measured.Get(); measured != (d.Kind != core.Steering) {
+			t.Errorf("%s: measured is %v", d.Kind, measured)
+		}
 	}
 }

@@ -23,6 +23,8 @@ type attempt struct {
 	// final is set once the orders are out, and tried once its trial has begun.
 	final *view.Proposal
 	tried bool
+	// plan names its review.
+	plan core.PlanID
 }
 
 // acquire asks for the lock on all radios with a part in a proposal, and on the
@@ -79,7 +81,7 @@ func (c *Coordinator) held() {
 		return
 	}
 	if c.silent = (wlan.MAC{}); at.final.Trial == nil {
-		c.reviews.expect(at.final)
+		at.plan = c.reviews.expect(at.final)
 	}
 	c.apply(c.lock.Commit(c.Node.Now, at.final.Scope().Steerers))
 }
@@ -112,7 +114,9 @@ func (c *Coordinator) apply(out lockproto.Output) {
 	}
 	switch {
 	case out.Move:
-		c.carryOut(at.final.OrderFor(c.Node.ID, at.locked))
+		own := at.final.OrderFor(c.Node.ID, at.locked)
+		own.Plan = at.plan
+		c.carryOut(own)
 	case out.Held:
 		c.held()
 	case out.Ended != 0:

@@ -23,10 +23,12 @@ const (
 type reviews struct {
 	*publisher.Publisher
 	pending []*review
+	last    core.PlanID
 }
 
 // A review is a change that waits to be measured.
 type review struct {
+	id   core.PlanID
 	plan *view.Proposal
 	made time.Duration
 	// radios lists the touched radios that report here. expected is the gain that the
@@ -80,12 +82,13 @@ func (t tally) measuredOver(before tally) wlan.Maybe[float64] {
 
 // expect notes how the neighbours that a plan touches are doing. Radios
 // further off do not report here, so they cannot be measured again.
-func (rs *reviews) expect(p *view.Proposal) {
+func (rs *reviews) expect(p *view.Proposal) core.PlanID {
 	if p.Undo {
 		rs.pending = slices.DeleteFunc(rs.pending, func(r *review) bool { return r.undo == p })
-		return
+		return 0
 	}
-	r := &review{plan: p, made: rs.Node.Now, channels: map[wlan.MAC]wlan.Channel{}}
+	rs.last++
+	r := &review{id: rs.last, plan: p, made: rs.Node.Now, channels: map[wlan.MAC]wlan.Channel{}}
 	for _, id := range append([]wlan.MAC{rs.Node.ID}, rs.Beliefs.Neighbours()...) {
 		r.channels[id] = rs.channelOf(id)
 	}
@@ -103,6 +106,7 @@ func (rs *reviews) expect(p *view.Proposal) {
 	r.before, r.expected = rs.tally(r.radios), after.GainOver(before)
 	rs.pending = append(rs.pending, r)
 	rs.pending = rs.pending[max(0, len(rs.pending)-maxReviews):]
+	return r.id
 }
 
 func (rs *reviews) channelOf(id wlan.MAC) wlan.Channel {
@@ -143,7 +147,7 @@ func (rs *reviews) age(mayUndo bool) *view.Proposal {
 
 func (rs *reviews) judge(r *review, mayUndo bool) {
 	after := rs.tally(r.radios)
-	d := core.Decision{Kind: core.Reviewing, What: r.plan.String(), Predicted: wlan.Known(r.plan.Gain()), Measured: after.measuredOver(r.before)}
+	d := core.Decision{Kind: core.Reviewing, Plan: r.id, What: r.plan.String(), Predicted: wlan.Known(r.plan.Gain()), Measured: after.measuredOver(r.before)}
 	gain, measured := d.Measured.Get()
 	bad := false
 	switch {
@@ -160,7 +164,7 @@ func (rs *reviews) judge(r *review, mayUndo bool) {
 	default:
 		d.Why = "the clients are no worse off"
 	}
-	rs.Node.Log.Measured(r.made, d)
+	rs.Node.Log.Measured(d)
 	if bad && mayUndo && len(r.plan.Switches) > 0 {
 		r.undo = rs.reverse(r.plan, d.Why+" since the last switch")
 		r.undo.Utility = -math.Log1p(min(gain, 0)) * float64(r.undo.Weight)

@@ -13,7 +13,12 @@ type Decision struct {
 	Kind                Kind
 	What, Why           string
 	Predicted, Measured wlan.Maybe[float64]
+	// Plan is that of which the decision is a part.
+	Plan PlanID
 }
+
+// A PlanID numbers the plans that a radio has made, from 1. Any other radio's is 0.
+type PlanID uint32
 
 // A Kind sorts decisions.
 type Kind string
@@ -53,9 +58,9 @@ func (n *Node) Decide(d Decision) {
 func (l *Log) Recent() []Decision { return l.kept }
 
 // Measured adds a review's measurement to the decisions of its plan.
-func (l *Log) Measured(since time.Duration, review Decision) {
+func (l *Log) Measured(review Decision) {
 	for i := range l.kept {
-		if d := &l.kept[i]; d.At >= since && d.Predicted == review.Predicted {
+		if d := &l.kept[i]; d.Plan == review.Plan {
 			d.Measured = review.Measured
 		}
 	}

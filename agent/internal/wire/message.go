@@ -8,6 +8,7 @@ import (
 
 	"github.com/fxamacker/cbor/v2"
 
+	"airfair/agent/internal/core"
 	"airfair/lockproto"
 	"airfair/wlan"
 )
@@ -81,6 +82,8 @@ type Order struct {
 	Gain float64 `cbor:"5,keyasint"`
 	// Undo marks a return to how things were before the last plan.
 	Undo bool `cbor:"6,keyasint,omitempty"`
+	// Plan is set in the order that a holder gives itself.
+	Plan core.PlanID `cbor:"-"`
 }
 
 // A Steer is an order to ask one client to move.
