@@ -4,23 +4,25 @@ import (
 	"testing"
 	"time"
 
-	"airfair/agent/internal/belief"
+	"airfair/agent/internal/view"
+	"airfair/gibbs"
 	"airfair/wlan"
 )
 
 // In a rig, busy radios on one channel share it evenly, however faint they are.
 func TestTheSurveyShowsWhomARadioDefersTo(t *testing.T) {
 	for _, c := range []struct {
-		name         string
-		signal, want wlan.DBm
-		clients      int
-		elsewhere    bool
+		name      string
+		signal    wlan.DBm
+		defers    bool
+		clients   int
+		elsewhere bool
 	}{
-		{"faint, and takes half the air", -85, belief.SurelySensed, 1, false},
-		{"loud", -70, -70, 1, false},
-		{"too faint to be the cause", -89, -89, 1, false},
-		{"silent", -85, -85, 0, false},
-		{"on another channel", -85, -85, 1, true},
+		{"faint, and takes half the air", -85, true, 1, false},
+		{"loud", -70, false, 1, false},
+		{"too faint to be the cause", -89, false, 1, false},
+		{"silent", -85, false, 0, false},
+		{"on another channel", -85, false, 1, true},
 	} {
 		r := newRig(t, observing, 1, c.clients)
 		r.boxes[1].signal = c.signal
@@ -29,11 +31,16 @@ func TestTheSurveyShowsWhomARadioDefersTo(t *testing.T) {
 		}
 		b := r.run(10 * time.Minute).boxes[0]
 		notes := 0
-		if c.want != c.signal {
+		if c.defers {
 			notes = 1
 		}
-		if got := b.report().Sources[0].Signal; got != c.want || b.said("defers to ap1") != notes {
-			t.Errorf("%s: reported at %v dBm with %d notes, want %v and %d", c.name, got, b.said("defers to ap1"), c.want, notes)
+		s := b.Status(r.now)
+		if got := s.Neighbours[0].Signal.Or(0); got != c.signal || b.said("defers to ap1") != notes {
+			t.Errorf("%s: shown at %v dBm with %d notes, want %v and %d", c.name, got, b.said("defers to ap1"), c.signal, notes)
+		}
+		model := gibbs.NewFair(b.coordinator.View(view.Scope{}).Network())
+		if contends := c.defers || c.signal == -70; s.Z > s.W != contends || contends && model.Share(0) > 0.6 {
+			t.Errorf("%s: w %v, z %v, and a share of %v", c.name, s.W, s.Z, model.Share(0))
 		}
 	}
 }

@@ -17,7 +17,11 @@ func (f *Fair) describeRadios(model *linkModel) {
 		}
 		f.eager[a] = eagerness(r.CWMin)
 		for _, h := range r.Hears {
-			if chance := model.senses(h.Power.Plus(noiseExcess)); chance > leastChance && h.Radio != a {
+			chance := model.senses(h.Power.Plus(noiseExcess))
+			if slices.Contains(r.Defers, h.Radio) {
+				chance = 1
+			}
+			if chance > leastChance && h.Radio != a {
 				f.sense[a*f.n+h.Radio] = float32(chance)
 				f.makeRivals(a, h.Radio)
 				if min(f.sense[a*f.n+h.Radio], f.sense[h.Radio*f.n+a]) > sureChance {

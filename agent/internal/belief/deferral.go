@@ -11,9 +11,8 @@ import (
 )
 
 const (
-	// SurelySensed is the least signal that needs no survey, and what a peer is
-	// reported at once the survey has shown it.
-	SurelySensed = gibbs.SenseThreshold + 2*wlan.DBm(core.SignalError)
+	// surelySensed is the least signal that needs no survey.
+	surelySensed = gibbs.SenseThreshold + 2*wlan.DBm(core.SignalError)
 	// shortfall is by how many contenders a share must fall short of an even one.
 	shortfall = 0.35
 	// telltale is how many surveys in a row must show that.
@@ -30,14 +29,6 @@ type Deferral struct {
 	// fellShort is when they began.
 	shortfalls int
 	fellShort  time.Duration
-}
-
-// atRadio returns the source's signal at the radio, corrected by the survey.
-func (s *source) atRadio() wlan.DBm {
-	if s.deferred {
-		return max(s.Link.Signal(), SurelySensed)
-	}
-	return s.Link.Signal()
 }
 
 // Check takes in the share of the air that the radio could get now, at its CWmin.
@@ -79,7 +70,7 @@ func (d *Deferral) doubtfulContender() (suspect *source, sure float64) {
 			!s.Peer.Summary.Sending() || !s.Peer.Summary.Channel.Overlaps(d.seen.Radio.Channel) {
 			continue
 		}
-		if s.atRadio() >= SurelySensed {
+		if s.deferred || s.Link.Signal() >= surelySensed {
 			sure += s.part()
 		} else if suspect == nil || s.Link.Signal() > suspect.Link.Signal() {
 			suspect = s

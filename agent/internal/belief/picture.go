@@ -24,8 +24,9 @@ type Picture struct {
 	Background []gibbs.Load
 	Noise      wlan.DBm
 	Unheard    []wlan.Channel
-	// Listens says that the radio may change channel but does not scan.
+	// Listens and Defers go into its summary.
 	Listens bool
+	Defers  []wlan.MAC
 
 	// peersHeard counts the peers among all sources, listed or not.
 	peersHeard float64
@@ -110,7 +111,7 @@ func (b *Beliefs) rank(p *Picture) {
 
 // close reports whether the radio senses a source, or a client could be sent to it.
 func (s *place) close() bool {
-	return s.loudest >= core.WeakestTarget || s.Link.Known() && s.atRadio() >= gibbs.SenseThreshold ||
+	return s.loudest >= core.WeakestTarget || s.Link.Known() && (s.deferred || s.Link.Signal() >= gibbs.SenseThreshold) ||
 		s.hearsay.signal.Or(core.Faintest) >= gibbs.SenseThreshold
 }
 
@@ -147,7 +148,9 @@ func (b *Beliefs) list(p *Picture) {
 			s.Penalty = b.Penalties.paid[s.ID].share
 			at, p.Sources = len(p.Sources), append(p.Sources, s)
 		}
-		src.index = at
+		if src.index = at; src.deferred && src.Link.Known() && !slices.Contains(p.Defers, s.ID) && len(p.Defers) < wire.MaxSensed {
+			p.Defers = append(p.Defers, s.ID)
+		}
 		src.describe(&p.Sources[at])
 	}
 }
@@ -156,7 +159,7 @@ func (b *Beliefs) list(p *Picture) {
 func (s *source) describe(listed *wire.Source) {
 	switch told := s.hearsay.signal.Or(0); {
 	case s.Link.Known() && (listed.Signal == 0 || listed.Hearsay):
-		listed.Signal, listed.Hearsay = min(s.atRadio(), -1), false
+		listed.Signal, listed.Hearsay = min(s.Link.Signal(), -1), false
 	case told != 0 && listed.Signal == 0:
 		listed.Signal, listed.Hearsay = told, true
 	}

@@ -99,7 +99,7 @@ func (p *Publisher) gossip(s wire.Summary) {
 	moved := s.Name != was.Name || s.Up != was.Up || s.Channel != was.Channel || !slices.Equal(s.Networks, was.Networks) ||
 		s.Sending() != was.Sending() || s.Listens != was.Listens || !slices.Equal(s.Uplinks, was.Uplinks)
 	loaded := s.W != was.W || s.Z != was.Z || s.Clients != was.Clients || s.Delay > 1.2*was.Delay || s.Delay < was.Delay/1.2 ||
-		!slices.Equal(s.Senses, was.Senses)
+		!slices.Equal(s.Senses, was.Senses) || !slices.Equal(s.Defers, was.Defers)
 	// Everybody hears all gossip, so on a large site each radio says less.
 	if moved || loaded && p.Node.Now >= p.gossipedAt+p.Node.Pace.Gossip*time.Duration(1+len(p.Peers.All())/GossipCrowd) {
 		p.gossiped, p.gossipedAt = s, p.Node.Now

@@ -9,7 +9,6 @@ import (
 	"airfair/agent/internal/observe"
 	"airfair/agent/internal/smooth"
 	"airfair/agent/internal/wire"
-	"airfair/gibbs"
 	"airfair/wlan"
 )
 
@@ -91,7 +90,7 @@ func (p *Publisher) summarise(air *belief.Picture) wire.Summary {
 	radio, clients := p.Seen.Radio, p.Seen.Clients
 	s := wire.Summary{
 		Radio: p.Node.ID, Name: core.Clip(p.Node.Settings.Name, wire.MaxName), Up: radio.Up, Channel: radio.Channel,
-		Networks: radio.Listed(), Clients: len(clients.Present()), Listens: air.Listens, Uplinks: radio.Uplinks,
+		Networks: radio.Listed(), Clients: len(clients.Present()), Listens: air.Listens, Uplinks: radio.Uplinks, Defers: air.Defers,
 	}
 	for _, c := range clients.Present() {
 		if s.W += c.Load(); c.Busy {
@@ -113,8 +112,8 @@ func (p *Publisher) summarise(air *belief.Picture) wire.Summary {
 func (p *Publisher) contendingWeight(own *wire.Summary) wlan.Weight {
 	z := own.W
 	for _, h := range own.Senses {
-		if h.Signal < gibbs.SenseThreshold {
-			break
+		if !own.Contends(h.Radio, h.Signal) {
+			continue
 		}
 		if peer := p.Peers.Peer(h.Radio); peer != nil && peer.Summary.Up && peer.Summary.Channel.Overlaps(own.Channel) {
 			z += peer.Summary.W

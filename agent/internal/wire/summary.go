@@ -23,6 +23,8 @@ type Summary struct {
 	Senses   []Sensed       `cbor:"11,keyasint,omitempty"`
 	Listens  bool           `cbor:"12,keyasint,omitempty"`
 	Uplinks  []wlan.MAC     `cbor:"13,keyasint,omitempty"`
+	// Defers lists the peers that its survey has shown it to sense, whatever their signals.
+	Defers []wlan.MAC `cbor:"14,keyasint,omitempty"`
 }
 
 // Sensed is a peer's signal at a radio.
@@ -34,6 +36,11 @@ type Sensed struct {
 
 // Sending reports whether the radio has a busy client.
 func (s *Summary) Sending() bool { return s.Busy > 0 }
+
+// Contends reports whether the radio senses a peer that it hears at a signal.
+func (s *Summary) Contends(peer wlan.MAC, signal wlan.DBm) bool {
+	return signal >= wlan.SenseThreshold || slices.Contains(s.Defers, peer)
+}
 
 // Serves returns the index of the radio's network with an SSID, or −1.
 func (s *Summary) Serves(ssid string) int {
