@@ -183,3 +183,23 @@ func TestDefaultCandidates(t *testing.T) {
 		}
 	}
 }
+
+func TestAClientThatHasOnlyRoamedIsNotLostToASwitch(t *testing.T) {
+	for lost, reverts := range map[bool]int{false: 0, true: 1} {
+		r := newRig(t, func(c *Config) { c.Channels = []int{1, 6} }, 2, 0)
+		r.foreign = []Sighting{{BSSID: wlan.MAC{4, 1}, Channel: twoGHz(1), Signal: -60, Utilisation: wlan.Known[wlan.Share](0.8)}}
+		five := must(wlan.NewChannel(wlan.Band5GHz, 36, 20))
+		r.set(1, func(radio *Radio) { radio.Channel, radio.Usable = five, nil })
+		b, other := r.boxes[0], r.boxes[1]
+		for len(actionsOf[Switch](b)) == 0 && r.now < time.Hour {
+			r.run(time.Second)
+		}
+		if !lost {
+			other.clients = b.clients[1:]
+		}
+		b.clients = b.clients[:1]
+		if r.run(10 * time.Minute); b.said("review: ")+other.said("review: ") == 0 || b.said("revert: ") != reverts {
+			t.Errorf("with the client lost %v: %+v", lost, actionsOf[Decision](b))
+		}
+	}
+}

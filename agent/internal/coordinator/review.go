@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"airfair/agent/internal/core"
+	"airfair/agent/internal/directory"
 	"airfair/agent/internal/publisher"
 	"airfair/agent/internal/view"
 	"airfair/wlan"
@@ -44,7 +45,7 @@ type review struct {
 
 // A tally sums what some radios report of their clients.
 type tally struct {
-	clients int
+	clients []wlan.MAC
 	view.Score
 	// missing is set if a radio lacks a report, and unmeasured if it lacks the
 	// counters for a score.
@@ -58,9 +59,8 @@ func (rs *reviews) tally(radios []wlan.MAC) (t tally) {
 			t.missing = true
 			continue
 		}
-		t.clients += len(r.Clients)
 		for _, c := range r.Clients {
-			switch {
+			switch t.clients = append(t.clients, c.MAC); {
 			case !c.Busy:
 			case r.Score == nil:
 				t.unmeasured = true
@@ -118,6 +118,19 @@ func (rs *reviews) channelOf(id wlan.MAC) wlan.Channel {
 	return wlan.Channel{}
 }
 
+// lost counts the clients that were there before and that no radio serves now, less any
+// that have come instead, since a client may return under another address.
+func (rs *reviews) lost(before, after tally) int {
+	lost := len(before.clients) - len(after.clients)
+	for _, mac := range before.clients {
+		elsewhere := func(p *directory.Peer) bool { return p.Report.Client(mac) != nil }
+		if !slices.Contains(after.clients, mac) && (rs.Seen.Clients.Find(mac) != nil || slices.ContainsFunc(rs.Peers.Reporting(), elsewhere)) {
+			lost--
+		}
+	}
+	return lost
+}
+
 // disturbed reports whether the channels nearby are no longer as a plan left them,
 // so that what is measured now is not its doing.
 func (rs *reviews) disturbed(r *review) bool {
@@ -153,7 +166,7 @@ func (rs *reviews) judge(r *review, mayUndo bool) {
 	switch {
 	case rs.disturbed(r):
 		d.Why = "channels nearby are not as the plan left them, so the measurement is not its alone"
-	case !after.missing && r.before.clients >= 2 && 2*after.clients <= r.before.clients:
+	case !after.missing && len(r.before.clients) >= 2 && 2*rs.lost(r.before, after) >= len(r.before.clients):
 		d.Why, bad = "half of the clients or more are gone", true
 	case !measured:
 		d.Why = "no measurement: the clients have changed or are idle, or a driver lacks the counters"
