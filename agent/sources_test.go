@@ -151,3 +151,18 @@ func TestOnlyFairPlansLessOftenInACrowd(t *testing.T) {
 		}
 	}
 }
+
+func TestLinksFollowAPeersPowerAtOnce(t *testing.T) {
+	r := newRig(t, observing, 1, 0)
+	r.set(1, func(radio *Radio) { radio.TxPower = wlan.Known[wlan.DBm](20) })
+	b := r.run(2 * time.Hour).boxes[0]
+	r.boxes[1].signal -= 9
+	r.set(1, func(radio *Radio) { radio.TxPower = wlan.Known[wlan.DBm](11) })
+	if report := r.run(time.Second).boxes[0].report(); report.Sources[0].Signal != -64 || report.Clients[0].Links[0].Signal != -64 {
+		t.Errorf("the radio hears %+v, and its client %+v", report.Sources, report.Clients[0].Links)
+	}
+	shifts := b.node.Journal.Shifts
+	if r.run(time.Hour); b.node.Journal.Shifts != shifts {
+		t.Error("the next readings came as a surprise")
+	}
+}

@@ -135,9 +135,21 @@ func (a *Air) add(bssid wlan.MAC) *Source {
 		slot, a.slots = len(a.slots), append(a.slots, nil)
 	}
 	src := &Source{BSSID: bssid, Slot: uint8(slot), Peer: a.peers.Owner(bssid)}
+	src.Link.SetPower(a.powerOf(src))
 	a.byBSSID[bssid], a.slots[slot] = src, src
 	a.follower.Added(src)
 	return src
+}
+
+// powerOf returns what a source transmits with. nil stands for the radio itself.
+func (a *Air) powerOf(src *Source) wlan.Maybe[wlan.DBm] {
+	switch {
+	case src == nil:
+		return a.radio.TxPower
+	case src.Peer != nil:
+		return src.Peer.Summary.TxPower()
+	}
+	return wlan.Maybe[wlan.DBm]{}
 }
 
 func (a *Air) drop(src *Source) {

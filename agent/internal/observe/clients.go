@@ -194,6 +194,7 @@ func (t *Clients) inherit(c *Client, from *wire.Report, was *wire.Client) {
 		src := t.air.Sighted(Sighting{BSSID: bssid, Channel: channel, Signal: signal})
 		if bssid == c.Network.BSSID || src != nil && len(c.Links) < wire.MaxLinks {
 			c.Links = append(c.Links, ClientLink{Source: src, Link: smooth.Recall(signal, was.Surveys), bssid: bssid})
+			c.Links[len(c.Links)-1].SetPower(t.air.powerOf(src))
 		}
 	}
 	addRadio := func(id wlan.MAC, signal wlan.DBm) {

@@ -9,6 +9,7 @@ import (
 
 	"airfair/agent/internal/core"
 	"airfair/agent/internal/directory"
+	"airfair/agent/internal/smooth"
 	"airfair/wlan"
 )
 
@@ -63,6 +64,7 @@ func (o *Observations) SetRadio(s State) (was State, orphans []*Client) {
 	if s.Up && !was.Up {
 		o.Scanner.next = o.node.Now
 	}
+	o.followPowers()
 	return was, o.Clients.dropOrphans()
 }
 
@@ -94,6 +96,9 @@ func (o *Observations) PeerChanged(u directory.Update) {
 	if u.Renamed() && o.Air.match(slices.Concat(u.Was.Networks, u.Is.Networks)) && !forgotten {
 		o.node.Changed(core.Urgent) // what seemed foreign is a neighbour, or the reverse
 	}
+	if (u.Renamed() || u.Was.Power != u.Is.Power) && o.followPowers() {
+		o.node.ChangedByPlan(core.Shift)
+	}
 	listener := u.ListensAnew() && last.Channel.Band == o.Radio.Channel.Band
 	if listener {
 		o.node.Changed(core.Refinement)
@@ -101,6 +106,27 @@ func (o *Observations) PeerChanged(u directory.Update) {
 	if listener || u.Retuned() {
 		o.Scanner.plan()
 	}
+}
+
+// followPowers gives every link its sender's present power, and reports whether that
+// has moved a signal.
+func (o *Observations) followPowers() (moved bool) {
+	follow := func(l *smooth.Link, power wlan.Maybe[wlan.DBm]) {
+		was := l.Or(0)
+		l.SetPower(power)
+		moved = moved || l.Or(0) != was
+	}
+	for _, src := range o.Air.slots {
+		if src != nil {
+			follow(&src.Link, o.Air.powerOf(src))
+		}
+	}
+	for _, c := range o.Clients.present {
+		for i := range c.Links {
+			follow(&c.Links[i].Link, o.Air.powerOf(c.Links[i].Source))
+		}
+	}
+	return moved
 }
 
 // Poll asks for the next sample, and for the beacon reports that are due unless the

@@ -78,6 +78,7 @@ func (s State) checked() State {
 	}
 	s.Usable = slices.DeleteFunc(slices.Clone(s.Usable), func(c wlan.Channel) bool { return !c.Valid() || c.Band != s.Channel.Band })
 	s.Networks = slices.DeleteFunc(slices.Clone(s.Networks), func(n core.Network) bool { return len(n.SSID) > wire.MaxSSID })
+	s.TxPower = core.OnlyIf(s.TxPower, func(p wlan.DBm) bool { return core.Within(p, -wire.MaxPower, wire.MaxPower) })
 	s.Uplinks = slices.Clone(s.Uplinks[:min(len(s.Uplinks), wire.MaxUplinks)])
 	return s
 }

@@ -173,6 +173,7 @@ func (s *Surveyor) absorb(c *Client, heard []Sighting, covered []wlan.MHz) {
 		}
 		l := &c.Links[i]
 		l.Source, l.fresh = src, true
+		l.SetPower(s.air.powerOf(src))
 		s.node.Changed(l.Hear(h.Signal))
 	}
 	kept := c.Links[:0]

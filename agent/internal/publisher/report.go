@@ -91,6 +91,7 @@ func (p *Publisher) summarise(air *belief.Picture) wire.Summary {
 	s := wire.Summary{
 		Radio: p.Node.ID, Name: core.Clip(p.Node.Settings.Name, wire.MaxName), Up: radio.Up, Channel: radio.Channel,
 		Networks: radio.Listed(), Clients: len(clients.Present()), Listens: air.Listens, Uplinks: radio.Uplinks, Defers: air.Defers,
+		Power: max(radio.TxPower.Or(0), 0),
 	}
 	for _, c := range clients.Present() {
 		if s.W += c.Load(); c.Busy {

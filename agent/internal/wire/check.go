@@ -25,7 +25,7 @@ func (s *Summary) valid() bool {
 	const heaviest = core.MaxWeight * MaxClients
 	return len(s.Name) <= MaxName && (s.Channel.Valid() || !s.Up && s.Channel == wlan.Channel{}) &&
 		all(s.Networks, MaxNetworks, func(n core.Network) bool { return len(n.SSID) <= MaxSSID }) &&
-		len(s.Uplinks) <= MaxUplinks && len(s.Defers) <= MaxSensed && core.Within(s.W, 0, heaviest) && core.Within(s.Z, 0, heaviest*(MaxNeighbours+1)) &&
+		len(s.Uplinks) <= MaxUplinks && len(s.Defers) <= MaxSensed && core.Within(s.Power, 0, MaxPower) && core.Within(s.W, 0, heaviest) && core.Within(s.Z, 0, heaviest*(MaxNeighbours+1)) &&
 		all(s.Senses, MaxSensed, func(h Sensed) bool { return core.Plausible(h.Signal) }) &&
 		core.Within(s.Busy, 0, s.Clients) && core.Within(s.Clients, 0, MaxClients) && core.Within(s.Delay, 0, MaxClients)
 }

@@ -35,6 +35,7 @@ const (
 	MaxSSID       = 32
 	MaxReason     = 400
 
+	MaxPower    wlan.DBm   = 40
 	MaxMoves               = 8
 	MaxRefusals            = 3
 	MaxSwitches            = 100

@@ -25,6 +25,9 @@ type Summary struct {
 	Uplinks  []wlan.MAC     `cbor:"13,keyasint,omitempty"`
 	// Defers lists the peers that its survey has shown it to sense, whatever their signals.
 	Defers []wlan.MAC `cbor:"14,keyasint,omitempty"`
+	// Power is what it transmits with, or 0 if that is unknown. Drivers err by many decibels, so
+	// only its changes count.
+	Power wlan.DBm `cbor:"15,keyasint,omitempty"`
 }
 
 // Sensed is a peer's signal at a radio.
@@ -36,6 +39,14 @@ type Sensed struct {
 
 // Sending reports whether the radio has a busy client.
 func (s *Summary) Sending() bool { return s.Busy > 0 }
+
+// TxPower returns the power, if it is known.
+func (s *Summary) TxPower() wlan.Maybe[wlan.DBm] {
+	if s.Power == 0 {
+		return wlan.Maybe[wlan.DBm]{}
+	}
+	return wlan.Known(s.Power)
+}
 
 // Contends reports whether the radio senses a peer that it hears at a signal.
 func (s *Summary) Contends(peer wlan.MAC, signal wlan.DBm) bool {
