@@ -1,0 +1,3 @@
+module airfair
+
+go 1.26
