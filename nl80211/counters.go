@@ -84,6 +84,8 @@ type Station struct {
 	RxAirtime wlan.Maybe[time.Duration]
 	// TxRate and RxRate are the bit rates of the last frames to and from the peer.
 	TxRate, RxRate wlan.Maybe[wlan.Mbps]
+	// TxPHY and RxPHY are what those frames used. A rate from before 802.11n has the zero value.
+	TxPHY, RxPHY wlan.PHY
 	// Expected is the throughput that rate control expects of the link.
 	Expected wlan.Maybe[wlan.Mbps]
 	// Backlog counts the packets that wait to be sent to the peer. It is 0 under a

@@ -67,6 +67,8 @@ func parseStation(b []byte) (Station, bool) {
 		Signal:     cmp.Or(a.received(unix.NL80211_STA_INFO_SIGNAL_AVG, 1), a.received(unix.NL80211_STA_INFO_SIGNAL, 1)),
 		TxRate:     bitRate(a.get(unix.NL80211_STA_INFO_TX_BITRATE)),
 		RxRate:     bitRate(a.get(unix.NL80211_STA_INFO_RX_BITRATE)),
+		TxPHY:      parseRatePHY(a.get(unix.NL80211_STA_INFO_TX_BITRATE)),
+		RxPHY:      parseRatePHY(a.get(unix.NL80211_STA_INFO_RX_BITRATE)),
 		Expected:   a.rate(unix.NL80211_STA_INFO_EXPECTED_THROUGHPUT, 1000),
 	}
 	if flags := a.get(unix.NL80211_STA_INFO_STA_FLAGS); len(flags) == 8 { // struct nl80211_sta_flag_update

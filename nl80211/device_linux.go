@@ -113,7 +113,10 @@ func parseWiphy(messages []genetlink.Message) Wiphy {
 		for _, radio := range a.get(unix.NL80211_ATTR_WIPHY_RADIOS).all {
 			w.Radios = append(w.Radios, parseReach(radio))
 		}
-		for _, band := range a.get(unix.NL80211_ATTR_WIPHY_BANDS).all {
+		for id, band := range a.get(unix.NL80211_ATTR_WIPHY_BANDS).all {
+			if b, known := bands[id]; known {
+				w.addStreams(b, parseStreams(band))
+			}
 			for _, f := range band.get(unix.NL80211_BAND_ATTR_FREQS).all {
 				frequency, ok := number[wlan.MHz](f, unix.NL80211_FREQUENCY_ATTR_FREQ).Get()
 				if ok && !f.has(unix.NL80211_FREQUENCY_ATTR_DISABLED) {
@@ -123,6 +126,16 @@ func parseWiphy(messages []genetlink.Message) Wiphy {
 		}
 	}
 	return w
+}
+
+// addStreams takes in one of the many messages that describe a band.
+func (w *Wiphy) addStreams(band wlan.Band, streams int) {
+	if streams > w.Streams[band] {
+		if w.Streams == nil {
+			w.Streams = map[wlan.Band]int{}
+		}
+		w.Streams[band] = streams
+	}
 }
 
 func parseReach(radio attributes) (reach Reach) {

@@ -21,6 +21,8 @@ type Wiphy struct {
 	Rules map[wlan.MHz]Rule
 	// Radios is empty unless the device holds several, which are on the air at once.
 	Radios []Reach
+	// Streams has the spatial streams of each band with 802.11n or later.
+	Streams map[wlan.Band]int
 }
 
 // A Reach is the spectrum that one radio of a device can tune to. An empty one has no limit.

@@ -57,10 +57,22 @@ type AgentRadio struct {
 	NoScan     string           `json:"no_scan"`
 	Clients    int              `json:"clients"`
 	Neighbours int              `json:"neighbours"`
+	PHY        wlan.PHY         `json:"phy"`
+	Backhaul   wlan.Mbps        `json:"backhaul_mbps"`
+	// Demand has an entry for each client.
+	Demand []Demand `json:"demand"`
 	// Now is the time against which the decisions are dated.
 	Now       time.Duration                 `json:"now_ns"`
 	Decided   map[agent.DecisionKind]uint64 `json:"decided"`
 	Decisions []agent.Decision              `json:"decisions"`
+}
+
+// Demand is what the agent has learned of one client.
+type Demand struct {
+	Client string     `json:"client"`
+	Duty   wlan.Share `json:"duty"`
+	Uplink wlan.Share `json:"uplink"`
+	PHY    wlan.PHY   `json:"phy"`
 }
 
 // ThisSystem reads what the box says of itself.
@@ -95,7 +107,10 @@ func New(system System, radios []radio.Profile, findings []health.Finding, runni
 		}))...)
 		ar := AgentRadio{
 			Interface: m.text(s.Interface), Mode: s.Mode, Policy: s.Policy, Channel: s.Spectrum, Why: m.text(s.Why), NoScan: m.text(s.NoScan),
-			Clients: len(s.Clients), Neighbours: len(s.Neighbours), Now: s.Now, Decided: s.Decided,
+			Clients: len(s.Clients), Neighbours: len(s.Neighbours), Now: s.Now, Decided: s.Decided, PHY: s.PHY, Backhaul: s.Backhaul,
+		}
+		for _, c := range s.Clients {
+			ar.Demand = append(ar.Demand, Demand{m.text(c.MAC.String()), c.Duty, c.Uplink, c.PHY})
 		}
 		for _, d := range s.Decisions {
 			d.What, d.Why = m.text(d.What), m.text(d.Why)

@@ -24,7 +24,7 @@ func TestReportHasTheFactsAndNothingPrivate(t *testing.T) {
 		},
 		Radios: []status.Radio{{Interface: iface, Status: agent.Status{
 			Name: "smith-hall/" + iface, Networks: []agent.Network{{BSSID: client, SSID: "Smith Home"}}, Why: "channel 1 has Küche/wlan0",
-			Clients: []agent.ClientStatus{{MAC: client, SSID: "Smith Home"}},
+			Clients: []agent.ClientStatus{{MAC: client, SSID: "Smith Home", Duty: 0.25, PHY: wlan.PHY{Standard: wlan.StandardAC, Streams: 2}}}, Backhaul: 140,
 			Decisions: []agent.Decision{
 				{Kind: agent.Steering, What: "client " + client.String() + " to OpenWrt-9abcde/wlan1"},
 				{Kind: agent.Noting, What: "client " + client.String() + " stays"},
@@ -42,12 +42,12 @@ func TestReportHasTheFactsAndNothingPrivate(t *testing.T) {
 			t.Errorf("%q is in %s", private, text)
 		}
 	}
-	for _, fact := range []string{"mt7915e", "scans keep failing", "channel 1 has [name-", `"steer"`} {
+	for _, fact := range []string{"mt7915e", "scans keep failing", "channel 1 has [name-", `"steer"`, `"duty":0.25`, `{"standard":"ac","streams":2}`, `"backhaul_mbps":140`} {
 		if !strings.Contains(string(text), fact) {
 			t.Errorf("%q is not in %s", fact, text)
 		}
 	}
-	if d := r.Agent.Radios[0].Decisions; strings.Fields(d[0].What)[1] != strings.Fields(d[1].What)[1] {
+	if d := r.Agent.Radios[0].Decisions; strings.Fields(d[0].What)[1] != strings.Fields(d[1].What)[1] || !strings.Contains(d[0].What, r.Agent.Radios[0].Demand[0].Client) {
 		t.Errorf("one client has two labels: %v", d)
 	}
 }

@@ -13,7 +13,7 @@ import (
 // describe returns the radio as the agent needs to know it. config is nil if
 // hostapd's file was not found.
 func (v *view) describe(device nl80211.Wiphy, config *hostapd.Config) agent.Radio {
-	r := agent.Radio{Up: v.up, Channel: v.channel, Fixed: v.fixed(device), NoScan: v.noScan(device), TxPower: v.txPower()}
+	r := agent.Radio{Up: v.up, Channel: v.channel, Fixed: v.fixed(device), NoScan: v.noScan(device), TxPower: v.txPower(), PHY: v.phy(device)}
 	for _, bss := range v.status.BSSes {
 		if v.hasBSSID(bss.BSSID) {
 			r.Networks = append(r.Networks, agent.Network{BSSID: bss.BSSID, SSID: bss.SSID})
@@ -35,6 +35,17 @@ func (v *view) describe(device nl80211.Wiphy, config *hostapd.Config) agent.Radi
 		return lacksModes || c != v.channel && !v.mayMoveTo(c, device, limits)
 	})
 	return r
+}
+
+// phy returns the best that the radio offers.
+func (v *view) phy(device nl80211.Wiphy) wlan.PHY {
+	modes := v.status.Modes
+	// A file may turn 802.11ac on for a band that does not have it.
+	modes.VHT = modes.VHT && v.channel.Band == wlan.Band5GHz
+	if modes.Standard() == 0 {
+		return wlan.PHY{Standard: wlan.StandardN, Streams: 1}
+	}
+	return wlan.PHY{Standard: modes.Standard(), Streams: device.Streams[v.channel.Band]}
 }
 
 // fixed says why the radio must keep its channel, if it must.
@@ -91,11 +102,16 @@ func (v *view) txPower() wlan.Maybe[wlan.DBm] {
 	return v.serving.TxPower
 }
 
-// uplinks returns the addresses of the box's client interfaces. Where several agents
-// share a machine, as on a testbed, each has only those of its own device.
+// owns reports whether an interface is the box's. Where several agents share a machine,
+// as on a testbed, each has only those of its own device.
+func (b *box) owns(v *view, ifi nl80211.Interface) bool {
+	return ifi.Wiphy == v.serving.Wiphy || len(b.Interfaces) == 0
+}
+
+// uplinks returns the addresses of the box's client interfaces.
 func (b *box) uplinks(v *view) (addresses []wlan.MAC) {
 	for _, ifi := range v.all {
-		if ifi.Role == nl80211.RoleStation && (ifi.Wiphy == v.serving.Wiphy || len(b.Interfaces) == 0) {
+		if ifi.Role == nl80211.RoleStation && b.owns(v, ifi) {
 			addresses = append(addresses, ifi.Address)
 		}
 	}

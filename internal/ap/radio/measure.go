@@ -11,13 +11,8 @@ import (
 	"airfair/wlan"
 )
 
-const (
-	// minWindow is the shortest time over which traffic means anything.
-	minWindow = 200 * time.Millisecond
-	// macEfficiency is a rough share of the bit rate that is left as goodput,
-	// for drivers that do not estimate throughput themselves.
-	macEfficiency = 0.65
-)
+// minWindow is the shortest time over which traffic means anything.
+const minWindow = 200 * time.Millisecond
 
 // counters are the readings that the next sample is compared with.
 type counters struct {
@@ -71,32 +66,19 @@ func (r *Radio) takeSample(ctx context.Context) {
 	r.emit(ctx, sampled)
 }
 
-const (
-	// leastBacklog is more packets than light traffic leaves waiting.
-	leastBacklog = 8
-	// leastDownlink is more than the frames that go at a low rate whatever the link.
-	leastDownlink wlan.Mbps = 0.1
-	// rateLife is how long an average rate holds without traffic.
-	rateLife = 2 * time.Minute
-)
+// leastBacklog is more packets than light traffic leaves waiting.
+const leastBacklog = 8
 
 // measure takes in a reading of the member, and the one from elapsed ago.
 func (m *member) measure(s, earlier nl80211.Station, elapsed time.Duration) {
-	m.sample = agent.ClientSample{MAC: s.Address, Signal: s.Signal, Goodput: s.Expected, Backlogged: s.Backlog >= leastBacklog}
+	m.sample = agent.ClientSample{MAC: s.Address, Signal: s.Signal, Backlogged: s.Backlog >= leastBacklog}
 	m.sample.Traffic, m.sample.Airtime = s.Since(earlier, elapsed)
+	m.sample.Upload, _ = s.UplinkSince(earlier, elapsed)
+	m.used = best(m.used, s.TxPHY, s.RxPHY)
 
-	// Firmware that chooses rates tells only that of one recent frame, which for an idle
-	// client may be stale or low.
-	uplink, _ := s.UplinkSince(earlier, elapsed)
-	if rate, ok := s.TxRate.Get(); ok && m.sample.Traffic.Or(0)-uplink.Or(0) >= leastDownlink {
-		mean := m.rate.Or(rate)
-		m.rate, m.rateAge = wlan.Known(mean+(rate-mean)/4), 0
-	} else if m.rateAge += min(elapsed, rateLife); m.rateAge > rateLife {
-		m.rate, m.rateAge = wlan.Maybe[wlan.Mbps]{}, 0
-	}
-	if rate, ok := m.rate.Get(); ok {
-		m.sample.Goodput = wlan.Known(s.Expected.Or(rate * macEfficiency))
-	}
+	up := m.sample.Upload.Or(0)
+	m.goodput.add(s, m.sample.Traffic.Or(0)-up, up, m.phy().Standard > 0, elapsed)
+	m.sample.Goodput = m.goodput.with(s.Expected)
 }
 
 // surveySince returns the use of the radio's own channel. What its clients send would
@@ -124,6 +106,8 @@ const (
 	mostEstimated wlan.Share = 0.05
 	// slowestRate stands in for an unknown one.
 	slowestRate wlan.Mbps = 6
+	// lightEfficiency is a rough share of the bit rate that so little traffic makes use of.
+	lightEfficiency = 0.65
 )
 
 // clientsSent sums the air in which the clients sent, for a driver whose survey does not.
@@ -138,7 +122,7 @@ func (now counters) clientsSent(earlier counters, elapsed time.Duration, members
 		case timed && m.link == thisLink:
 			sum += share
 		case counted: // on some link or other, if it has several
-			estimated += wlan.Share(rate / (s.RxRate.Or(slowestRate) * macEfficiency))
+			estimated += wlan.Share(rate / (s.RxRate.Or(slowestRate) * lightEfficiency))
 		default:
 			return 0, false
 		}

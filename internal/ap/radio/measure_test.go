@@ -1,11 +1,13 @@
 package radio
 
 import (
+	"math"
 	"math/rand/v2"
 	"testing"
 	"time"
 
 	"airfair/agent"
+	"airfair/internal/wpa/hostapd"
 	"airfair/nl80211"
 	"airfair/wlan"
 )
@@ -79,20 +81,69 @@ func TestOwnUplinkIsNoReasonToSwitch(t *testing.T) {
 	}
 }
 
+var ax2 = wlan.PHY{Standard: wlan.StandardAX, Streams: 2}
+
+// A linkRig feeds a member readings that are ten seconds apart.
+type linkRig struct {
+	member
+	last nl80211.Station
+}
+
+// step moves so many Mb/s down and up, and returns the goodput to the nearest Mb/s, or 0.
+func (l *linkRig) step(down, up float64, s nl80211.Station) wlan.Mbps {
+	bytes := func(mbps float64) uint64 { return uint64(mbps * 10e6 / 8) }
+	earlier := nl80211.Station{Bytes: wlan.Known(l.last.Bytes.Or(0)), RxBytes: wlan.Known(l.last.RxBytes.Or(0))}
+	s.Bytes, s.RxBytes = wlan.Known(earlier.Bytes.Or(0)+bytes(down+up)), wlan.Known(earlier.RxBytes.Or(0)+bytes(up))
+	l.measure(s, earlier, 10*time.Second)
+	l.last = s
+	return wlan.Mbps(math.Round(float64(l.sample.Goodput.Or(0))))
+}
+
+func sentAt(rate wlan.Mbps, phy wlan.PHY) nl80211.Station {
+	return nl80211.Station{TxRate: wlan.Known(rate), TxPHY: phy}
+}
+
 func TestFirmwaresRateCountsOnlyWhileTrafficFlows(t *testing.T) {
-	var m member
-	earlier := nl80211.Station{Bytes: wlan.Known[uint64](0)}
-	step := func(bytes uint64, rate wlan.Mbps) wlan.Mbps {
-		s := nl80211.Station{Bytes: wlan.Known(earlier.Bytes.Or(0) + bytes), TxRate: wlan.Known(rate)}
-		m.measure(s, earlier, 10*time.Second)
-		earlier = s
-		return m.sample.Goodput.Or(0) / macEfficiency
-	}
-	idle, busy, dip, paused := step(100, 6), step(1e7, 400), step(1e7, 40), step(100, 6)
+	var l linkRig
+	idle, busy, dip, paused := l.step(0.01, 0, sentAt(8, ax2)), l.step(8, 0, sentAt(400, ax2)), l.step(8, 0, sentAt(40, ax2)), l.step(0.01, 0, sentAt(8, ax2))
 	for range 12 {
-		step(100, 6)
+		l.step(0.01, 0, sentAt(8, ax2))
 	}
-	if stale := step(100, 6); idle != 0 || busy != 400 || dip < 300 || dip >= busy || paused != dip || stale != 0 {
+	if stale := l.step(0.01, 0, sentAt(8, ax2)); idle != 0 || busy != 360 || dip < 270 || dip >= busy || paused != dip || stale != 0 {
 		t.Errorf("idle %v, busy %v, after one slow frame %v, in a pause %v, long after %v", idle, busy, dip, paused, stale)
+	}
+}
+
+func TestGoodputOfALink(t *testing.T) {
+	rate, old := wlan.Known[wlan.Mbps], wlan.PHY{}
+	for name, c := range map[string]struct {
+		claims   wlan.PHY
+		down, up float64
+		station  nl80211.Station
+		want     wlan.Mbps
+	}{
+		"aggregates":                      {ax2, 50, 1, sentAt(1200, ax2), 1080},
+		"802.11g, frame by frame":         {old, 5, 1, sentAt(54, old), 30},
+		"a management frame":              {ax2, 50, 1, sentAt(6, old), 0},
+		"management frames both ways":     {ax2, 50, 1, nl80211.Station{TxRate: rate(6), RxRate: rate(6)}, 0},
+		"firmware that always says 6":     {old, 50, 1, nl80211.Station{TxRate: rate(6), RxRate: rate(600), RxPHY: ax2}, 540},
+		"an upload alone":                 {ax2, 0, 20, nl80211.Station{TxRate: rate(8), TxPHY: ax2, RxRate: rate(600), RxPHY: ax2}, 540},
+		"rate control that sees retries":  {ax2, 50, 1, nl80211.Station{TxRate: rate(300), TxPHY: ax2, Expected: rate(120)}, 120},
+		"rate control under a rate limit": {ax2, 2, 1, nl80211.Station{TxRate: rate(6), Expected: rate(120)}, 5},
+	} {
+		l := linkRig{member: member{claims: wlan.Known(hostapd.Claims{PHY: c.claims})}}
+		if got := l.step(c.down, c.up, c.station); got != c.want {
+			t.Errorf("%s: %v Mb/s, want %v", name, got, c.want)
+		}
+	}
+}
+
+func TestASampleHasTheUploadAndTheBestPHY(t *testing.T) {
+	// On 6 GHz hostapd tells the standard, and only frames tell the streams.
+	l := linkRig{member: member{claims: wlan.Known(hostapd.Claims{PHY: wlan.PHY{Standard: wlan.StandardAX}})}}
+	l.step(1, 1, sentAt(400, wlan.PHY{Standard: wlan.StandardAC, Streams: 2}))
+	l.step(6, 2, sentAt(6, wlan.PHY{}))
+	if s := l.described(); s.PHY != ax2 || s.Upload.Or(0) != 2 || s.Traffic.Or(0) != 8 {
+		t.Errorf("the sample is %+v", s)
 	}
 }

@@ -24,9 +24,9 @@ type member struct {
 	claims  wlan.Maybe[hostapd.Claims]
 	assumed bool
 	sample  agent.ClientSample
-	// rate is the mean bit rate towards it, and rateAge the time since traffic added to that.
-	rate    wlan.Maybe[wlan.Mbps]
-	rateAge time.Duration
+	goodput meanGoodput
+	// used is the best that its frames have been seen to use.
+	used wlan.PHY
 	// bridges says that its interface is one for a WDS station.
 	bridges bool
 	// link is known once claims is.
@@ -145,10 +145,14 @@ func bridges(ifi nl80211.Interface) bool {
 	return ifi.Role == nl80211.RoleAPVLAN && (ifi.Bridges || wdsName.MatchString(ifi.Name))
 }
 
+// phy returns what the member can do, by its claims and its frames.
+func (m *member) phy() wlan.PHY { return best(m.used, m.claims.Or(hostapd.Claims{}).PHY) }
+
 // described returns the member's last sample, with what may be asked of it.
 func (m *member) described() agent.ClientSample {
 	s, claims := m.sample, m.claims.Or(hostapd.Claims{})
 	s.Transitions, s.Reports, s.ClaimsUnknown = claims.Transitions || m.assumed, claims.Reports || m.assumed, m.assumed
+	s.PHY = m.phy()
 	switch {
 	case m.bridges || claims.Bridges:
 		s.Fixed = "it is a wireless bridge, with a network behind it"

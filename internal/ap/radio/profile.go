@@ -19,8 +19,11 @@ type Profile struct {
 	Hostapd string   `json:"hostapd"`
 	Country string   `json:"country"`
 
-	Channel   wlan.Channel         `json:"channel"`
-	Modes     string               `json:"modes"`
+	Channel wlan.Channel `json:"channel"`
+	Modes   string       `json:"modes"`
+	PHY     wlan.PHY     `json:"phy"`
+	// Backhaul is 0 on a wired box.
+	Backhaul  wlan.Mbps            `json:"backhaul_mbps"`
 	MultiLink bool                 `json:"multi_link"`
 	TxPower   wlan.Maybe[wlan.DBm] `json:"tx_dbm"`
 	Usable    []wlan.Channel       `json:"usable"`
@@ -46,10 +49,13 @@ type SurveyCounts struct {
 type ClientCounts struct {
 	Signal    wlan.Maybe[wlan.DBm]   `json:"signal_dbm"`
 	Traffic   wlan.Maybe[wlan.Mbps]  `json:"traffic_mbps"`
+	Upload    wlan.Maybe[wlan.Mbps]  `json:"upload_mbps"`
 	Airtime   wlan.Maybe[wlan.Share] `json:"airtime"`
 	RxAirtime wlan.Maybe[wlan.Share] `json:"uplink_airtime"`
 	TxRate    wlan.Maybe[wlan.Mbps]  `json:"tx_rate_mbps"`
 	RxRate    wlan.Maybe[wlan.Mbps]  `json:"rx_rate_mbps"`
+	TxPHY     wlan.PHY               `json:"tx_phy"`
+	RxPHY     wlan.PHY               `json:"rx_phy"`
 	Expected  wlan.Maybe[wlan.Mbps]  `json:"expected_mbps"`
 	Backlog   uint64                 `json:"backlog"`
 }
@@ -83,6 +89,7 @@ func (b *box) profiles(ctx context.Context) (all []Profile) {
 			Interface: v.own[0].Name, Driver: o.driver, Hostapd: b.socket(v.socket).Version(ctx), Country: country,
 			Channel: v.channel, Modes: v.status.Modes.String(), MultiLink: slices.ContainsFunc(v.own, multiLink), TxPower: v.serving.TxPower,
 			Usable: v.describe(device, o.config).Usable, Can: b.abilities(v, o, device), ClaimsScans: device.APScans,
+			PHY: v.phy(device), Backhaul: b.uplinkGoodput(v, profileTime),
 		}
 		for _, bss := range v.status.BSSes {
 			p.SSIDs = append(p.SSIDs, bss.SSID)
@@ -113,10 +120,10 @@ func (b *box) count(ctx context.Context, v *view, p *Profile) {
 	p.Survey = SurveyCounts{Noise: survey.Noise, Uplink: survey.UplinkSince(earlier, elapsed)}
 	p.Survey.Busy, p.Survey.Transmit = survey.Since(earlier, elapsed)
 	for _, s := range after[:min(len(after), maxProfiled)] {
-		c := ClientCounts{Signal: s.Signal, TxRate: s.TxRate, RxRate: s.RxRate, Expected: s.Expected, Backlog: s.Backlog}
+		c := ClientCounts{Signal: s.Signal, TxRate: s.TxRate, RxRate: s.RxRate, TxPHY: s.TxPHY, RxPHY: s.RxPHY, Expected: s.Expected, Backlog: s.Backlog}
 		if i := slices.IndexFunc(before, func(b nl80211.Station) bool { return b.Address == s.Address }); i >= 0 {
 			c.Traffic, c.Airtime = s.Since(before[i], elapsed)
-			_, c.RxAirtime = s.UplinkSince(before[i], elapsed)
+			c.Upload, c.RxAirtime = s.UplinkSince(before[i], elapsed)
 		}
 		p.Clients = append(p.Clients, c)
 	}

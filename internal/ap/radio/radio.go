@@ -310,6 +310,7 @@ func (r *Radio) publish(ctx context.Context, v *view, err error) {
 		o := r.equipment()
 		state = v.describe(r.device, o.config)
 		state.Can, state.Uplinks = r.box.abilities(v, o, r.device), r.box.uplinks(v)
+		state.Backhaul = r.box.uplinkGoodput(v, r.pace.poll/2)
 		state.NoScan = cmp.Or(state.NoScan, r.ears.refusal)
 		if v.up {
 			r.mend(topicHostapd)
@@ -335,7 +336,7 @@ func (r *Radio) restarted(v *view) bool {
 
 // announce tells the agent a state, if it is new.
 func (r *Radio) announce(ctx context.Context, state agent.Radio) {
-	if r.announced && reflect.DeepEqual(state, r.state) {
+	if state.Box = r.box.address; r.announced && reflect.DeepEqual(state, r.state) {
 		return
 	}
 	if state.Channel != r.state.Channel || !state.Up {

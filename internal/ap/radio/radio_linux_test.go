@@ -21,10 +21,11 @@ import (
 func TestSeveralNetworksAreOneRadio(t *testing.T) {
 	g := newRig(t)
 	g.options.Interfaces = []string{guest.Interface}
+	g.device.Streams = map[wlan.Band]int{wlan.Band5GHz: 2}
 	want := agent.Radio{
 		Up: true, Channel: wide(36), Networks: []agent.Network{{BSSID: home.BSSID, SSID: home.SSID}, {BSSID: guest.BSSID, SSID: guest.SSID}},
 		Usable: []wlan.Channel{wide(36), wide(40), wide(44), wide(48), wide(149), wide(153), wide(157), wide(161)},
-		Can:    agent.Abilities{Steer: true},
+		Can:    agent.Abilities{Steer: true}, PHY: ax2, Box: home.BSSID,
 	}
 	if got := g.start(); !reflect.DeepEqual(got, want) || g.radio.ID() != home.BSSID || g.radio.Interface() != "wlan0" {
 		t.Errorf("radio %v on %s is %+v", g.radio.ID(), g.radio.Interface(), got)
@@ -41,7 +42,7 @@ func TestSecondBandAppearsLater(t *testing.T) {
 	})
 	hostapdtest.Start(t, g.options.HostapdDir, hostapd.Status{State: "ENABLED", Frequency: 2412, BSSes: []hostapd.BSS{other}})
 	g.radio = receive(g, g.found)
-	if got := await[agent.Radio](g); g.radio.ID() != other.BSSID || got.Fixed != "" || fmt.Sprint(got.Usable) != "[1]" {
+	if got := await[agent.Radio](g); g.radio.ID() != other.BSSID || got.Box != home.BSSID || got.Fixed != "" || fmt.Sprint(got.Usable) != "[1]" {
 		t.Errorf("radio %v is %+v", g.radio.ID(), got)
 	}
 }
@@ -231,12 +232,12 @@ func TestScan(t *testing.T) {
 func TestSample(t *testing.T) {
 	g := newRig(t)
 	g.interfaces = append(g.interfaces, nl80211.Interface{Index: 3, Name: "wlan0.7", Role: nl80211.RoleAPVLAN, Address: home.BSSID})
-	g.stations[2] = []nl80211.Station{{Address: wlan.MAC{8}, Authorised: true, Bytes: wlan.Known[uint64](0), TxRate: wlan.Known[wlan.Mbps](100), Backlog: 40}, {Address: wlan.MAC{10}}}
+	g.stations[2] = []nl80211.Station{{Address: wlan.MAC{8}, Authorised: true, Bytes: wlan.Known[uint64](0), TxRate: wlan.Known[wlan.Mbps](100), TxPHY: ax2, Backlog: 40}, {Address: wlan.MAC{10}}}
 	g.stations[3] = []nl80211.Station{{Address: wlan.MAC{12}, Authorised: true, Backlog: 2}}
 	g.start()
 	g.radio.Do(agent.Sample{})
 	want := agent.Sampled{Survey: agent.Survey{Frequency: 5180}, Clients: []agent.ClientSample{
-		{MAC: wlan.MAC{8}, BSSID: guest.BSSID, Transitions: true, Reports: true, ClaimsUnknown: true, Backlogged: true},
+		{MAC: wlan.MAC{8}, BSSID: guest.BSSID, Transitions: true, Reports: true, ClaimsUnknown: true, Backlogged: true, PHY: ax2},
 		{MAC: wlan.MAC{12}, BSSID: home.BSSID, Transitions: true, Reports: true, ClaimsUnknown: true},
 	}}
 	if got := await[agent.Sampled](g); !reflect.DeepEqual(got, want) {
@@ -245,7 +246,7 @@ func TestSample(t *testing.T) {
 	g.set(func() { g.stations[2][0].Bytes = wlan.Known[uint64](1e6) })
 	time.Sleep(minWindow)
 	g.radio.Do(agent.Sample{})
-	if got := await[agent.Sampled](g).Clients; got[0].Traffic.Or(0) <= 0 || got[0].Traffic.Or(0) > 40 || got[0].Goodput.Or(0) != 65 || got[1] != want.Clients[1] {
+	if got := await[agent.Sampled](g).Clients; got[0].Traffic.Or(0) <= 0 || got[0].Traffic.Or(0) > 40 || got[0].Goodput.Or(0) != 90 || got[1] != want.Clients[1] {
 		t.Errorf("got %+v", got)
 	}
 }

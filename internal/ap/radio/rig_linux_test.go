@@ -37,6 +37,7 @@ type fakeKernel struct {
 
 	configs []string
 	bridged []bridgeEntry
+	gateway int
 	refusal error // of weights and queues
 	weights map[wlan.MAC]nl80211.AirtimeWeight
 	queues  []nl80211.Queue
@@ -139,6 +140,11 @@ func (k *fakeKernel) Unshape(i int) error {
 func (k *fakeKernel) bridgeEntries() (all []bridgeEntry, _ error) {
 	k.set(func() { all = k.bridged })
 	return all, nil
+}
+
+func (k *fakeKernel) gatewayPort() (port int) {
+	k.set(func() { port = k.gateway })
+	return port
 }
 
 func (k *fakeKernel) configFiles(hostapd.Socket) []string          { return k.configs }

@@ -39,6 +39,9 @@ type kernel interface {
 	linkUp(ifindex int) (bool, error)
 	// bridgeEntries returns the forwarding tables of all bridges.
 	bridgeEntries() ([]bridgeEntry, error)
+	// gatewayPort returns the interface by which the default route leaves the box, or 0.
+	// Of a bridge it gives the port, if the gateway has been seen on one.
+	gatewayPort() int
 	// configFiles lists the files that may configure the hostapd behind a socket.
 	configFiles(hostapd.Socket) []string
 	// watchLinks calls changed when an interface goes up, down or away, until

@@ -1,11 +1,14 @@
 package radio
 
 import (
+	"bytes"
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"net"
 	"os"
+	"slices"
 	"strings"
 	"time"
 
@@ -92,6 +95,27 @@ func (l *linux) bridgeEntries() ([]bridgeEntry, error) {
 		}
 	}
 	return entries, nil
+}
+
+func (l *linux) gatewayPort() int {
+	for _, family := range []int{unix.AF_INET, unix.AF_INET6} {
+		// A table that cannot be read leaves the way unknown.
+		routes, _ := l.links.RouteListFiltered(family, &netlink.Route{}, netlink.RT_FILTER_DST)
+		if len(routes) == 0 {
+			continue
+		}
+		route := slices.MinFunc(routes, func(a, b netlink.Route) int { return cmp.Compare(a.Priority, b.Priority) })
+		neighbours, _ := l.links.NeighList(route.LinkIndex, family)
+		entries, _ := l.bridgeEntries()
+		for _, n := range neighbours {
+			i := slices.IndexFunc(entries, func(e bridgeEntry) bool { return bytes.Equal(e.address[:], n.HardwareAddr) })
+			if i >= 0 && n.IP.Equal(route.Gw) {
+				return entries[i].port
+			}
+		}
+		return route.LinkIndex
+	}
+	return 0
 }
 
 func (*linux) configFiles(s hostapd.Socket) []string { return s.ConfigFiles() }

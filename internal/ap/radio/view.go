@@ -23,6 +23,9 @@ type box struct {
 	devices sync.Map
 	// parts maps a wiphy's index to its [nl80211.Wiphy.Radios], which never change.
 	parts sync.Map
+	// address is the ID of the first radio that was found. It is set before any runs.
+	address  wlan.MAC
+	backhaul backhaul
 }
 
 func (b *box) socket(name string) hostapd.Socket {

@@ -207,6 +207,9 @@ func (w *watcher) place(ctx context.Context, v *view) {
 		}
 	}
 	r := newRadio(w.box, w.pace, v)
+	if len(radios) == 0 {
+		w.address = r.id
+	}
 	w.mu.Lock()
 	w.radios = append(w.radios, r)
 	w.mu.Unlock()

@@ -5,6 +5,7 @@ import (
 	"context"
 	"crypto/aes"
 	"encoding/base64"
+	"encoding/json"
 	"flag"
 	"fmt"
 	"log/slog"
@@ -185,6 +186,33 @@ func TestPseudonymsStayInTheTrace(t *testing.T) {
 	}
 	if deferred == 0 {
 		t.Error("its beacon never named a neighbour")
+	}
+}
+
+func TestLinksAndBoxesAreCarriedUnderPseudonyms(t *testing.T) {
+	t.Parallel()
+	path, phy := fresh(t), wlan.PHY{Standard: wlan.StandardAC, Streams: 2}
+	recorder := must(Open(path, 1e6, secret, nil))
+	radio := airtest.New(airtest.Office(), "office").Radio(0)
+	radio.PHY, radio.Backhaul, radio.Box = phy, 240, airtest.RadioID(7)
+	sampled := agent.Sampled{Clients: []agent.ClientSample{{MAC: airtest.ClientID(0), Upload: wlan.Known[wlan.Mbps](3), PHY: phy}}}
+	a := recorder.NewAP(airtest.RadioID(0), agent.DefaultConfig(), Seed{})
+	a.Step(0, radio)
+	a.Step(1, sampled)
+	ended, end := context.WithCancel(t.Context())
+	end()
+	recorder.Run(ended)
+
+	trace, show := must(os.ReadFile(path)), newMasked(recorder.pseudonyms).show
+	var got []agent.Event
+	for text := range bytes.Lines(trace) {
+		var l line
+		if err := json.Unmarshal(text, &l); err == nil && l.Event != nil {
+			got = append(got, rewrite(show, must(l.Event.event())))
+		}
+	}
+	if !reflect.DeepEqual(got, []agent.Event{radio, sampled}) || bytes.Contains(trace, []byte(radio.Box.String())) {
+		t.Errorf("%+v came of the trace\n%s", got, trace)
 	}
 }
 

@@ -19,6 +19,9 @@ type Claims struct {
 	Transitions, Reports bool
 	// Bridges says that it sends four-address frames (WDS), for a network behind it.
 	Bridges bool
+	// PHY has the newest standard that it shares with the BSS, and all its streams. It is the
+	// zero value for a client from before 802.11n.
+	PHY wlan.PHY
 }
 
 // Claims returns a client's claims. A basic build answers [ctrlsock.ErrUnknown], and a
@@ -36,8 +39,19 @@ func (s Socket) Claims(ctx context.Context, client wlan.MAC) (Claims, error) {
 	extended := hexField(reply, "ext_capab")
 	return Claims{
 		Transitions: len(extended) > 2 && extended[2]&0x08 != 0, Reports: capability&0x1000 != 0,
-		Bridges: strings.Contains(field(reply, "flags"), "[WDS]"),
+		Bridges: strings.Contains(field(reply, "flags"), "[WDS]"), PHY: claimedPHY(reply),
 	}, nil
+}
+
+// claimedPHY reads the answer to STA. On 6 GHz that does not tell the streams.
+func claimedPHY(reply string) (p wlan.PHY) {
+	has := func(flag string) bool { return strings.Contains(field(reply, "flags"), "["+flag+"]") }
+	p.Standard = Modes{HT: has("HT"), VHT: has("VHT"), HE: has("HE"), EHT: has("EHT")}.Standard()
+	// IEEE 802.11-2020, 9.4.2.55.4: a byte for each of four streams.
+	for rates := hexField(reply, "ht_mcs_bitmask"); p.Streams < min(len(rates), 4) && rates[p.Streams] != 0; {
+		p.Streams++
+	}
+	return p
 }
 
 // Poll sends a client an empty frame. If that is acknowledged, [ClientAnswered] follows.

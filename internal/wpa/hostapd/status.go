@@ -45,6 +45,19 @@ func (m Modes) Cover(o Modes) bool {
 	return (m.HT || !o.HT) && (m.VHT || !o.VHT) && (m.HE || !o.HE) && (m.EHT || !o.EHT)
 }
 
+// Standard returns the newest of the modes, or 0 if there is none.
+func (m Modes) Standard() wlan.Standard {
+	switch {
+	case m.HE || m.EHT:
+		return wlan.StandardAX
+	case m.VHT:
+		return wlan.StandardAC
+	case m.HT:
+		return wlan.StandardN
+	}
+	return 0
+}
+
 // String returns the words of CHAN_SWITCH, such as "ht vht".
 func (m Modes) String() string {
 	var words []string
