@@ -2,11 +2,13 @@ package status
 
 import (
 	"bytes"
+	"cmp"
 	"fmt"
 	"strings"
 
 	"airfair/agent"
 	"airfair/internal/operate/health"
+	"airfair/wlan"
 )
 
 // exposition writes Prometheus's text format, version 0.0.4.
@@ -50,6 +52,8 @@ func one(holds bool) float64 {
 	return 0
 }
 
+func bytesPerSecond(rate wlan.Mbps) float64 { return float64(rate) * 1e6 / 8 }
+
 func total[T any](list []T, of func(T) float64) (sum float64) {
 	for _, x := range list {
 		sum += of(x)
@@ -92,24 +96,43 @@ func (e *exposition) radios(radios []Radio) {
 	each("up", "Whether the radio serves.", func(r *Radio) float64 { return one(r.Up) })
 	each("channel", "The primary channel.", func(r *Radio) float64 { return float64(r.Channel) })
 	each("share_ratio", "The radio's share of its channel, p.", func(r *Radio) float64 { return float64(r.P) })
-	each("weight", "The summed weight of its clients, w.", func(r *Radio) float64 { return float64(r.W) })
+	each("weight", "The sum of its clients' weights times their duties, w.", func(r *Radio) float64 { return float64(r.W) })
 	each("cw_min_slots", "Its best-effort CWmin.", func(r *Radio) float64 { return float64(r.CWMin) })
 	each("neighbours", "Radios that interfere, foreign ones included.", func(r *Radio) float64 { return float64(len(r.Neighbours)) })
 	each("proposals", "Changes that it would make if it did not only observe.", func(r *Radio) float64 { return float64(len(r.Would)) })
 	each("switches_total", "Channel switches that the agent has made.", func(r *Radio) float64 { return float64(r.Switches) })
+	each("streams", "Its spatial streams, or 0 if unknown.", func(r *Radio) float64 { return float64(r.PHY.Streams) })
+	each("backhaul_bytes_per_second", "What the box's wireless uplink can carry, or 0 if it is wired.", func(r *Radio) float64 { return bytesPerSecond(r.Backhaul) })
+	clients("duty", "The sum of its clients' duties: how many have a transfer running, on average.", func(c agent.ClientStatus) float64 { return float64(c.Duty) })
+	clients("uplink_duty", "The part of that sum in which they send.", func(c agent.ClientStatus) float64 { return float64(c.Duty * c.Uplink) })
 	clients("clients", "Associated clients.", func(agent.ClientStatus) float64 { return 1 })
 	clients("busy_clients", "Clients that are not idle.", func(c agent.ClientStatus) float64 { return one(c.Busy) })
-	clients("traffic_bytes_per_second", "What its clients move now.", func(c agent.ClientStatus) float64 { return float64(c.Traffic.Or(0)) * 1e6 / 8 })
+	clients("traffic_bytes_per_second", "What its clients move now.", func(c agent.ClientStatus) float64 { return bytesPerSecond(c.Traffic.Or(0)) })
 	e.family("radio_info", "The mode and the policy in force.")
 	for _, r := range radios {
 		e.sample(1, "radio", r.Interface, "mode", string(r.Mode), "policy", string(r.Policy))
 	}
+	e.standards(radios)
 	e.family("radio_decisions_total", "Decisions, by kind.")
 	for _, r := range radios {
 		for _, kind := range []agent.DecisionKind{
 			agent.Switching, agent.Steering, agent.Accessing, agent.Proposing, agent.Reviewing, agent.Reverting, agent.Failing, agent.Noting,
 		} {
 			e.sample(float64(r.Decided[kind]), "radio", r.Interface, "kind", string(kind))
+		}
+	}
+}
+
+func (e *exposition) standards(radios []Radio) {
+	label := func(s wlan.Standard) string { return cmp.Or(s.String(), "unknown") }
+	e.family("radio_standard_info", "The newest standard that the radio offers.")
+	for _, r := range radios {
+		e.sample(1, "radio", r.Interface, "standard", label(r.PHY.Standard))
+	}
+	e.family("radio_standard_clients", "Associated clients, by the standard of their links.")
+	for _, r := range radios {
+		for s := range wlan.StandardAX + 1 {
+			e.sample(total(r.Clients, func(c agent.ClientStatus) float64 { return one(c.PHY.Standard == s) }), "radio", r.Interface, "standard", label(s))
 		}
 	}
 }

@@ -27,6 +27,7 @@ func TestText(t *testing.T) {
 		Faults: []health.Finding{{Level: health.Warning, Subject: "wlan0", Text: "no airtime weights", Fix: "use another driver"}},
 		Radios: []Radio{NewRadio("wlan0", time.Hour, agent.Status{
 			Mode: agent.Observe, Policy: agent.Fair, Up: true, Channel: 1, Spectrum: one, W: 3, Z: 5, P: 0.6, CWMin: 15,
+			PHY: wlan.PHY{Standard: wlan.StandardAX, Streams: 4}, Backhaul: 240,
 			Networks: []agent.Network{{BSSID: wlan.MAC{2}, SSID: hostile}},
 			Why:      "it only observes",
 			Would:    []agent.Decision{{What: "channel 1 to 6", Why: "attic is on 1", Predicted: wlan.Known(0.4)}},
@@ -35,7 +36,10 @@ func TestText(t *testing.T) {
 				{Radio: wlan.MAC{2, 1}, Name: "attic/wlan0", Channel: one, Signal: wlan.Known[wlan.DBm](-61), Load: 0.4},
 				{Radio: wlan.MAC{2, 2}, Foreign: true, Channel: one, Load: 0.2},
 			},
-			Clients:   []agent.ClientStatus{{MAC: wlan.MAC{2, 3}, SSID: hostile, Weight: 3, Airtime: 1, Predicted: 21.5, Why: "no better AP"}},
+			Clients: []agent.ClientStatus{
+				{MAC: wlan.MAC{2, 3}, SSID: hostile, Weight: 3, Airtime: 1, Predicted: 21.5, Why: "no better AP"},
+				{MAC: wlan.MAC{2, 4}, SSID: "home", Weight: 1, Duty: 0.12, Uplink: 0.3, PHY: wlan.PHY{Standard: wlan.StandardAC, Streams: 2}},
+			},
 			Decisions: []agent.Decision{{At: 50 * time.Minute, Kind: agent.Reviewing, What: "channel 11 to 1", Why: "kept", Predicted: wlan.Known(0.25), Measured: wlan.Known(0.18)}},
 		})},
 	}

@@ -161,6 +161,12 @@ func (p *page) radio(r Radio, paused bool) {
 	for _, n := range r.Networks {
 		p.linef("  Network: %s (%v)", n.SSID, n.BSSID)
 	}
+	if r.PHY.Standard > 0 {
+		p.linef("  Offers:  802.11%v, %s", r.PHY.Standard, streams(r.PHY))
+	}
+	if r.Backhaul > 0 {
+		p.linef("  Uplink:  wireless, about %.0f Mb/s", r.Backhaul)
+	}
 	p.linef("  Share:   %s of the channel (weight %.3g of %.3g), CWmin %d", percent(r.P), r.W, r.Z, r.CWMin)
 	if r.Why != "" {
 		p.wrap("  Why:     ", r.Why)
@@ -194,14 +200,29 @@ func (p *page) radio(r Radio, paused bool) {
 	}
 	for _, c := range r.Clients {
 		clients = append(clients, []string{
-			c.MAC.String(), c.SSID, reading("%.0f dBm", c.Signal), fmt.Sprintf("%.3g", c.Weight), percent(c.Airtime),
-			reading("%.1f", c.Traffic), fmt.Sprintf("%.1f", c.Predicted), claims(c), c.Why,
+			c.MAC.String(), c.SSID, reading("%.0f dBm", c.Signal), link(c.PHY), fmt.Sprintf("%.3g", c.Weight),
+			percent(c.Duty), percent(c.Uplink), percent(c.Airtime), reading("%.1f", c.Traffic), fmt.Sprintf("%.1f", c.Predicted), claims(c), c.Why,
 		})
 	}
 	p.table("CHANNEL|FOREIGN LOAD|GAIN", options)
 	p.table("NEIGHBOUR|NAME|CHANNEL|SIGNAL|LOAD", neighbours)
-	p.table("CLIENT|SSID|SIGNAL|WEIGHT|AIRTIME|Mb/s|COULD GET|802.11", clients)
+	p.table("CLIENT|SSID|SIGNAL|LINK|WEIGHT|DUTY|UP|AIRTIME|Mb/s|COULD GET|802.11", clients)
 	p.decisions(r.Now, r.Decisions)
+}
+
+func streams(p wlan.PHY) string {
+	if p.Streams == 0 {
+		return "streams unknown"
+	}
+	return Count(p.Streams, "stream")
+}
+
+// link returns a standard and its streams as "ax/2", as far as they are known.
+func link(p wlan.PHY) string {
+	if p.Standard > 0 && p.Streams > 0 {
+		return fmt.Sprintf("%v/%d", p.Standard, p.Streams)
+	}
+	return cmp.Or(p.Standard.String(), "-")
 }
 
 // claims says which of 802.11k and v a client supports.

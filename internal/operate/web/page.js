@@ -11,6 +11,8 @@ const percent = x => `${Math.round(100 * x)}%`;
 const gain = x => (x >= 0 ? "+" : "") + percent(x);
 const reading = (x, digits) => x == null ? "–" : x.toFixed(digits);
 const count = (n, noun) => `${n} ${noun}${n === 1 ? "" : "s"}`;
+// An AP of an earlier release tells no PHY and no duty.
+const phy = p => p?.standard && `802.11${p.standard}` + (p.streams ? `, ${count(p.streams, "stream")}` : "");
 const overlap = (a, b) => Math.abs(a.centre - b.centre) < (a.width + b.width) / 2;
 const colour = channel => colours.get(channel.centre) || palette.at(-1);
 // Invisible characters could reorder or hide the text around them.
@@ -78,7 +80,8 @@ function drawClient(c, r) {
   const row = el("details", "",
     el("summary", "", el("span", "", c.mac, bar(c.airtime, r.spectrum)),
       [percent(c.airtime), reading(c.signal_dbm, 0), reading(c.traffic_mbps, 1), reading(c.predicted_mbps, 1)].map(x => el("span", "", x))),
-    el("p", "small", `On ${c.ssid}, weight ${c.weight}, ${c.busy ? "busy" : "idle"}. Why here: ${c.why}.`));
+    el("p", "small", [`On ${c.ssid}`, phy(c.phy), `weight ${c.weight}`, c.busy ? "busy" : "idle"].filter(Boolean).join(", "), ". ",
+      c.duty != null && `It has a transfer running ${percent(c.duty)} of the time, and ${percent(c.uplink)} of them go up. `, `Why here: ${c.why}.`));
   row.open = opened.has(c.mac);
   row.ontoggle = () => row.open ? opened.add(c.mac) : opened.delete(c.mac);
   return row;
@@ -89,7 +92,8 @@ function drawRadio(r) {
   if (!r.up) return el("section", "", title);
   const hears = r.neighbours.filter(n => n.signal_dbm != null), peers = hears.filter(n => !n.foreign);
   return el("section", "", title,
-    el("p", "small", [r.networks.map(n => n.ssid).join(", "), `${r.spectrum.band === 2 ? 2.4 : r.spectrum.band} GHz, ${r.spectrum.width} MHz`, r.mode, r.policy].join(" · ")),
+    el("p", "small", [r.networks.map(n => n.ssid).join(", "), `${r.spectrum.band === 2 ? 2.4 : r.spectrum.band} GHz, ${r.spectrum.width} MHz`, phy(r.phy), r.mode, r.policy].filter(Boolean).join(" · ")),
+    r.backhaul_mbps > 0 && el("p", "small", `Its uplink is wireless, and carries about ${reading(r.backhaul_mbps, 0)} Mb/s.`),
     el("p", "", `${percent(r.p)} of the channel for ${count(r.clients.length, "client")}`, bar(r.p, r.spectrum)),
     el("p", "small", `Why this channel: ${r.why}.`),
     el("p", "small", "Hears ", [...peers.map(n => `${n.name} (${reading(n.signal_dbm, 0)} dBm)`), count(hears.length - peers.length, "foreign network")].join(", "), "."),
