@@ -180,7 +180,7 @@ func (w *world) network() (*gibbs.Network, []*client) {
 	}
 	clients := slices.DeleteFunc(slices.Clone(w.clients), func(c *client) bool { return c.radio == nil })
 	for _, c := range clients {
-		net.Clients = append(net.Clients, gibbs.Client{Weight: c.spec.Weight, Idle: !c.busy, Radio: c.radio.index, Hears: c.hears})
+		net.Clients = append(net.Clients, gibbs.Client{Weight: c.airtime, Idle: !c.busy, Radio: c.radio.index, Hears: c.hears})
 	}
 	return net, clients
 }

@@ -15,8 +15,9 @@ import (
 type offlinePolicy struct {
 	agent.PolicyInfo
 	plan func(w *world, net *gibbs.Network) gibbs.Plan
-	// access says that radios then take the window nearest to p_n.
-	access bool
+	// access says that radios then take the window nearest to p_n, and weighs that they
+	// share their airtime by weight.
+	access, weighs bool
 }
 
 const trueSignals = "the true signals of the whole site"
@@ -25,23 +26,23 @@ var offlinePolicies = []offlinePolicy{
 	{agent.PolicyInfo{
 		Name: "hou-gupta-clients", Does: "anneals as if each client contended with its own p_i",
 		Source: "Hou and Gupta 2011, client contention", Needs: "stations that can set their access probability",
-	}, contendingClients, false},
+	}, contendingClients, false, true},
 	{agent.PolicyInfo{
 		Name: "minint-wifi", Does: "least interference among APs; clients take the strongest",
 		Source: "Hou and Gupta 2011, baseline", Needs: trueSignals,
-	}, minIntWifi, true},
+	}, minIntWifi, true, false},
 	{agent.PolicyInfo{
 		Name: "minint-pf", Does: "least interference among APs; proportionally fair association",
 		Source: "Hou and Gupta 2011, baseline", Needs: trueSignals,
-	}, minIntPF, true},
+	}, minIntPF, true, true},
 	{agent.PolicyInfo{
 		Name: "lc", Does: "APs try channels until interference is under a threshold",
 		Source: "Leith and Clifford, as in Chen et al. 2009", Needs: trueSignals,
-	}, func(w *world, net *gibbs.Network) gibbs.Plan { return baseline.LC(net, gibbs.SenseThreshold, w.rng) }, false},
+	}, func(w *world, net *gibbs.Network) gibbs.Plan { return baseline.LC(net, gibbs.SenseThreshold, w.rng) }, false, false},
 	{agent.PolicyInfo{
 		Name: "cf", Does: "leaves the fewest clients in a channel conflict",
 		Source: "Mishra et al., as in Chen et al. 2009", Needs: trueSignals,
-	}, func(w *world, net *gibbs.Network) gibbs.Plan { return baseline.CF(net, gibbs.SenseThreshold, w.rng) }, false},
+	}, func(w *world, net *gibbs.Network) gibbs.Plan { return baseline.CF(net, gibbs.SenseThreshold, w.rng) }, false, false},
 }
 
 func contendingClients(w *world, net *gibbs.Network) gibbs.Plan {
@@ -85,6 +86,9 @@ func (w *world) startOffline(p offlinePolicy) {
 	}
 	w.after(0, func() {
 		w.replan(func(n int) bool { return managed[n] }, func(net *gibbs.Network) gibbs.Plan { return p.plan(w, net) })
+		if p.weighs {
+			w.shareByWeight(func(n int) bool { return managed[n] })
+		}
 		if !p.access {
 			return
 		}

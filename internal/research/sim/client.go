@@ -36,6 +36,9 @@ type client struct {
 	// goodput and throughput are 0 while nothing reaches it.
 	goodput, throughput wlan.Mbps
 
+	// airtime is its weight in its radio's scheduler.
+	airtime wlan.Weight
+
 	index int
 	spec  *site.Client
 	place site.Place
@@ -122,7 +125,7 @@ func (w *world) associate(c *client, to *radio) {
 	if from == to {
 		return
 	}
-	if from != nil && to != nil {
+	if c.airtime = defaultAirtime; from != nil && to != nil {
 		w.noteChange(&w.stats.ClientMoves)
 	}
 	if from != nil {

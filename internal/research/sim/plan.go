@@ -27,6 +27,7 @@ func Plan(s *site.Site, seed uint64) outcome.Snapshot {
 		}
 		return r.best.Plan
 	})
+	w.shareByWeight(w.hasAgent)
 	return w.finalSnapshot()
 }
 

@@ -148,6 +148,8 @@ func (w *world) perform(r *radio, act agent.Action) {
 		w.steer(r, act)
 	case agent.Advertise:
 		r.advertise(act.Summary)
+	case agent.SetAirtime:
+		w.setAirtime(r, act)
 	case agent.SetCWMin:
 		w.setCWMin(r, act.Slots)
 	case agent.Decision:

@@ -42,6 +42,7 @@ func (w *world) glimpse() outcome.Snapshot {
 		if c.radio != nil {
 			radio, rate = c.radio.index, c.throughput
 		}
+		s.Layout.Airtime = append(s.Layout.Airtime, c.airtime)
 		if s.Layout.Radios = append(s.Layout.Radios, radio); c.busy {
 			s.Throughput[i] = wlan.Known(rate)
 			rates, weights = append(rates, rate), append(weights, c.spec.Weight)

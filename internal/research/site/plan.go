@@ -32,14 +32,16 @@ type ClientPlan struct {
 const Nowhere = -1
 
 // A Layout is a plan by index: Channels and CWMin for each managed radio, and
-// Radios for each client.
+// Radios and Airtime for each client.
 type Layout struct {
 	Channels []wlan.Channel
 	CWMin    []int
 	Radios   []int
+	// Airtime holds the weights by which the radios share their time.
+	Airtime []wlan.Weight
 }
 
-// Plan names a layout's radios and clients, and shares airtime by weight.
+// Plan names a layout's radios and clients.
 func (s *Site) Plan(l Layout) Plan {
 	p := Plan{APs: map[string]RadioPlan{}, Clients: map[string]ClientPlan{}}
 	for n, c := range l.Channels {
@@ -55,12 +57,12 @@ func (s *Site) Plan(l Layout) Plan {
 	weights := make([]wlan.Weight, s.Managed)
 	for i, n := range l.Radios {
 		if n != Nowhere {
-			weights[n] += s.Clients[i].Weight
+			weights[n] += l.Airtime[i]
 		}
 	}
 	for i, n := range l.Radios {
 		if n != Nowhere {
-			airtime := math.Round(1e8*float64(gibbs.Airtime(s.Clients[i].Weight, weights[n]))) / 1e8
+			airtime := math.Round(1e8*float64(gibbs.Airtime(l.Airtime[i], weights[n]))) / 1e8
 			p.Clients[s.Clients[i].Name] = ClientPlan{AP: s.Radios[n].Name, Airtime: wlan.Share(airtime)}
 		}
 	}
