@@ -13,11 +13,14 @@ const Version = 1
 
 // A File is a site file as it is written. Pointers tell a missing key from a zero.
 type File struct {
-	Version      *int         `json:"version"`
-	Channels     []int        `json:"channels"`
-	Channels6GHz []int        `json:"channels_6ghz,omitempty"`
-	Width        wlan.MHz     `json:"width_mhz,omitempty"`
-	Propagation  *Propagation `json:"propagation"`
+	Version      *int  `json:"version"`
+	Channels     []int `json:"channels"`
+	Channels6GHz []int `json:"channels_6ghz,omitempty"`
+	// DFSChannels are further channels on 5 GHz, which need a radar check.
+	DFSChannels []int    `json:"dfs_channels,omitempty"`
+	Width       wlan.MHz `json:"width_mhz,omitempty"`
+	PHY
+	Propagation *Propagation `json:"propagation"`
 
 	APs     []AP      `json:"aps"`
 	Clients []Client  `json:"clients"`
@@ -40,6 +43,23 @@ type Tuning struct {
 	Channel int       `json:"channel"`
 	Band    float64   `json:"band,omitempty"`
 	Width   wlan.MHz  `json:"width_mhz,omitempty"`
+	PHY
+}
+
+// PHY is what a radio or a client can do, or the default for a whole site.
+type PHY struct {
+	// Standard is "n", "ac" or "ax". It is text, so that the check can name a wrong one's place.
+	Standard string `json:"standard,omitempty"`
+	Streams  *int   `json:"streams,omitempty"`
+}
+
+// PHYOf leaves out what is unknown.
+func PHYOf(p wlan.PHY) PHY {
+	written := PHY{Standard: p.Standard.String()}
+	if p.Streams > 0 {
+		written.Streams = &p.Streams
+	}
+	return written
 }
 
 // Stay is when a client or a foreign network is there, in seconds.
@@ -54,6 +74,8 @@ type AP struct {
 	Tuning
 	Agent  *bool   `json:"agent,omitempty"`
 	Radios []Radio `json:"radios,omitempty"`
+	// Parent names the radio of another AP that this one's wireless uplink joins.
+	Parent string `json:"parent,omitempty"`
 }
 
 // Radio is a further radio of an AP.
@@ -77,6 +99,13 @@ type Client struct {
 	Kind    Kind         `json:"kind,omitempty"`
 	TxPower *wlan.DBm    `json:"tx_dbm,omitempty"`
 	Bands   []float64    `json:"bands,omitempty"`
+	PHY
+	// Duty is the part of the time that it has a transfer running, and Uplink the part
+	// of its transfers that go up.
+	Duty   *wlan.Share `json:"duty,omitempty"`
+	Uplink wlan.Share  `json:"uplink,omitempty"`
+	// AP names the radio that it starts on.
+	AP string `json:"ap,omitempty"`
 	Stay
 	// Idle holds [from, to] in seconds, and Walk holds [seconds, x, y].
 	Idle [][]float64 `json:"idle_s,omitempty"`

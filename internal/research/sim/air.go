@@ -189,7 +189,7 @@ func (w *world) network() (*gibbs.Network, []*client) {
 func (w *world) choices() (*gibbs.Network, []*client) {
 	net, clients := w.network()
 	for i, c := range clients {
-		net.Clients[i] = w.site.NetworkClient(c.index, c.radio.index, c.hears, w.now)
+		net.Clients[i] = w.site.NetworkClient(c.spec, c.radio.index, c.hears, w.now)
 	}
 	return net, clients
 }

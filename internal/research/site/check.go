@@ -19,6 +19,9 @@ type checker struct {
 	file   *sitefile.File
 	site   *Site
 	places map[string]int
+	// radios holds the index of each managed radio, and phy the site's default.
+	radios map[string]int
+	phy    wlan.PHY
 	// where names the entry being checked.
 	where string
 	err   error
@@ -44,7 +47,7 @@ func number[T ~float64](c *checker, key string, v *T, low, high T) T {
 
 // FromFile checks the file. An error names the entry and the cause.
 func FromFile(f *sitefile.File) (*Site, error) {
-	c := &checker{file: f, site: new(Site), places: map[string]int{}}
+	c := &checker{file: f, site: new(Site), places: map[string]int{}, radios: map[string]int{}}
 	switch {
 	case f.Version == nil || *f.Version != sitefile.Version:
 		return nil, fmt.Errorf(`"version" must be %d`, sitefile.Version)
@@ -55,6 +58,7 @@ func FromFile(f *sitefile.File) (*Site, error) {
 	case len(f.Clients) > MaxClients:
 		return nil, fmt.Errorf("%d clients are more than the limit of %d", len(f.Clients), MaxClients)
 	}
+	c.phy = c.abilities(f.PHY, wlan.PHY{Standard: wlan.StandardN, Streams: 1})
 	c.propagation()
 	for i := range f.APs {
 		c.ap(i)
@@ -71,6 +75,9 @@ func FromFile(f *sitefile.File) (*Site, error) {
 	}
 	c.site.extra = c.losses("extra_loss_db", f.ExtraLoss, -200)
 	c.site.measured = c.losses("loss_db", f.MeasuredLoss, 0)
+	if c.err == nil {
+		c.uplinks()
+	}
 	if c.err != nil {
 		return nil, c.err
 	}
@@ -94,6 +101,10 @@ func (c *checker) propagation() {
 	c.where = "channels: "
 	for _, n := range c.file.Channels {
 		c.channel(sitefile.Tuning{Channel: n, Width: 20})
+	}
+	c.where = "dfs_channels: "
+	for _, n := range c.file.DFSChannels {
+		c.site.Radar = append(c.site.Radar, c.channel(sitefile.Tuning{Channel: n, Band: 5, Width: 20}).Primary())
 	}
 	c.where = "channels_6ghz: "
 	for _, n := range c.file.Channels6GHz {
@@ -154,15 +165,41 @@ func (c *checker) channel(t sitefile.Tuning) wlan.Channel {
 	return channel
 }
 
-func (c *checker) radio(name string, place Place, t sitefile.Tuning) Radio {
-	return Radio{Name: name, Place: place, TxPower: number(c, "tx_dbm", t.TxPower, -30, 50), Channel: c.channel(t), Present: Always}
+// abilities returns a PHY, with what the file leaves out as in another.
+func (c *checker) abilities(written sitefile.PHY, phy wlan.PHY) wlan.PHY {
+	if name := strings.ToLower(strings.TrimSpace(written.Standard)); name != "" && phy.Standard.UnmarshalText([]byte(name)) != nil {
+		c.failf("there is no standard %q: use n, ac or ax", written.Standard)
+	}
+	if written.Streams != nil {
+		phy.Streams = int(number(c, "streams", new(float64(*written.Streams)), 1, wlan.MaxStreams))
+	}
+	return phy
+}
+
+func (c *checker) radio(name string, place Place, t sitefile.Tuning, usual wlan.PHY) Radio {
+	r := Radio{Name: name, Place: place, TxPower: number(c, "tx_dbm", t.TxPower, -30, 50), Channel: c.channel(t), Present: Always}
+	if r.PHY = c.abilities(t.PHY, usual); r.Channel.Band == wlan.Band2GHz && r.PHY.Standard == wlan.StandardAC {
+		r.PHY.Standard = wlan.StandardN // 802.11ac is for 5 GHz only
+	}
+	return r
+}
+
+// managed finds the radio that a key names.
+func (c *checker) managed(key, name string) int {
+	n, ok := c.radios[strings.TrimSpace(name)]
+	if !ok {
+		c.failf("%s is %q, and no AP of the site has a radio of that name", key, name)
+		return Nowhere
+	}
+	return n
 }
 
 func (c *checker) ap(i int) {
 	ap := &c.file.APs[i]
 	name, place := c.node("aps", i, ap.Node)
 	add := func(name string, t sitefile.Tuning) {
-		r := c.radio(name, place, t)
+		r := c.radio(name, place, t, c.abilities(ap.PHY, c.phy))
+		c.radios[name] = len(c.site.Radios)
 		r.Agent = ap.Agent == nil || *ap.Agent
 		c.fit(&r)
 		c.site.Radios = append(c.site.Radios, r)
@@ -178,7 +215,7 @@ func (c *checker) ap(i int) {
 func (c *checker) foreign(i int) {
 	f := &c.file.Foreign[i]
 	name, place := c.node("foreign", i, f.Node)
-	r := c.radio(name, place, f.Tuning)
+	r := c.radio(name, place, f.Tuning, c.phy)
 	r.Load, r.Present = number(c, "load", f.Load, 0, 1), c.stay(f.Stay)
 	c.site.Radios = append(c.site.Radios, r)
 }
@@ -204,6 +241,8 @@ func (c *checker) client(i int) {
 		Name: name, Place: place, Present: c.stay(f.Stay),
 		Weight: number(c, "weight", cmp.Or(f.Weight, new(wlan.Weight(1))), agent.MinWeight, agent.MaxWeight),
 		Kind:   cmp.Or(Kind(strings.ToLower(strings.TrimSpace(string(f.Kind)))), Dot11v),
+		PHY:    c.abilities(f.PHY, wlan.PHY{Streams: c.phy.Streams}), Radio: Nowhere,
+		Duty: number(c, "duty", cmp.Or(f.Duty, new(wlan.Share(1))), 0, 1), Uplink: number(c, "uplink", &f.Uplink, 0, 1),
 	}
 	if !slices.Contains([]Kind{Agent, Dot11v, Legacy}, client.Kind) {
 		c.failf("there is no kind %q: use %s, %s or %s", f.Kind, Agent, Dot11v, Legacy)
@@ -213,6 +252,11 @@ func (c *checker) client(i int) {
 	}
 	for _, ghz := range f.Bands {
 		client.Bands = append(client.Bands, c.band(ghz))
+	}
+	if f.AP != "" {
+		if client.Radio = c.managed("ap", f.AP); client.Radio != Nowhere && !client.Supports(c.site.Radios[client.Radio].Channel.Band) {
+			c.failf("its ap %q is on %v, which its bands lack", f.AP, c.site.Radios[client.Radio].Channel.Band)
+		}
 	}
 	for k, s := range f.Idle {
 		if len(s) != 2 || s[1] <= s[0] {

@@ -13,8 +13,8 @@ type Plan struct {
 	Clients map[string]ClientPlan `json:"clients"`
 }
 
-// RadioPlan is one radio of a plan. Band and Width are left out where a site file
-// would not need them either.
+// RadioPlan is one radio of a plan. Band is left out where a site file would not need it
+// either, and Width where both the plan and the site's file have 20 MHz.
 type RadioPlan struct {
 	Channel int      `json:"channel"`
 	CWMin   int      `json:"cw_min"`
@@ -49,7 +49,7 @@ func (s *Site) Plan(l Layout) Plan {
 		if c.Band == wlan.Band6GHz {
 			r.Band = 6
 		}
-		if c.Width != 20 {
+		if c.Width != 20 || s.Radios[n].Configured != 20 {
 			r.Width = c.Width
 		}
 		p.APs[s.Radios[n].Name] = r

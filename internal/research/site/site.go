@@ -4,6 +4,7 @@ package site
 
 import (
 	"math"
+	"slices"
 	"time"
 
 	"airfair/internal/operate/sitefile"
@@ -19,10 +20,27 @@ type Site struct {
 	Radios  []Radio
 	Managed int
 	Clients []Client
+	// Uplinks holds the client that each AP with a wireless uplink is to its parent.
+	Uplinks []Client
+	// Radar lists the frequencies that need a radar check.
+	Radar []wlan.MHz
 	// Warnings say where the site differs from what its file seems to ask for.
 	Warnings []string
 
 	extra, measured lossTable
+}
+
+// Exported reports whether the site is one that `apagent export` wrote, which knows no positions.
+func (s *Site) Exported() bool {
+	return !slices.ContainsFunc(s.Radios, func(r Radio) bool {
+		_, placed := r.At.Get()
+		return placed
+	})
+}
+
+// NeedsRadarCheck reports whether any part of a channel does.
+func (s *Site) NeedsRadarCheck(c wlan.Channel) bool {
+	return slices.ContainsFunc(c.Parts(), func(f wlan.MHz) bool { return slices.Contains(s.Radar, f) })
 }
 
 // A lossTable holds losses by the higher of two places and then by the lower, so
@@ -84,6 +102,9 @@ type Radio struct {
 	Place
 	TxPower wlan.DBm
 	Channel wlan.Channel
+	PHY     wlan.PHY
+	// Configured is the width that the file gives, which may be more than the site's channels allow.
+	Configured wlan.MHz
 	// Channels lists what a managed radio may use, Channel among them.
 	Channels []wlan.Channel
 	// Agent is false for a managed radio that runs no agent.
@@ -102,7 +123,14 @@ type Client struct {
 	// TxPower is unknown for a client that sends as loudly as the radio that hears it.
 	TxPower wlan.Maybe[wlan.DBm]
 	// Bands is empty if it supports all.
-	Bands   []wlan.Band
+	Bands []wlan.Band
+	// PHY has no standard for a client that follows its radio's.
+	PHY wlan.PHY
+	// Duty is the part of the time that it has a transfer running, and Uplink the part
+	// of its transfers that go up.
+	Duty, Uplink wlan.Share
+	// Radio is where it starts, or [Nowhere] if the file does not say.
+	Radio   int
 	Present Span
 	Idle    []Span
 	Walk    []Waypoint
@@ -134,14 +162,20 @@ func (c *Client) PlaceAt(t time.Duration) Place {
 	return Place{Index: c.Index, At: wlan.Known(last.Point)}
 }
 
-// BusyAt reports whether the client is there and wants all that it can get.
+// Demand is what the client counts with: its weight times its duty.
+func (c *Client) Demand() wlan.Weight { return c.Weight * wlan.Weight(c.Duty) }
+
+// Supports reports whether the client can use a band.
+func (c *Client) Supports(b wlan.Band) bool { return len(c.Bands) == 0 || slices.Contains(c.Bands, b) }
+
+// BusyAt reports whether the client is there and makes transfers.
 func (c *Client) BusyAt(t time.Duration) bool {
 	for _, s := range c.Idle {
 		if s.Contains(t) {
 			return false
 		}
 	}
-	return c.Present.Contains(t)
+	return c.Duty > 0 && c.Present.Contains(t)
 }
 
 // noPath is the loss between nodes with neither positions nor a measured loss.

@@ -16,7 +16,7 @@ type spectrum struct {
 }
 
 func spectrumOf(f *sitefile.File, band wlan.Band) spectrum {
-	s, numbers := spectrum{key: "channels", band: band}, f.Channels
+	s, numbers := spectrum{key: "channels", band: band}, slices.Concat(f.Channels, f.DFSChannels)
 	if band == wlan.Band6GHz {
 		s.key, numbers = "channels_6ghz", f.Channels6GHz
 	}
@@ -60,6 +60,7 @@ func (s spectrum) complete() bool {
 // beyond the site's, and warns wherever that is not what the file seems to say.
 func (c *checker) fit(r *Radio) {
 	s := spectrumOf(c.file, r.Channel.Band)
+	r.Configured = r.Channel.Width
 	if !slices.ContainsFunc(s.listed, func(l wlan.Channel) bool { return l.Number == r.Channel.Number }) {
 		c.failf("channel %d is not among the site's %q", r.Channel.Number, s.key)
 		return
