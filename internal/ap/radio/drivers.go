@@ -16,9 +16,12 @@ type Driver struct {
 // hidesBacklog reports whether packets can wait where the kernel does not see them.
 func (d Driver) hidesBacklog() bool { return d.Offloads || d.family().backlog == backlogHidden }
 
+// kernelChoosesRates reports whether the driver is known to use the kernel's rate control.
+func (d Driver) kernelChoosesRates() bool { return d.family().rate == rateExpected }
+
 // A family is what the source of some related drivers says that they do. None of it
-// has been seen on a physical radio. But for the backlog it only informs: the radio
-// tries things, and believes the counters that move.
+// has been seen on a physical radio. But for the backlog and the rate it only informs:
+// the radio tries things, and believes the counters that move.
 type family struct {
 	title string
 	// prefixes start the drivers' names.

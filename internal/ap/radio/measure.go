@@ -34,7 +34,7 @@ func (r *Radio) takeSample(ctx context.Context) {
 		earlier = counters{}
 	}
 
-	hidesBacklog := r.equipment().driver.hidesBacklog()
+	driver := r.equipment().driver
 	members := make(map[association]*member, len(r.members))
 	order := make([]association, 0, len(r.members))
 	for _, ifi := range slices.Concat(v.own, v.vlans) {
@@ -49,8 +49,8 @@ func (r *Radio) takeSample(ctx context.Context) {
 			if _, seen := now.stations[key]; s.Authorised && !seen {
 				now.stations[key] = s
 				m := r.member(key, ifi.Index, s, now.at)
-				m.measure(s, earlier.stations[key], elapsed)
-				m.sample.BSSID, m.sample.BacklogUnknown, m.bridges = ifi.Address, hidesBacklog, bridges(ifi)
+				m.measure(s, earlier.stations[key], elapsed, driver)
+				m.sample.BSSID, m.sample.BacklogUnknown, m.bridges = ifi.Address, driver.hidesBacklog(), bridges(ifi)
 				members[key], order = m, append(order, key)
 			}
 		}
@@ -70,14 +70,15 @@ func (r *Radio) takeSample(ctx context.Context) {
 const leastBacklog = 8
 
 // measure takes in a reading of the member, and the one from elapsed ago.
-func (m *member) measure(s, earlier nl80211.Station, elapsed time.Duration) {
+func (m *member) measure(s, earlier nl80211.Station, elapsed time.Duration, d Driver) {
 	m.sample = agent.ClientSample{MAC: s.Address, Signal: s.Signal, Backlogged: s.Backlog >= leastBacklog}
 	m.sample.Traffic, m.sample.Airtime = s.Since(earlier, elapsed)
 	m.sample.Upload, _ = s.UplinkSince(earlier, elapsed)
 	m.used = best(m.used, s.TxPHY, s.RxPHY)
 
 	up := m.sample.Upload.Or(0)
-	m.goodput.add(s, m.sample.Traffic.Or(0)-up, up, m.phy().Standard > 0, elapsed)
+	_, expects := s.Expected.Get()
+	m.goodput.add(s, m.sample.Traffic.Or(0)-up, up, m.phy().Standard > 0, expects || d.kernelChoosesRates(), elapsed)
 	m.sample.Goodput = m.goodput.with(s.Expected)
 }
 

@@ -52,7 +52,7 @@ func switchesOfALoneAP(inSurvey, perStation bool, foreign float64) (switches int
 			case agent.Sample:
 				const elapsed = 10 * time.Second
 				m, earlier, later := new(member), read(now), read(now+elapsed)
-				m.measure(later.stations[key], earlier.stations[key], elapsed)
+				m.measure(later.stations[key], earlier.stations[key], elapsed, Driver{})
 				m.sample.BSSID = id
 				feed(agent.Sampled{Clients: []agent.ClientSample{m.sample}, Survey: later.surveySince(earlier, elapsed, map[association]*member{key: m})})
 			case agent.Scan:
@@ -86,7 +86,8 @@ var ax2 = wlan.PHY{Standard: wlan.StandardAX, Streams: 2}
 // A linkRig feeds a member readings that are ten seconds apart.
 type linkRig struct {
 	member
-	last nl80211.Station
+	last   nl80211.Station
+	driver Driver
 }
 
 // step moves so many Mb/s down and up, and returns the goodput to the nearest Mb/s, or 0.
@@ -94,7 +95,7 @@ func (l *linkRig) step(down, up float64, s nl80211.Station) wlan.Mbps {
 	bytes := func(mbps float64) uint64 { return uint64(mbps * 10e6 / 8) }
 	earlier := nl80211.Station{Bytes: wlan.Known(l.last.Bytes.Or(0)), RxBytes: wlan.Known(l.last.RxBytes.Or(0))}
 	s.Bytes, s.RxBytes = wlan.Known(earlier.Bytes.Or(0)+bytes(down+up)), wlan.Known(earlier.RxBytes.Or(0)+bytes(up))
-	l.measure(s, earlier, 10*time.Second)
+	l.measure(s, earlier, 10*time.Second, l.driver)
 	l.last = s
 	return wlan.Mbps(math.Round(float64(l.sample.Goodput.Or(0))))
 }
@@ -136,9 +137,14 @@ func TestGoodputOfALink(t *testing.T) {
 			t.Errorf("%s: %v Mb/s, want %v", name, got, c.want)
 		}
 	}
+	// Rate control expects nothing of a rate that it has not tried.
+	l := linkRig{member: member{used: ax2}, driver: Driver{Name: "ath9k"}}
+	if got := l.step(2, 0, sentAt(6, old)); got != 5 {
+		t.Errorf("under a rate limit from the start: %v Mb/s", got)
+	}
 }
 
-func TestASampleHasTheUploadAndTheBestPHY(t *testing.T) {
+func TestASampleHasTheUploadAndThePHY(t *testing.T) {
 	// On 6 GHz hostapd tells the standard, and only frames tell the streams.
 	l := linkRig{member: member{claims: wlan.Known(hostapd.Claims{PHY: wlan.PHY{Standard: wlan.StandardAX}})}}
 	l.step(1, 1, sentAt(400, wlan.PHY{Standard: wlan.StandardAC, Streams: 2}))

@@ -145,8 +145,11 @@ func bridges(ifi nl80211.Interface) bool {
 	return ifi.Role == nl80211.RoleAPVLAN && (ifi.Bridges || wdsName.MatchString(ifi.Name))
 }
 
-// phy returns what the member can do, by its claims and its frames.
-func (m *member) phy() wlan.PHY { return best(m.used, m.claims.Or(hostapd.Claims{}).PHY) }
+// phy returns what the member can do, by its claims or else by its frames.
+func (m *member) phy() wlan.PHY {
+	claimed := m.claims.Or(hostapd.Claims{}).PHY
+	return wlan.PHY{Standard: cmp.Or(claimed.Standard, m.used.Standard), Streams: cmp.Or(claimed.Streams, m.used.Streams)}
+}
 
 // described returns the member's last sample, with what may be asked of it.
 func (m *member) described() agent.ClientSample {

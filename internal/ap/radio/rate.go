@@ -60,11 +60,11 @@ type meanGoodput struct {
 }
 
 // add takes in the station's last frame towards it, or else that from it, if traffic has
-// flowed that way. modern says that the station has 802.11n or later.
-func (g *meanGoodput) add(s nl80211.Station, down, up wlan.Mbps, modern bool, elapsed time.Duration) {
+// flowed that way. modern says that the station has 802.11n or later, and kernelChooses that
+// the rates come from the kernel's rate control, which has an estimate for the other times.
+func (g *meanGoodput) add(s nl80211.Station, down, up wlan.Mbps, modern, kernelChooses bool, elapsed time.Duration) {
 	// An old rate on a modern link is that of a management frame, or what a firmware says
-	// that tells none. Only the kernel's own rate control is known to report data frames.
-	_, kernelChooses := s.Expected.Get()
+	// that tells none. Only the kernel's rate control is known to report data frames alone.
 	goodput, ok := sent(s).goodput()
 	if !ok || down < leastFlow || modern && sent(s).legacy() && !kernelChooses {
 		goodput, ok = received(s).goodput()
