@@ -56,12 +56,18 @@ func Site(boxes []status.Box) (*sitefile.File, error) {
 	// Without positions only the noise counts; the rest is there for whoever adds some.
 	b.file.Propagation = &sitefile.Propagation{Exponent: 3.5, LossAt1m: 46.7, Noise: min(max(tenths(noise), -110), -60)}
 	slices.Sort(b.file.Channels)
+	slices.Sort(b.file.DFSChannels)
 	slices.Sort(b.file.Channels6GHz)
 	b.listLosses()
 	return &b.file, nil
 }
 
 func tenths[T ~float64](x T) T { return T(math.Round(10*float64(x)) / 10) }
+
+// share keeps a share within the file's limits, and short.
+func share(s wlan.Share) wlan.Share {
+	return wlan.Share(math.Round(1000*float64(min(max(s, 0), 1))) / 1000)
+}
 
 func (b *builder) name(wanted string, id wlan.MAC) string {
 	name := cmp.Or(strings.TrimSpace(usertext.Printable(wanted)), id.String())
@@ -83,11 +89,9 @@ func tuning(c wlan.Channel, power wlan.DBm) sitefile.Tuning {
 func (b *builder) addRadio(r status.Radio) {
 	n := node{b.name(r.Name, r.Radio), min(max(r.Hearing.TxPower.Or(usualPower), -30), 50)}
 	b.radios[r.Radio] = n
-	b.file.APs = append(b.file.APs, sitefile.AP{Node: sitefile.Node{Name: n.name}, Tuning: tuning(r.Spectrum, n.power)})
-	list := &b.file.Channels
-	if r.Spectrum.Band == wlan.Band6GHz {
-		list = &b.file.Channels6GHz
-	}
+	ap := sitefile.AP{Node: sitefile.Node{Name: n.name}, Tuning: tuning(r.Spectrum, n.power)}
+	ap.PHY = sitefile.PHYOf(r.PHY)
+	b.file.APs = append(b.file.APs, ap)
 	for _, c := range append([]wlan.Channel{r.Spectrum}, r.Hearing.Channels...) {
 		numbers := []int{c.Number}
 		// A site that lists only part of a block would narrow the radio. On 2.4 GHz the
@@ -98,11 +102,24 @@ func (b *builder) addRadio(r status.Radio) {
 			}
 		}
 		for _, n := range numbers {
-			if !slices.Contains(*list, n) {
+			if list := b.listOf(c.Band, n); !slices.Contains(*list, n) {
 				*list = append(*list, n)
 			}
 		}
 	}
+}
+
+// The channels of 5 GHz that need a radar check wherever they are allowed.
+const firstRadar, lastRadar = 52, 144
+
+func (b *builder) listOf(band wlan.Band, number int) *[]int {
+	switch {
+	case band == wlan.Band6GHz:
+		return &b.file.Channels6GHz
+	case band == wlan.Band5GHz && number >= firstRadar && number <= lastRadar:
+		return &b.file.DFSChannels
+	}
+	return &b.file.Channels
 }
 
 // addForeign also takes in the radios of a box that did not answer.
@@ -129,7 +146,14 @@ func (b *builder) addClients(r status.Radio) {
 		} else if slices.Contains(r.Hearing.Movable, c.MAC) {
 			kind = sitefile.Dot11v
 		}
-		b.file.Clients = append(b.file.Clients, sitefile.Client{Node: sitefile.Node{Name: b.clients[c.MAC].name}, Weight: new(c.Weight), Kind: kind})
+		client := sitefile.Client{
+			Node: sitefile.Node{Name: b.clients[c.MAC].name}, Weight: new(c.Weight), Kind: kind,
+			PHY: sitefile.PHYOf(c.PHY), Duty: new(share(c.Duty)), Uplink: share(c.Uplink), AP: b.radios[r.Radio].name,
+		}
+		if c.Busy && c.Duty == 0 { // Its AP runs a release that learns no duties.
+			client.Duty = nil
+		}
+		b.file.Clients = append(b.file.Clients, client)
 	}
 }
 

@@ -3,6 +3,7 @@ package export
 import (
 	"encoding/json"
 	"math"
+	"slices"
 	"testing"
 	"time"
 
@@ -98,5 +99,37 @@ func TestExportKeepsWideChannelsWhole(t *testing.T) {
 	r.Hearing = &agent.Hearing{Channels: []wlan.Channel{wide(36), wide(149)}}
 	if got := roundTrip(t, status.Box{Radios: []status.Radio{r}}); got.Radios[0].Channel != wide(40) || got.Warnings != nil {
 		t.Errorf("the radio is on %v, with warnings %q", got.Radios[0].Channel, got.Warnings)
+	}
+}
+
+func TestExportHasDemandLinksAndRadarChannels(t *testing.T) {
+	ax4, ac2 := wlan.PHY{Standard: wlan.StandardAX, Streams: 4}, wlan.PHY{Standard: wlan.StandardAC, Streams: 2}
+	clients := []agent.ClientStatus{{MAC: wlan.MAC{4, 1}, Weight: 1, Busy: true, Duty: 0.12345, Uplink: 0.3, PHY: ac2}, {MAC: wlan.MAC{4, 2}, Weight: 1}, {MAC: wlan.MAC{4, 3}, Weight: 1, Busy: true}}
+	radio := func(id byte, number int, clients []agent.ClientStatus) status.Radio {
+		c, _ := wlan.NewChannel(wlan.Band5GHz, number, 40)
+		r := status.NewRadio("wlan0", 0, agent.Status{Radio: wlan.MAC{2, id}, Name: "ap", Up: true, Spectrum: c, PHY: ax4, Clients: clients})
+		r.Hearing = new(agent.Hearing)
+		// Both radios hear the clients, and the one that does not serve them is the louder.
+		for i := range byte(3) {
+			r.Hearing.Links = append(r.Hearing.Links, agent.Link{Client: wlan.MAC{4, i + 1}, Radio: r.Radio, Signal: -50 - 10*wlan.DBm(id)})
+		}
+		return r
+	}
+	box := status.Box{Radios: []status.Radio{radio(0, 36, nil), radio(1, 100, clients)}}
+	if file, _ := Site([]status.Box{box}); !slices.Equal(file.Channels, []int{36, 40}) || !slices.Equal(file.DFSChannels, []int{100, 104}) {
+		t.Errorf("the channels are %v, and %v with radar", file.Channels, file.DFSChannels)
+	}
+	got := roundTrip(t, box)
+	if r := got.Radios[1]; r.PHY != ax4 || r.Channel != box.Radios[1].Spectrum || got.Warnings != nil {
+		t.Errorf("the radio is %+v, with warnings %q", r, got.Warnings)
+	}
+	if c := got.Clients[0]; c.Duty != 0.123 || c.Uplink != 0.3 || c.PHY != ac2 || c.Radio != 1 {
+		t.Errorf("the client is %+v", c)
+	}
+	if idle, unlearned := got.Clients[1].Duty, got.Clients[2].Duty; idle != 0 || unlearned != 1 {
+		t.Errorf("an idle client has the duty %v, and a busy one of an earlier release %v", idle, unlearned)
+	}
+	if alone := roundTrip(t, status.Box{Radios: box.Radios[1:]}); alone.Radios[0].Channel != box.Radios[1].Spectrum {
+		t.Errorf("with radar channels alone the radio is on %v", alone.Radios[0].Channel)
 	}
 }
