@@ -46,6 +46,16 @@ func (p phy) addInterface(name string, mac wlan.MAC) {
 	p.node.Run("iw", "phy", p.id.Phy(), "interface", "add", name, "type", "managed", "addr", mac.String())
 }
 
+// JoinMesh gives the node a further radio, on channel 149, with an open 802.11s link in its bridge.
+func (n *Node) JoinMesh() {
+	n.site.Helper()
+	const name = "mesh0"
+	p := n.newPhy()
+	n.Run("iw", "phy", p.id.Phy(), "interface", "add", name, "type", "mp", "addr", p.id.MAC(0).String())
+	n.site.Must(n.Do(func() error { return joinBridge(name) }))
+	n.Run("iw", "dev", name, "mesh", "join", SSID, "freq", "5745", "HT20")
+}
+
 // SetSignal sets how strongly a and b hear each other, from now on. Until the
 // first call the kernel carries the frames, which is cheaper, and everybody
 // hears everybody loudly.

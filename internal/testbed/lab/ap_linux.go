@@ -62,10 +62,13 @@ func (s *Site) AP(setups ...Setup) *AP {
 		ap.Radios, command = append(ap.Radios, r), append(command, config)
 	}
 	hostapd := ap.Start(command...)
-	for _, r := range ap.Radios {
+	for i, r := range ap.Radios {
 		r.Hostapd = hostapd
 		s.await(r.String(), hostapd.Prints(r.Interface+": AP-ENABLED"))
 		r.watchScans()
+		if setups[i].Slow {
+			r.slowDown()
+		}
 	}
 	ap.Radio = ap.Radios[0]
 	return ap
@@ -96,10 +99,20 @@ func (n *Node) newRadio(name string, setup Setup) (*Radio, string) {
 	r.Interface = name
 
 	if setup.Uplink != nil {
-		r.Uplink = n.newStation(r.phy, name+"-up", r.id.MAC(len(r.BSSs)), setup.Uplink, StationSetup{})
+		r.Uplink = n.newStation(r.phy, name+"-up", r.id.MAC(len(r.BSSs)), setup.Uplink, StationSetup{WDS: true})
+		n.Unplug()
+		s.Must(n.Do(func() error { return joinBridge(r.Uplink.Interface) }))
 	}
 	r.AddInterface()
 	return r, n.WriteFile("/run/hostapd-"+name+".conf", r.hostapdConfig(channel, setup.Config)...)
+}
+
+func (r *Radio) slowDown() {
+	r.node.site.Helper()
+	for _, bss := range r.BSSs {
+		// An empty list turns a mode's rates off.
+		r.node.Run("iw", "dev", bss.Interface, "set", "bitrates", "legacy-2.4", "1", "ht-mcs-2.4", "legacy-5", "6", "ht-mcs-5", "vht-mcs-5")
+	}
 }
 
 // String returns the radio's name in messages: "ap1/wlan0".

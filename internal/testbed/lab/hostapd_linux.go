@@ -33,8 +33,11 @@ type Setup struct {
 	// Config holds lines of hostapd.conf that follow, and so override, the
 	// lab's for each SSID: "bss_transition=0".
 	Config []string
-	// Uplink, if set, is a network on the same channel that the radio also
-	// joins as a client, as a repeater does.
+	// Slow holds its data frames to the band's lowest rate, 1 or 6 Mb/s, and leaves its
+	// modes as they are. Then traffic that a guest can afford takes much of the air.
+	Slow bool
+	// Uplink, if set, is a network on the same channel, with "wds_sta=1", that the radio
+	// also joins as a client. It takes the place of the box's cable, as on a repeater.
 	Uplink Network
 }
 

@@ -10,7 +10,7 @@ import (
 	"golang.org/x/net/ipv4"
 )
 
-// Ten pings a second of this size are 80 kb/s each way, which makes a client busy.
+// Ten pings a second of this size are 80 kb/s each way, as thin as a call.
 const (
 	pingInterval = 100 * time.Millisecond
 	pingSize     = 1000
@@ -43,7 +43,7 @@ func (l Loss) String() string {
 	return fmt.Sprintf("%d of %d (%.2f%%)", l.Lost, l.Sent, 100*l.Share())
 }
 
-// Ping keeps the node busy with pings to the router, until Stop.
+// Ping sends pings to the router, until Stop.
 func (n *Node) Ping() *Ping {
 	s := n.site
 	s.Helper()
@@ -98,7 +98,7 @@ func (p *Ping) receive(conn net.PacketConn) {
 	}
 }
 
-// Stop leaves the node idle.
+// Stop ends the pings.
 func (p *Ping) Stop() { p.stop() }
 
 // Loss counts the pings so far, but for those that may still be answered.

@@ -240,10 +240,11 @@ func TestChannelsOfTwoRadiosAndTwoSSIDs(t *testing.T) {
 	})
 }
 
-// The repeater has as much reason to leave as its neighbour, which does.
+// The repeater has as much reason to leave as its neighbour, which does. Then the
+// neighbour becomes the root of a mesh. Each box knows whether its uplink is wireless.
 func TestChannelsStayUnderAnUplink(t *testing.T) {
 	lab.Run(t, func(s *lab.Site) {
-		upstream := s.AP(lab.Setup{Channel: 1, SSIDs: []string{"upstream"}})
+		upstream := s.AP(lab.Setup{Channel: 1, SSIDs: []string{"upstream"}, Config: []string{"wds_sta=1"}})
 		busyClient(s, upstream)
 		repeater, neighbour := s.AP(lab.Setup{Channel: 1, Uplink: upstream}), s.AP(lab.Setup{Channel: 1})
 		aps, clients := []*lab.AP{repeater, neighbour}, []client{busyClient(s, repeater), busyClient(s, neighbour)}
@@ -260,5 +261,26 @@ func TestChannelsStayUnderAnUplink(t *testing.T) {
 				s.Errorf("the repeater has tried to move: %+v", r.Decisions)
 			}
 		}
+
+		s.Must(all(wireless(repeater, true), wireless(neighbour, false))())
+		leaf := s.AP(lab.Setup{Channel: 11, SSIDs: []string{"leaf"}})
+		leaf.Unplug()
+		leaf.JoinMesh()
+		neighbour.JoinMesh()
+		leaf.Ping()
+		leaf.StartAgent()
+		s.Eventually(recoveryLimit, "a leaf of a mesh knows its uplink", wireless(leaf, true))
+		s.Stays(6*time.Second, "the root of the mesh is still wired", wireless(neighbour, false))
 	})
+}
+
+// wireless is the condition that an agent has, or has not, measured a wireless uplink.
+func wireless(ap *lab.AP, want bool) lab.Condition {
+	return func() error {
+		status, err := ap.TryStatus()
+		if err == nil && (len(status.Radios) != 1 || (status.Radios[0].Backhaul > 0) != want) {
+			err = fmt.Errorf("%s has the radios %+v", ap.Name, status.Radios)
+		}
+		return err
+	}
 }
