@@ -4,15 +4,29 @@ REFEREE   ?= $(abspath $(wildcard ../shared/referee/referee))
 MAKE_SITE ?= $(abspath $(wildcard ../shared/sites/make-site))
 SEEDS     ?= 3
 
+# The same for the busy hour. With JUDGE_SEEDS=0 the simulator judges, which is quick.
+BUSY_HOUR   ?= $(abspath $(wildcard ../shared/busy-hour))
+KINDS       ?= home,office,hall,hotel,school,mall
+SITE_SEEDS  ?= 201,202
+POLICIES    ?= fair,dawn,usteer,plan
+JUDGE_SEEDS ?= 1
+SIM_SEEDS   ?= 1
+DURATION    ?= 24h
+
 BENCH := $(GO) test -run '^$$' -timeout 0 -v
 
-.PHONY: bench bench-load bench-quality bench-speed
+.PHONY: bench bench-busy bench-load bench-quality bench-speed
 
-bench: bench-speed bench-quality ## measure the figures of docs/measurements.md
+bench: bench-speed bench-quality bench-busy ## measure the figures of docs/measurements.md
 
 bench-quality:
 	@$(if $(REFEREE),scripts/need python3 g++ libns3-dev libgsl-dev libsqlite3-dev,echo "No REFEREE: the simulator judges.")
 	$(BENCH) -bench 'Sites|Floor|Partial|Calm|Adaptation' -benchtime 1x ./internal/testbed/bench -referee '$(REFEREE)' -make-site '$(MAKE_SITE)' -seeds $(SEEDS)
+
+bench-busy: ## judge a day of POLICIES on fresh busy-hour sites
+	@$(if $(and $(BUSY_HOUR),$(filter-out 0,$(JUDGE_SEEDS))),scripts/need python3 g++ libns3-dev libgsl-dev libsqlite3-dev,true)
+	$(BENCH) -bench BusyHour -benchtime 1x ./internal/testbed/bench -busy-hour '$(BUSY_HOUR)' -kinds $(KINDS) -site-seeds $(SITE_SEEDS) \
+		-policies $(POLICIES) -judge-seeds $(JUDGE_SEEDS) -seeds $(SIM_SEEDS) -duration $(DURATION)
 
 bench-speed:
 	$(BENCH) -bench Decision -benchtime 5x ./internal/research/sim

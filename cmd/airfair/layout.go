@@ -64,7 +64,7 @@ func warnUnserved(w io.Writer, s *site.Site, at outcome.Snapshot) {
 
 // printChange shows each radio and the site's figures before and after, and the
 // figures of an untouched network beside them.
-func printChange(w io.Writer, s *site.Site, before, after outcome.Snapshot) error {
+func printChange(w io.Writer, s *site.Site, before, after, stock outcome.Snapshot) error {
 	clients := func(at outcome.Snapshot) []int {
 		counts := make([]int, s.Managed)
 		for _, radio := range at.Layout.Radios {
@@ -88,7 +88,6 @@ func printChange(w io.Writer, s *site.Site, before, after outcome.Snapshot) erro
 			change(fmt.Sprint(were[n]), fmt.Sprint(are[n])), after.Layout.CWMin[n])
 	}
 	fmt.Fprintln(t, "\nMB/S, BY THE SIMULATOR'S MODEL\tBEFORE\tAFTER\tSTOCK\tAFTER/STOCK")
-	stock := sim.Untouched(s, after.At)
 	row := func(name string, of func(outcome.Score) wlan.Mbps) {
 		ratio := float64(of(after.Score) / of(stock.Score))
 		text := fmt.Sprintf("%.2f×", ratio)
@@ -107,8 +106,8 @@ func printChange(w io.Writer, s *site.Site, before, after outcome.Snapshot) erro
 	return t.Flush()
 }
 
-func printRun(w io.Writer, s *site.Site, r *outcome.Result) error {
-	if err := printChange(w, s, r.Before, r.After); err != nil {
+func printRun(w io.Writer, s *site.Site, r *outcome.Result, clients sim.Behaviour) error {
+	if err := printChange(w, s, r.Before, r.After, sim.Untouched(s, r.After.At, clients)); err != nil {
 		return err
 	}
 	text := count(r.Stats.ChannelSwitches, "channel switch", "channel switches") + " and " + count(r.Stats.ClientMoves, "client move", "client moves")

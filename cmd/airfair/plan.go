@@ -41,7 +41,7 @@ func newPlanCommand() *cobra.Command {
 				}{s.Plan(planned.Layout), modelOf(planned)})
 			}
 			fmt.Fprintf(cmd.OutOrStdout(), "%s; method %s\n\n", describeSite(s), method)
-			return printChange(cmd.OutOrStdout(), s, sim.Start(s), planned)
+			return printChange(cmd.OutOrStdout(), s, sim.Start(s), planned, sim.Untouched(s, 0, sim.Ideal))
 		},
 	}
 	cmd.Flags().StringVar(&method, "method", sim.PlanMethods()[0], "one of "+strings.Join(sim.PlanMethods(), ", "))

@@ -62,8 +62,11 @@ func addRunFlags(flags *pflag.FlagSet, opt *sim.Options) (check func() error) {
 	flags.DurationVar(&cfg.SteerInterval, "steer-interval", cfg.SteerInterval, "mean of the steering timer")
 	flags.Float64Var(&cfg.Temperature, "temperature", 0, "temperature of the papers' Gibbs policies (default: the policy's own)")
 	flags.IntVar(&cfg.CoolingSteps, "cooling-steps", 0, "cool geometrically over so many transitions (default: logarithmically)")
+	flags.StringVar((*string)(&opt.Clients), "clients", string(opt.Clients), "field: clients and drivers act as real ones do; ideal: they report and obey")
 	return func() error {
 		switch {
+		case opt.Clients.Check() != nil:
+			return fmt.Errorf("--clients: %w", opt.Clients.Check())
 		case opt.Duration < 0 || opt.Duration > 366*24*time.Hour:
 			return fmt.Errorf("--duration %v: give a time from 0s to a year", opt.Duration)
 		case cfg.ChannelInterval < time.Second || cfg.ChannelInterval > 24*time.Hour:
@@ -122,7 +125,7 @@ func newSimCommand() *cobra.Command {
 			}{s.Plan(result.After.Layout), result.Stats, modelOf(result.After)})
 		}
 		fmt.Fprintf(cmd.OutOrStdout(), "%s; policy %s, seed %d, %s simulated\n\n", describeSite(s), opt.Agent.Policy, opt.Seed, brief(opt.Duration))
-		return printRun(cmd.OutOrStdout(), s, result)
+		return printRun(cmd.OutOrStdout(), s, result, opt.Clients)
 	}
 	return cmd
 }
@@ -151,7 +154,7 @@ func newDemoCommand() *cobra.Command {
 				return err
 			}
 			fmt.Fprintln(out)
-			return printRun(out, s, result)
+			return printRun(out, s, result, opt.Clients)
 		},
 	}
 }

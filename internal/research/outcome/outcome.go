@@ -11,8 +11,12 @@ import (
 
 // A Result is what a run came to.
 type Result struct {
+	// After has the last layout. From the simulator, its figures are those of the last
+	// quarter of the run, and End is what the last layout alone is worth.
 	Before, After Snapshot
-	Stats         Stats
+	End           Score
+	// Halfway is what Stats was at half time.
+	Stats, Halfway Stats
 	// Timeline is the weighted geometric mean of throughput over time.
 	Timeline []Moment
 }
@@ -20,6 +24,7 @@ type Result struct {
 // Stats counts the changes that users would have noticed.
 type Stats struct {
 	ChannelSwitches int `json:"channel_switches"`
+	PowerChanges    int `json:"power_changes"`
 	ClientMoves     int `json:"client_moves"`
 	// LastChange is the time of the last switch or move, in seconds.
 	LastChange float64 `json:"last_change_s"`
@@ -36,7 +41,7 @@ type Moment struct {
 type Snapshot struct {
 	At     time.Duration
 	Layout site.Layout
-	// Throughput is by client, and unknown for one that is idle or away.
+	// Throughput is each client's mean while it transfers, and unknown if it never does.
 	Throughput []wlan.Maybe[wlan.Mbps]
 	Score
 	// AssociationGap bounds how much more the mean client could get from another

@@ -9,6 +9,9 @@ import (
 const defaultAirtime wlan.Weight = 1
 
 func (w *world) setAirtime(r *radio, act agent.SetAirtime) {
+	if r.driver.noWeights {
+		return
+	}
 	weights := make(map[wlan.MAC]wlan.Weight, len(act.Clients))
 	for _, c := range act.Clients {
 		weights[c.Client] = c.Weight
@@ -22,10 +25,10 @@ func (w *world) setAirtime(r *radio, act agent.SetAirtime) {
 	}
 }
 
-// shareByWeight does on some radios what their agents would.
-func (w *world) shareByWeight(managed func(radio int) bool) {
+// shareByWeight does what the agents would.
+func (w *world) shareByWeight() {
 	for _, c := range w.clients {
-		if c.radio != nil && managed(c.radio.index) {
+		if c.radio != nil && c.radio.spec.Agent {
 			w.weigh(c, c.spec.Weight)
 		}
 	}

@@ -26,7 +26,7 @@ func TestAirtimeIsEqualUntilSomebodySetsWeights(t *testing.T) {
 	}
 	for name, want := range map[agent.PolicyName]float64{Stock: 0.5, "lc": 0.5, "minint-pf": 0.75, agent.Fair: 0.75} {
 		opt := DefaultOptions()
-		opt.Agent.Policy, opt.Duration = name, 10*time.Minute
+		opt.Agent.Policy, opt.Duration, opt.Clients = name, 10*time.Minute, Ideal
 		r, err := Run(t.Context(), s, opt)
 		if err != nil {
 			t.Fatal(err)

@@ -76,28 +76,20 @@ func minIntPF(w *world, net *gibbs.Network) gibbs.Plan {
 	return plan
 }
 
-// startOffline takes the agents' place with a policy that has none.
-func (w *world) startOffline(p offlinePolicy) {
-	managed := make([]bool, len(w.radios))
-	for n, r := range w.radios {
-		spec := *r.spec
-		managed[n], spec.Agent = spec.Agent, false
-		r.spec = &spec
+// planOffline takes the agents' place with a policy that has none.
+func (w *world) planOffline(p offlinePolicy) {
+	w.replan(func(net *gibbs.Network) gibbs.Plan { return p.plan(w, net) })
+	if p.weighs {
+		w.shareByWeight()
 	}
-	w.after(0, func() {
-		w.replan(func(n int) bool { return managed[n] }, func(net *gibbs.Network) gibbs.Plan { return p.plan(w, net) })
-		if p.weighs {
-			w.shareByWeight(func(n int) bool { return managed[n] })
+	if !p.access {
+		return
+	}
+	net, _ := w.choices()
+	e := gibbs.NewHouGupta(net, gibbs.HouGuptaModel{})
+	for n, r := range w.radios {
+		if r.spec.Agent {
+			w.setCWMin(r, e.CWMin(n))
 		}
-		if !p.access {
-			return
-		}
-		net, _ := w.choices()
-		e := gibbs.NewHouGupta(net, gibbs.HouGuptaModel{})
-		for n, r := range w.radios {
-			if managed[n] {
-				w.setCWMin(r, e.CWMin(n))
-			}
-		}
-	})
+	}
 }

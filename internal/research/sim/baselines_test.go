@@ -40,7 +40,7 @@ func separated(channels []wlan.Channel) bool {
 func runPolicy(t *testing.T, name agent.PolicyName, adjust func(*Options)) *outcome.Result {
 	t.Helper()
 	opt := DefaultOptions()
-	opt.Agent.Policy, opt.Agent.CoolingSteps, opt.Duration = name, 10, 2*time.Hour
+	opt.Agent.Policy, opt.Agent.CoolingSteps, opt.Duration, opt.Clients = name, 10, 2*time.Hour, Ideal
 	adjust(&opt)
 	result, err := Run(t.Context(), threeOnOne(t), opt)
 	if err != nil {
@@ -51,6 +51,9 @@ func runPolicy(t *testing.T, name agent.PolicyName, adjust func(*Options)) *outc
 
 func TestEveryPolicySeparatesThreeAPs(t *testing.T) {
 	for _, p := range slices.Concat(agent.Policies(), Baselines()) {
+		if slices.Contains([]agent.PolicyName{Present, "dawn", "usteer"}, p.Name) {
+			continue // these leave channels alone
+		}
 		t.Run(string(p.Name), func(t *testing.T) {
 			t.Parallel()
 			after := runPolicy(t, p.Name, func(*Options) {}).After

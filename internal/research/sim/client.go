@@ -17,27 +17,35 @@ const (
 	dwell      = 60 * time.Millisecond // on each channel of a beacon report
 	probeEvery = 2 * time.Minute
 
-	// A walking client looks for another radio under roamBelow, and takes one that
-	// is roamMargin louder.
-	roamBelow  wlan.DBm = -75
-	roamMargin wlan.DB  = 8
+	// A restless client takes so long to notice that it has a weak link.
+	soonestRoam, latestRoam = 10 * time.Second, time.Minute
 
 	// stageStep is how often arrivals, departures and walks take effect.
 	stageStep = 5 * time.Second
 )
 
 type client struct {
-	// All that a sample reads comes first, in one cache line.
-	mac          wlan.MAC
+	mac wlan.MAC
+	// busy says that it is there and makes transfers.
 	busy, legacy bool
-	// radio is nil while the client is away or has no link.
-	radio  *radio
-	uplink wlan.DBm
-	// goodput and throughput are 0 while nothing reaches it.
-	goodput, throughput wlan.Mbps
-
-	// airtime is its weight in its radio's scheduler.
+	// radio is nil while the client is away or has no link. uplink is its signal there,
+	// and airtime its weight in the scheduler.
+	radio   *radio
+	uplink  wlan.DBm
 	airtime wlan.Weight
+	// goodput is that of its last download from that radio, or 0.
+	goodput   wlan.Mbps
+	goodputAt time.Duration
+
+	// counted says that the beat under way has it on that radio. meter is the radio's
+	// count of it, and ownMeter its own.
+	counted         bool
+	meter, ownMeter meter
+	// stalled is time that it has yet to lose.
+	stalled time.Duration
+	served  service
+	bursts  bursts
+	habits
 
 	index int
 	spec  *site.Client
@@ -48,17 +56,41 @@ type client struct {
 	station *station
 }
 
-func (w *world) newClient(i int) *client {
-	c := &client{index: i, spec: &w.site.Clients[i], mac: address(clientPrefix, i)}
-	w.locate(c, c.spec.PlaceAt(0))
-	if c.legacy = c.spec.Kind == site.Legacy; c.legacy {
-		w.after(w.between(0, probeEvery), func() { w.probe(c) })
-	}
+func (w *world) newClient(spec *site.Client) *client {
+	i := len(w.clients)
+	c := &client{index: i, spec: spec, mac: address(clientPrefix, i), legacy: spec.Kind == site.Legacy}
+	w.locate(c, spec.PlaceAt(0))
+	w.clients = append(w.clients, c)
 	return c
 }
 
+func (w *world) addClient(spec *site.Client) {
+	c, rng := w.newClient(spec), w.source(spec.Place)
+	c.habits, c.bursts.rng = drawHabits(w.opt.Clients, spec.Kind, rng), rng
+}
+
+func (w *world) addUplink(spec *site.Client) {
+	c := w.newClient(spec)
+	c.habits = habits{silent: true, stubborn: true}
+	w.associate(c, w.radios[spec.Radio])
+	for _, r := range w.radios {
+		if r.spec.Index == spec.Index {
+			r.uplink = c
+		}
+	}
+}
+
+// phy returns what the link to its radio uses.
+func (c *client) phy() wlan.PHY {
+	phy := c.radio.spec.PHY.With(c.spec.PHY)
+	if phy.Standard == wlan.StandardAC && c.radio.channel.Band == wlan.Band2GHz {
+		phy.Standard = wlan.StandardN
+	}
+	return phy
+}
+
 func (w *world) locate(c *client, at site.Place) {
-	c.place, c.hears = at, w.site.HeardByClient(c.index, w.now)
+	c.place, c.hears = at, w.site.HeardBy(c.spec, w.now)
 	c.paths = w.paths(at, c.hears)
 }
 
@@ -71,14 +103,14 @@ func (w *world) stage() {
 		}
 		pending = pending || w.ahead(r.spec.Present)
 	}
-	for _, c := range w.clients {
+	for _, c := range w.people() {
 		spec := c.spec
 		at, busy := spec.PlaceAt(w.now), spec.BusyAt(w.now)
 		walked := at != c.place
 		if walked {
 			w.locate(c, at)
 		}
-		if c.radio != nil && (walked || busy != c.busy) {
+		if c.radio != nil && walked {
 			w.disturb(c.radio.channel)
 		}
 		c.busy = busy
@@ -102,12 +134,15 @@ func (w *world) ahead(s site.Span) bool {
 
 // ownChoice is the radio that a client takes if nobody advises it.
 func (w *world) ownChoice(c *client) *radio {
-	links := w.site.Joinable(c.hears)
+	links := w.site.Links(c.spec, c.hears)
 	if len(links) == 0 {
 		return nil
 	}
+	if c.radio == nil {
+		return w.radios[c.spec.FirstRadio(links)]
+	}
 	for _, l := range links {
-		if w.radios[l.Radio] == c.radio && (l.Power >= roamBelow || links[0].Power.Over(l.Power) < roamMargin) {
+		if w.radios[l.Radio] == c.radio && (l.Power >= c.roamBelow || links[0].Power.Over(l.Power) < roamMargin) {
 			return c.radio
 		}
 	}
@@ -125,9 +160,12 @@ func (w *world) associate(c *client, to *radio) {
 	if from == to {
 		return
 	}
-	if c.airtime = defaultAirtime; from != nil && to != nil {
+	c.airtime, c.goodput, c.counted, c.meter = defaultAirtime, 0, false, meter{}
+	if from != nil && to != nil {
 		w.noteChange(&w.stats.ClientMoves)
+		w.stall(c, roamStall)
 	}
+	w.watchLink(c)
 	if from != nil {
 		w.disturb(from.channel)
 		from.clients = slices.DeleteFunc(from.clients, func(o *client) bool { return o == c })
@@ -146,6 +184,17 @@ func (w *world) associate(c *client, to *radio) {
 	}
 }
 
+// watchLink lets a restless client leave a weak radio, even one that it was just sent to.
+func (w *world) watchLink(c *client) {
+	if r := c.radio; c.restless && r != nil && w.ownChoice(c) != r {
+		w.after(w.between(soonestRoam, latestRoam), func() {
+			if c.radio == r {
+				w.associate(c, w.ownChoice(c))
+			}
+		})
+	}
+}
+
 // heardOver returns the client's signal at the far end of a path.
 func (c *client) heardOver(p path) wlan.DBm {
 	theirs := p.radio.spec.TxPower
@@ -157,28 +206,40 @@ func (w *world) probe(c *client) {
 	if c.radio == nil {
 		return
 	}
+	from := c.mac
+	if c.disguised {
+		from = address(disguisePrefix, w.rng.IntN(1<<24))
+	}
 	for _, p := range c.paths {
 		if signal, ok := w.read(c.heardOver(p)); ok {
-			w.deliver(0, p.radio, agent.Probed{Client: c.mac, Signal: signal})
+			w.deliver(0, p.radio, agent.Probed{Client: from, Signal: signal})
 		}
 	}
 }
 
 func (w *world) measure(r *radio, m agent.Measure) {
 	c, answer := w.clients[indexOf(m.Client)], agent.Measured{Client: m.Client}
-	if c.radio == r && w.obeys(c) {
-		answer.Heard = w.listen(c.paths, m.Frequencies, false)
+	if c.radio == r {
+		answer.Heard = w.report(c, m.Frequencies)
 	}
 	w.deliver(dwell*time.Duration(len(m.Frequencies)), r, answer)
 }
 
-func (w *world) obeys(c *client) bool {
-	return !c.legacy && w.rng.Float64() >= ignored
+// report returns a client's answer to a beacon request.
+func (w *world) report(c *client, on []wlan.MHz) []agent.Sighting {
+	if c.silent || w.rng.Float64() < ignored {
+		return nil
+	}
+	heard := w.listen(c.paths, on, false)
+	for k := range heard {
+		heard[k].Signal = heard[k].Signal.Plus(c.offset)
+	}
+	return heard
 }
 
 func (w *world) steer(r *radio, s agent.Steer) {
 	c, target := w.clients[indexOf(s.Client)], w.radios[indexOf(s.Target.BSSID)]
-	if !w.obeys(c) {
+	if c.stubborn || w.rng.Float64() < ignored {
 		return
 	}
 	w.after(w.between(200*time.Millisecond, 2*time.Second), func() {
@@ -190,7 +251,7 @@ func (w *world) steer(r *radio, s agent.Steer) {
 
 // roam moves a client to a radio, if there truly is a link.
 func (w *world) roam(c *client, to *radio) {
-	if slices.ContainsFunc(c.hears, func(h gibbs.Signal) bool { return h.Radio == to.index && h.Power >= gibbs.SenseThreshold }) {
+	if slices.ContainsFunc(w.site.Links(c.spec, c.hears), func(h gibbs.Signal) bool { return h.Radio == to.index }) {
 		w.associate(c, to)
 	}
 }

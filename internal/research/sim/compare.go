@@ -1,6 +1,7 @@
 package sim
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"runtime"
@@ -16,12 +17,15 @@ import (
 )
 
 // Compare runs stock and some policies on a site, with so many seeds from
-// opt.Seed on, on all cores. progress gets the part that is done, concurrently.
+// opt.Seed on, on all cores. An exported site is measured against [Present]. progress gets the part that is done, concurrently.
 func Compare(ctx context.Context, s *site.Site, policies []agent.PolicyName, seeds int, opt Options, progress func(float64)) (*compare.Report, error) {
 	r := &compare.Report{
 		Title: s.Name, Site: s, Start: Start(s), Policies: []agent.PolicyName{Stock},
-		Method: fmt.Sprintf("From airfair's simulator and its own model of throughput, not from radios: %g simulated hours a trial, seeds %d to %d.",
-			opt.Duration.Round(36*time.Second).Hours(), opt.Seed, opt.Seed+uint64(seeds)-1),
+		Method: fmt.Sprintf("From airfair's simulator and its own model of throughput, not from radios: %g simulated hours a trial, scored over the last quarter, with %s clients and seeds %d to %d.",
+			opt.Duration.Round(36*time.Second).Hours(), cmp.Or(opt.Clients, Ideal), opt.Seed, opt.Seed+uint64(seeds)-1),
+	}
+	if s.Exported() {
+		r.Policies = []agent.PolicyName{Present, Stock}
 	}
 	for _, p := range policies {
 		if err := CheckPolicy(p); err != nil {

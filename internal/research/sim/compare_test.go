@@ -21,7 +21,7 @@ func TestAComparisonInAllThreeForms(t *testing.T) {
 		t.Fatal(err)
 	}
 	opt := DefaultOptions()
-	opt.Duration = 20 * time.Minute
+	opt.Duration, opt.Clients = 20*time.Minute, Ideal
 	var mu sync.Mutex
 	done := 0.0
 	r, err := Compare(t.Context(), s, []agent.PolicyName{agent.Fair, Stock, agent.Fair}, 2, opt, func(part float64) {

@@ -17,6 +17,7 @@ func BenchmarkDecision(b *testing.B) {
 	for b.Loop() {
 		w := newWorld(s, DefaultOptions())
 		w.startAgents()
+		w.startAir()
 		var longest time.Duration
 		for e, ok := w.next(30 * time.Minute); ok; e, ok = w.next(30 * time.Minute) {
 			began := time.Now()

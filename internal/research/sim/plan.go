@@ -13,48 +13,51 @@ import (
 
 // Plan runs the agents' search with full knowledge of a site as it is at the start,
 // and no price on changes. Where the agents would measure a plan, it rehearses it.
-// Clients of kind legacy stay on their strongest radio, and radios without an agent
+// Clients of kind legacy stay where they start, and radios without an agent
 // on the channel that they pick at boot.
 func Plan(s *site.Site, seed uint64) outcome.Snapshot {
 	w := newWorld(s, Options{Seed: seed})
-	w.replan(w.hasAgent, func(net *gibbs.Network) gibbs.Plan {
-		r := newRehearsal(net, w.hasAgent, rand.New(rand.NewPCG(seed, 2)))
-		r.tryDrafts()
-		r.tryWindows()
-		r.tryMoves()
-		for n, slots := range r.best.windows {
-			w.setCWMin(w.radios[n], slots)
-		}
-		return r.best.Plan
-	})
-	w.shareByWeight(w.hasAgent)
+	r := newRehearsal(w, rand.New(rand.NewPCG(seed, 2)))
+	r.tryDrafts()
+	r.tryWindows()
+	r.tryMoves()
+	r.stage(r.best)
 	return w.finalSnapshot()
 }
 
-func (w *world) hasAgent(radio int) bool { return w.radios[radio].spec.Agent }
+// replan puts the site on a plan at once.
+func (w *world) replan(method func(*gibbs.Network) gibbs.Plan) {
+	net, clients := w.ownChoices()
+	w.adopt(method(net), clients)
+}
 
-// replan puts the site on a plan at once. Only managed radios and those of their
-// clients that can be steered have a choice in it.
-func (w *world) replan(managed func(radio int) bool, method func(*gibbs.Network) gibbs.Plan) {
+// ownChoices leaves a choice only to the radios that have an agent, and to those of their
+// clients that can be steered.
+func (w *world) ownChoices() (*gibbs.Network, []*client) {
 	net, clients := w.choices()
-	for n := range w.radios {
-		if !managed(n) {
+	for n, r := range w.radios {
+		if !r.spec.Agent {
 			net.Radios[n].Options = nil
 		}
 	}
 	for i, c := range clients {
-		if c.legacy || !managed(c.radio.index) {
+		if c.legacy || !c.radio.spec.Agent {
 			net.Clients[i].Options = nil
 		}
 	}
-	plan := method(net)
+	return net, clients
+}
+
+func (w *world) adopt(plan gibbs.Plan, clients []*client) {
 	for n, r := range w.radios {
 		if plan.Channels[n] != r.channel {
 			w.tune(r, plan.Channels[n])
 		}
 	}
 	for i, c := range clients {
-		w.associate(c, w.radios[plan.Radios[i]])
+		if to := w.radios[plan.Radios[i]]; to != c.radio {
+			w.associate(c, to)
+		}
 	}
 }
 
@@ -79,9 +82,9 @@ func PlanBy(method string, s *site.Site, seed uint64) (outcome.Snapshot, error) 
 	w, rng := newWorld(s, Options{Seed: seed}), rand.New(rand.NewPCG(seed, 2))
 	for _, r := range w.radios {
 		if r.spec.Agent {
-			r.tune(r.spec.Channels[rng.IntN(len(r.spec.Channels))])
+			w.occupy(r, r.spec.Channels[rng.IntN(len(r.spec.Channels))])
 		}
 	}
-	w.replan(w.hasAgent, search)
+	w.replan(search)
 	return w.finalSnapshot(), nil
 }

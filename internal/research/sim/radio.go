@@ -18,7 +18,7 @@ const ssid = "site"
 // How long things take, and how often they fail.
 const (
 	bootSpread = 30 * time.Second
-	scanTime   = 60 * time.Millisecond
+	scanTime   = 100 * time.Millisecond
 	switchTime = 600 * time.Millisecond
 
 	messageLoss = 0.01
@@ -33,16 +33,29 @@ type radio struct {
 	mac     wlan.MAC
 	channel wlan.Channel
 	primary wlan.MHz
+	power   wlan.DBm
 	cwMin   int
-	// own and busy are its survey. counted says that they are of its present channel.
+	// watchesRadar says that its channel needs that, and cleared lists where it has been.
+	watchesRadar bool
+	cleared      []wlan.MHz
+
+	// These are the same for all radios of a box. modern is as in package dcf, and uplink
+	// is nil if it is wired.
+	box    wlan.MAC
+	modern bool
+	driver driver
+	uplink *client
+
+	// own and busy are of the beat under way. counted says that they are of its present channel.
 	own, busy wlan.Share
 	counted   bool
+	meter     survey
 	// tellsLoad says whether its beacons have a BSS Load element. Every other
 	// foreign network's do.
 	tellsLoad bool
 
 	hears   []gibbs.Signal
-	senses  []*radio
+	senses  []path
 	paths   []path
 	clients []*client
 
@@ -56,23 +69,31 @@ type radio struct {
 
 func (w *world) newRadio(n int) *radio {
 	spec := &w.site.Radios[n]
-	r := &radio{index: n, spec: spec, mac: address(radioPrefix, n), cwMin: gibbs.StandardCWMin, hears: w.site.HeardByRadio(n)}
+	r := &radio{index: n, spec: spec, mac: address(radioPrefix, n), power: spec.TxPower, cwMin: gibbs.StandardCWMin, hears: w.site.HeardByRadio(n)}
 	r.tellsLoad = !spec.Agent && n%2 == 0
-	r.tune(spec.Channel)
+	for m, other := range slices.Backward(w.site.Radios) {
+		if other.Index == spec.Index {
+			r.box, r.modern = address(radioPrefix, m), r.modern || other.PHY.Standard > wlan.StandardN
+		}
+	}
+	if w.opt.Clients == Field {
+		r.driver = drawDriver(w.source(spec.Place))
+	}
+	w.occupy(r, spec.Channel)
 	return r
 }
-
-func (r *radio) tune(c wlan.Channel) { r.channel, r.primary = c, c.Primary() }
 
 func (w *world) startAgents() {
 	weights := map[wlan.MAC]wlan.Weight{}
 	for _, c := range w.clients {
-		weights[c.mac] = c.spec.Weight
+		if weights[c.mac] = c.spec.Weight; c.probes {
+			w.after(w.between(0, probeEvery), func() { w.probe(c) })
+		}
 	}
 	for _, r := range w.radios {
 		for _, h := range r.hears {
 			if h.Power >= gibbs.SenseThreshold {
-				r.senses = append(r.senses, w.radios[h.Radio])
+				r.senses = append(r.senses, path{w.radios[h.Radio], h.Power})
 			}
 		}
 		if !r.spec.Agent {
@@ -96,21 +117,13 @@ func (w *world) startAgents() {
 func (w *world) boot(r *radio, cfg agent.Config) {
 	r.agent = agent.NewAP(r.mac, cfg, rand.New(rand.NewPCG(w.rng.Uint64(), w.rng.Uint64())))
 	r.booted, r.wake = w.now, site.Always.To
-	w.step(r, r.state(w.hasStations()))
+	w.step(r, w.state(r))
 	for _, other := range w.agents {
 		if other.gossip != nil {
 			w.step(r, agent.Received{Message: other.gossip})
 		}
 	}
 	w.agents = append(w.agents, r)
-}
-
-func (r *radio) state(advertise bool) agent.Radio {
-	return agent.Radio{
-		Up: true, Channel: r.channel, Usable: r.spec.Channels, TxPower: wlan.Known(r.spec.TxPower),
-		Networks: []agent.Network{{BSSID: r.mac, SSID: ssid}},
-		Can:      agent.Abilities{Steer: true, Measure: true, Airtime: true, CWMin: true, Advertise: advertise},
-	}
 }
 
 // step gives an event to a radio's agent, and does what it asks.
@@ -135,7 +148,7 @@ func (w *world) perform(r *radio, act agent.Action) {
 	case agent.Sample:
 		w.deliver(0, r, w.sample(r))
 	case agent.Scan:
-		w.deliver(scanTime, r, w.scan(r, act.Frequency))
+		w.deliver(scanTime, r, w.scan(r, act))
 	case agent.Switch:
 		w.after(switchTime, func() { w.switchChannel(r, act.Channel) })
 	case agent.Send:
@@ -163,32 +176,16 @@ func (w *world) perform(r *radio, act agent.Action) {
 	}
 }
 
-func (w *world) sample(r *radio) agent.Sampled {
-	s := agent.Sampled{
-		Clients: make([]agent.ClientSample, len(r.clients)),
-		Survey:  agent.Survey{Frequency: r.primary, Noise: wlan.Known(w.site.Propagation.Noise)},
+func (w *world) scan(r *radio, act agent.Scan) agent.Scanned {
+	f, stays := act.Frequency, act.Stay || r.watchesRadar
+	if stays && f != r.primary {
+		return agent.Scanned{Frequency: f, Err: "the radio must stay on its channel"}
 	}
-	if own := w.jitter(r.own, counterNoise); r.counted {
-		s.Survey.Own, s.Survey.Busy = wlan.Known(own), wlan.Known(min(1, own+w.jitter(r.busy-r.own, counterNoise)))
+	if !stays {
+		for _, c := range r.clients {
+			w.stall(c, scanStall)
+		}
 	}
-	for k, c := range r.clients {
-		modern, noise := !c.legacy, wlan.Mbps(1+counterNoise*w.rng.NormFloat64())
-		sample := agent.ClientSample{
-			MAC: c.mac, BSSID: r.mac, Transitions: modern, Reports: modern,
-			Traffic: wlan.Known(noise * c.throughput), Backlogged: c.busy,
-		}
-		if c.goodput > 0 {
-			sample.Goodput = wlan.Known(noise * c.goodput)
-		}
-		if signal, ok := w.read(c.uplink); ok {
-			sample.Signal = wlan.Known(signal)
-		}
-		s.Clients[k] = sample
-	}
-	return s
-}
-
-func (w *world) scan(r *radio, f wlan.MHz) agent.Scanned {
 	s := agent.Scanned{
 		Frequency: f, Heard: w.listen(r.paths, []wlan.MHz{f}, true),
 		Survey: agent.Survey{Frequency: f, Busy: wlan.Known(w.jitter(w.busy(r, f), dwellNoise))},
@@ -207,12 +204,15 @@ func (w *world) scan(r *radio, f wlan.MHz) agent.Scanned {
 }
 
 func (w *world) switchChannel(r *radio, to wlan.Channel) {
-	if !slices.Contains(r.spec.Channels, to) {
-		w.err = fmt.Errorf("the agent of %s chose channel %v, which the site forbids", r.spec.Name, to)
+	if !slices.Contains(w.usable(r), to) {
+		w.err = fmt.Errorf("the agent of %s chose channel %v, which it may not use", r.spec.Name, to)
 		return
 	}
+	watched := r.watchesRadar
 	w.tune(r, to)
-	w.step(r, agent.Switched{Channel: to})
+	if w.step(r, agent.Switched{Channel: to}); r.watchesRadar != watched {
+		w.step(r, w.state(r))
+	}
 }
 
 // overTheWire passes a message through the codec. Messages are immutable, so all

@@ -6,7 +6,6 @@ import (
 	"time"
 
 	"airfair/gibbs"
-	"airfair/internal/research/outcome"
 	"airfair/wlan"
 )
 
@@ -29,9 +28,11 @@ const (
 // A rehearsal chooses among plans by playing them. The model that a search minimises
 // is often a tenth off for one plan, which is more than lies between the best few.
 type rehearsal struct {
-	net     *gibbs.Network
-	managed func(radio int) bool
-	rng     *rand.Rand
+	w         *world
+	net       *gibbs.Network
+	clients   []*client
+	appraiser *appraiser
+	rng       *rand.Rand
 	// left counts the games that it may still play.
 	left int
 
@@ -45,9 +46,11 @@ type draft struct {
 	windows []int
 }
 
-func newRehearsal(net *gibbs.Network, managed func(radio int) bool, rng *rand.Rand) *rehearsal {
-	r := &rehearsal{net: net, managed: managed, rng: rng, left: rehearsals / len(net.Radios)}
-	r.best = r.search(net, min(effort*r.size(), mostEffort))
+func newRehearsal(w *world, rng *rand.Rand) *rehearsal {
+	// It has a seed of its own, so that the plan's figures owe nothing to its luck.
+	r := &rehearsal{w: w, appraiser: w.newAppraiser(rehearsalTime, truthSeed+1), rng: rng, left: rehearsals / len(w.radios)}
+	r.net, r.clients = w.ownChoices()
+	r.best = r.search(r.net, min(effort*r.size(), mostEffort))
 	r.mean = r.play(r.best)
 	return r
 }
@@ -59,7 +62,7 @@ func (r *rehearsal) search(net *gibbs.Network, budget int) draft {
 	gibbs.Search(e, budget, r.rng)
 	d := draft{e.Plan(), slices.Repeat([]int{gibbs.StandardCWMin}, len(net.Radios))}
 	for n := range net.Radios {
-		if r.managed(n) {
+		if r.w.radios[n].spec.Agent {
 			d.windows[n], _ = e.BestCWMin(n, gibbs.StandardCWMin)
 		}
 	}
@@ -88,7 +91,7 @@ func (r *rehearsal) tryDrafts() {
 func (r *rehearsal) tryWindows() {
 	for n := range r.net.Radios {
 		for _, slots := range [...]int{gibbs.StandardCWMin, 31, 63} {
-			if r.managed(n) && slots != r.best.windows[n] {
+			if r.w.radios[n].spec.Agent && slots != r.best.windows[n] {
 				r.try(draft{r.best.Plan, replaced(r.best.windows, n, slots)})
 			}
 		}
@@ -124,22 +127,15 @@ func (r *rehearsal) try(d draft) {
 
 // play returns what the mean client gets.
 func (r *rehearsal) play(d draft) wlan.Mbps {
-	net := &gibbs.Network{Radios: slices.Clone(r.net.Radios), Clients: slices.Clone(r.net.Clients)}
-	all := make([]int, len(net.Radios))
-	for n := range all {
-		all[n], net.Radios[n].Channel, net.Radios[n].CWMin = n, d.Channels[n], d.windows[n]
+	r.stage(d)
+	return r.w.score(r.appraiser.appraise()).Mean
+}
+
+// stage puts the world on a draft.
+func (r *rehearsal) stage(d draft) {
+	r.w.adopt(d.Plan, r.clients)
+	r.w.shareByWeight()
+	for n, slots := range d.windows {
+		r.w.setCWMin(r.w.radios[n], slots)
 	}
-	for i := range net.Clients {
-		net.Clients[i].Radio = d.Radios[i]
-	}
-	g := newGame(net, all, truthSeed+1) // so that the plan's own figures owe nothing to its luck
-	g.Play(rehearsalTime)
-	var rates []wlan.Mbps
-	var weights []wlan.Weight
-	for _, cell := range g.Cells() {
-		for _, l := range cell.Links {
-			rates, weights = append(rates, l.Throughput), append(weights, net.Clients[l.Client].Weight)
-		}
-	}
-	return outcome.ScoreOf(rates, weights).Mean
 }

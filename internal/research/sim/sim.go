@@ -27,6 +27,7 @@ type Options struct {
 	Agent    agent.Config
 	Seed     uint64
 	Duration time.Duration
+	Clients  Behaviour
 
 	// Progress, if set, is called with the simulated time, [samples] times in all.
 	Progress func(done time.Duration)
@@ -36,12 +37,15 @@ type Options struct {
 
 // DefaultOptions returns the settings of a day with the default policy.
 func DefaultOptions() Options {
-	return Options{Agent: agent.DefaultConfig(), Seed: 1, Duration: 24 * time.Hour}
+	return Options{Agent: agent.DefaultConfig(), Seed: 1, Duration: 24 * time.Hour, Clients: Field}
 }
 
 // samples is the length of a timeline. Its points are closer together at the
 // start, where most happens.
 const samples = 200
+
+// A run is scored over its last quarter.
+const scoredPart = 4
 
 // A world is one run.
 type world struct {
@@ -50,8 +54,10 @@ type world struct {
 	rng  *rand.Rand
 	queue
 
-	radios  []*radio
+	radios []*radio
+	// clients holds the site's clients, and then the uplinks of its APs.
 	clients []*client
+	cache   gainCache
 	agents  []*radio
 	air     air
 	stats   outcome.Stats
@@ -67,24 +73,54 @@ func Run(ctx context.Context, s *site.Site, opt Options) (*outcome.Result, error
 		return nil, fmt.Errorf("the duration %v is negative", opt.Duration)
 	}
 	w := newWorld(s, opt)
-	if opt.Agent.Policy != Stock {
-		w.startAgents()
-	}
 	result := &outcome.Result{Before: w.snapshot()}
+	w.startPolicy()
+	w.startAir()
+	var unscored []service
+	w.after(opt.Duration/2, func() { result.Halfway = w.stats })
+	w.after(opt.Duration-opt.Duration/scoredPart, func() { unscored = w.servedSince(nil) })
+	if err := w.runOut(ctx, result); err != nil {
+		return nil, err
+	}
+	end := w.finalSnapshot()
+	result.After, result.End, result.Stats = end, end.Score, w.stats
+	if served := w.servedSince(unscored); w.score(served).Mean > 0 {
+		result.After = w.snapshotOf(served)
+		result.After.AssociationGap = end.AssociationGap
+	}
+	return result, nil
+}
+
+// runOut runs to the end, and keeps the timeline.
+func (w *world) runOut(ctx context.Context, result *outcome.Result) error {
+	var earlier []service
+	mean := result.Before.Mean
 	for i := range samples + 1 {
 		part := float64(i) / samples
-		until := time.Duration(float64(opt.Duration) * part * part)
+		until := time.Duration(float64(w.opt.Duration) * part * part)
 		if err := w.runUntil(ctx, until); err != nil {
-			return nil, err
+			return err
 		}
-		result.Timeline = append(result.Timeline, outcome.Moment{At: until, Mean: w.glimpse().Mean})
-		if opt.Progress != nil {
-			opt.Progress(until)
+		// A point holds until most clients have had transfers to judge by.
+		if served := w.servedSince(earlier); w.telling(served) {
+			mean, earlier = w.score(served).Mean, w.servedSince(nil)
+		}
+		result.Timeline = append(result.Timeline, outcome.Moment{At: until, Mean: mean})
+		if w.opt.Progress != nil {
+			w.opt.Progress(until)
 		}
 	}
-	result.After, result.Stats = w.finalSnapshot(), w.stats
-	result.Timeline[samples].Mean = result.After.Mean
-	return result, nil
+	return nil
+}
+
+// telling reports whether some service is enough for a point of the timeline: any at all
+// if demand is steady, and else three transfers for the average client.
+func (w *world) telling(served []service) bool {
+	seconds := 0.0
+	for _, s := range served {
+		seconds += s.seconds
+	}
+	return seconds > 0 && (w.steady() || seconds > 3*meanTransfer.Seconds()*float64(len(served)))
 }
 
 // newWorld sets up a site as it is at time 0, with no agent running.
@@ -94,11 +130,19 @@ func newWorld(s *site.Site, opt Options) *world {
 		w.radios = append(w.radios, w.newRadio(n))
 	}
 	for i := range s.Clients {
-		w.clients = append(w.clients, w.newClient(i))
+		w.addClient(&s.Clients[i])
+	}
+	for k := range s.Uplinks {
+		w.addUplink(&s.Uplinks[k])
 	}
 	w.chooseAtBoot()
 	w.stage()
 	return w
+}
+
+// source returns the random numbers of one node, which no policy can shift.
+func (w *world) source(of site.Place) *rand.Rand {
+	return rand.New(rand.NewPCG(w.opt.Seed*0x9e3779b97f4a7c15, uint64(of.Index+1)*0xbf58476d1ce4e5b9))
 }
 
 func (w *world) runUntil(ctx context.Context, until time.Duration) error {
@@ -136,7 +180,7 @@ func (w *world) between(low, high time.Duration) time.Duration {
 
 // Addresses hold the index of their owner, in bytes that agents do not take for
 // several SSIDs of one radio, or for a client in the same box as a radio.
-const radioPrefix, clientPrefix = 0x02, 0x06
+const radioPrefix, clientPrefix, disguisePrefix = 0x02, 0x06, 0x0a
 
 func address(prefix byte, index int) wlan.MAC {
 	return wlan.MAC{prefix, prefix &^ radioPrefix, byte(index >> 16), byte(index >> 8), byte(index), 0}

@@ -12,7 +12,6 @@ import (
 	"time"
 
 	"airfair/agent"
-	"airfair/gibbs"
 	"airfair/internal/operate/sitefile"
 	"airfair/internal/research/outcome"
 	"airfair/internal/research/site"
@@ -31,7 +30,7 @@ func checked(t testing.TB, f *sitefile.File) *site.Site {
 func simulate(t testing.TB, s *site.Site, seed uint64, d time.Duration) *outcome.Result {
 	t.Helper()
 	opt := DefaultOptions()
-	opt.Seed, opt.Duration = seed, d
+	opt.Seed, opt.Duration, opt.Clients = seed, d, Ideal
 	r, err := Run(t.Context(), s, opt)
 	if err != nil {
 		t.Fatal(err)
@@ -62,7 +61,7 @@ func TestTheSameSeedGivesTheSameRun(t *testing.T) {
 func TestAgentsBeatStockCalmlyAndComeNearThePlan(t *testing.T) {
 	t.Parallel()
 	s := checked(t, crowd(site.Grid(3, 2, 12, 2), 0))
-	r, stock, plan := simulate(t, s, 1, 3*time.Hour), Untouched(s, 0), Plan(s, 1)
+	r, stock, plan := simulate(t, s, 1, 3*time.Hour), Untouched(s, 0, Ideal), Plan(s, 1)
 	if r.After.Mean < 1.2*stock.Mean || r.After.Slowest < 1.5*stock.Slowest || r.After.Mean < 0.85*plan.Mean || r.After.Mean > plan.Mean {
 		t.Errorf("agents %+v, stock %+v, plan %+v", r.After.Score, stock.Score, plan.Score)
 	}
@@ -78,7 +77,7 @@ func TestACrowdIsSpreadOutWithinHalfAnHour(t *testing.T) {
 	t.Parallel()
 	s := checked(t, crowd(site.Grid(2, 2, 8, 3), 3600))
 	r := simulate(t, s, 1, 90*time.Minute)
-	if stock := Untouched(s, r.After.At); r.After.Mean < 1.2*stock.Mean || r.Stats.LastChange < 3600 {
+	if stock := Untouched(s, r.After.At, Ideal); r.After.Mean < 1.2*stock.Mean || r.Stats.LastChange < 3600 {
 		t.Errorf("agents %+v, stock %+v, %+v", r.After.Score, stock.Score, r.Stats)
 	}
 }
@@ -164,24 +163,29 @@ func TestARunCanBeInterrupted(t *testing.T) {
 }
 
 func TestCountersFollowAChangeWithinTwoBeatsAndThenRest(t *testing.T) {
-	w := newWorld(checked(t, site.Grid(2, 1, 6, 1)), Options{Agent: agent.DefaultConfig()})
-	pass := func(d time.Duration) {
-		if err := w.runUntil(t.Context(), w.now+d); err != nil {
-			t.Fatal(err)
-		}
-	}
-	pass(15 * time.Second)
+	w := newWorld(checked(t, site.Grid(2, 1, 6, 1)), Options{})
+	w.startAir()
+	pass(t, w, 15*time.Second)
 	mover, stayer := w.radios[0], w.radios[1]
 	shared := stayer.own
-	w.tune(mover, mover.spec.Channels[1])
-	if pass(longestBeat); w.sample(mover).Survey.Own.Or(-1) != -1 {
+	if w.tune(mover, mover.spec.Channels[1]); w.sample(mover).Survey.Own.Or(-1) != -1 {
 		t.Errorf("the survey of the new channel shows %v from the old", mover.own)
 	}
-	if pass(longestBeat); shared > 0.7 || stayer.own < 0.9 || w.sample(mover).Survey.Own.Or(0) < 0.8 {
+	if pass(t, w, 2*shortestBeat); shared > 0.7 || stayer.own < 0.9 || w.sample(mover).Survey.Own.Or(0) < 0.8 {
 		t.Errorf("the air went from %v to %v and %v", shared, stayer.own, mover.own)
 	}
-	if pass(time.Hour); w.air.beating || !reflect.DeepEqual(w.glimpse(), w.snapshot()) {
-		t.Error("the games are not over")
+	pass(t, w, time.Hour)
+	for _, g := range w.air.games {
+		if g.live.Played() != enough {
+			t.Errorf("a game has been played for %v", g.live.Played())
+		}
+	}
+}
+
+func pass(t *testing.T, w *world, d time.Duration) {
+	t.Helper()
+	if err := w.runUntil(t.Context(), w.now+d); err != nil {
+		t.Fatal(err)
 	}
 }
 
@@ -192,9 +196,7 @@ func TestRehearsalsImproveOnTheSearchAlone(t *testing.T) {
 		t.Fatal(err)
 	}
 	w := newWorld(s, Options{})
-	w.replan(w.hasAgent, func(net *gibbs.Network) gibbs.Plan {
-		return newRehearsal(net, w.hasAgent, rand.New(rand.NewPCG(1, 2))).best.Plan
-	})
+	newRehearsal(w, rand.New(rand.NewPCG(1, 2))) // which leaves the world on its first draft
 	if searched, planned := w.snapshot().Mean, Plan(s, 1).Mean; planned < 1.05*searched {
 		t.Errorf("the search gives %.2f Mb/s, and the plan %.2f", searched, planned)
 	}

@@ -17,46 +17,79 @@ import (
 func Start(s *site.Site) outcome.Snapshot { return newWorld(s, Options{}).snapshot() }
 
 // Untouched returns a site at a time, under the [Stock] baseline.
-func Untouched(s *site.Site, at time.Duration) outcome.Snapshot {
-	w := newWorld(s, Options{Agent: agent.Config{Policy: Stock}})
+func Untouched(s *site.Site, at time.Duration, clients Behaviour) outcome.Snapshot {
+	w := newWorld(s, Options{Agent: agent.Config{Policy: Stock}, Clients: clients})
 	_ = w.runUntil(context.Background(), at) // without agents, nothing can fail
 	return w.snapshot()
 }
 
-// snapshot plays the air out first, which a run must not do halfway.
-func (w *world) snapshot() outcome.Snapshot {
-	w.playOut()
-	return w.glimpse()
+// service sums what a client has got over the time in which it transferred.
+type service struct{ megabits, seconds float64 }
+
+func (s *service) add(rate wlan.Mbps, seconds float64) {
+	s.megabits, s.seconds = s.megabits+float64(rate)*seconds, s.seconds+seconds
 }
 
-// glimpse returns what the counters show by now.
-func (w *world) glimpse() outcome.Snapshot {
-	s := outcome.Snapshot{At: w.now, Throughput: make([]wlan.Maybe[wlan.Mbps], len(w.clients))}
+// servedSince returns each client's service since an earlier result, or since the start.
+func (w *world) servedSince(earlier []service) []service {
+	served := make([]service, len(w.people()))
+	for i, c := range w.people() {
+		if served[i] = c.served; earlier != nil {
+			served[i] = service{c.served.megabits - earlier[i].megabits, c.served.seconds - earlier[i].seconds}
+		}
+	}
+	return served
+}
+
+// snapshot appraises the layout as it is now.
+func (w *world) snapshot() outcome.Snapshot {
+	return w.snapshotOf(w.newAppraiser(enough, truthSeed).appraise())
+}
+
+// snapshotOf returns the layout as it is now, with the score of some service.
+func (w *world) snapshotOf(served []service) outcome.Snapshot {
+	s := outcome.Snapshot{At: w.now, Score: w.score(served), Throughput: make([]wlan.Maybe[wlan.Mbps], len(served))}
 	for _, r := range w.radios[:w.site.Managed] {
 		s.Layout.Channels, s.Layout.CWMin = append(s.Layout.Channels, r.channel), append(s.Layout.CWMin, r.cwMin)
 	}
-	var rates []wlan.Mbps
-	var weights []wlan.Weight
-	for i, c := range w.clients {
-		radio, rate := site.Nowhere, wlan.Mbps(0)
+	for i, c := range w.people() {
+		radio := site.Nowhere
 		if c.radio != nil {
-			radio, rate = c.radio.index, c.throughput
+			radio = c.radio.index
 		}
-		s.Layout.Airtime = append(s.Layout.Airtime, c.airtime)
-		if s.Layout.Radios = append(s.Layout.Radios, radio); c.busy {
-			s.Throughput[i] = wlan.Known(rate)
-			rates, weights = append(rates, rate), append(weights, c.spec.Weight)
+		s.Layout.Radios, s.Layout.Airtime = append(s.Layout.Radios, radio), append(s.Layout.Airtime, c.airtime)
+		if served[i].seconds > 0 {
+			s.Throughput[i] = wlan.Known(wlan.Mbps(served[i].megabits / served[i].seconds))
 		}
 	}
-	s.Score = outcome.ScoreOf(rates, weights)
 	return s
 }
 
+// score leaves out the clients that made no transfer.
+func (w *world) score(served []service) outcome.Score {
+	var rates []wlan.Mbps
+	var weights []wlan.Weight
+	var total wlan.Mbps
+	for i, s := range served {
+		if spec := w.clients[i].spec; s.seconds > 0 {
+			rate := wlan.Mbps(s.megabits / s.seconds)
+			rates, weights, total = append(rates, rate), append(weights, spec.Demand()), total+rate*wlan.Mbps(spec.Duty)
+		}
+	}
+	score := outcome.ScoreOf(rates, weights)
+	score.Total = total
+	return score
+}
+
 // finalSnapshot adds the distance from the bound of fractional association, in
-// which a client may use several radios at once.
+// which a client may use several radios at once. The bound is for saturated clients.
 func (w *world) finalSnapshot() outcome.Snapshot {
+	s := w.snapshot()
+	if !w.steady() {
+		return s
+	}
 	net, _ := w.choices()
-	s, model := w.snapshot(), gibbs.NewFair(net)
+	model := gibbs.NewFair(net)
 	problem := solve.Problem{APs: w.site.Managed}
 	var utility, weight float64
 	for i, c := range net.Clients {

@@ -85,8 +85,8 @@ func (w *world) link(c *client) agent.Associated {
 		return agent.Associated{}
 	}
 	a := agent.Associated{BSSID: r.mac, Channel: r.channel, Network: ssid}
-	if c.busy {
-		a.Traffic = wlan.Known(c.throughput)
+	if f, known := w.readMeter(c, &c.ownMeter); known {
+		a.Traffic = wlan.Known(f.total())
 	}
 	if i := slices.IndexFunc(c.paths, func(p path) bool { return p.radio == r }); i >= 0 {
 		if signal, ok := w.read(c.paths[i].signal); ok {

@@ -26,7 +26,7 @@ func TestStationAgentsSpreadOutAndSettle(t *testing.T) {
 	}
 	for _, policy := range []agent.PolicyName{agent.Fair, "hou-gupta-greedy", "kauffmann-greedy"} {
 		opt := DefaultOptions()
-		opt.Agent.Policy, opt.Duration = policy, 2*time.Hour
+		opt.Agent.Policy, opt.Duration, opt.Clients = policy, 2*time.Hour, Ideal
 		opt.Log = func(who string, d agent.Decision) {
 			if d.Kind == agent.Steering && len(who) == 1 {
 				t.Errorf("%s: AP %s steered a station that has an agent: %s", policy, who, d.What)

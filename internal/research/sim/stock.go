@@ -8,22 +8,46 @@ import (
 
 	"airfair/agent"
 	"airfair/gibbs"
+	"airfair/internal/research/site"
 	"airfair/wlan"
 )
 
-// Stock is the baseline of an untouched network: the APs boot one by one onto the
-// least busy channel, and clients take the strongest signal.
-const Stock agent.PolicyName = "stock"
+// The baselines that change nothing while they run.
+const (
+	// Stock is an untouched network: the APs boot one by one onto the least busy channel,
+	// and clients take the strongest signal. A site that says where its clients are has
+	// been through all that, so there it is [Present], unless the site was exported from
+	// a network that agents may have tuned.
+	Stock agent.PolicyName = "stock"
+	// Present is the network just as the file has it.
+	Present agent.PolicyName = "present"
+)
 
 // Baselines lists the policies that run only in the simulator, [Stock] first.
 func Baselines() []agent.PolicyInfo {
-	list := []agent.PolicyInfo{{
-		Name: Stock, Does: "each AP picks a channel at boot; clients take the strongest", Source: "an untouched network", Needs: "nothing",
-	}}
+	list := []agent.PolicyInfo{
+		{Name: Stock, Does: "each AP picks a channel at boot; clients take the strongest", Source: "an untouched network", Needs: "nothing"},
+		{Name: Present, Does: "channels and clients stay as the file has them", Source: "the site file", Needs: "nothing"},
+	}
 	for _, p := range offlinePolicies {
 		list = append(list, p.PolicyInfo)
 	}
 	return list
+}
+
+// Booted reports whether a site's file shows an untouched network that is already running.
+func Booted(s *site.Site) bool {
+	return !s.Exported() && slices.ContainsFunc(s.Clients, func(c site.Client) bool { return c.Radio != site.Nowhere })
+}
+
+// startPolicy starts the agents, or the baseline that takes their place.
+func (w *world) startPolicy() {
+	name := w.opt.Agent.Policy
+	if k := slices.IndexFunc(offlinePolicies, func(p offlinePolicy) bool { return p.Name == name }); k >= 0 {
+		w.planOffline(offlinePolicies[k])
+	} else if name != Stock && name != Present {
+		w.startAgents()
+	}
 }
 
 // CheckPolicy accepts the agents' policies and the simulator's baselines.
@@ -39,9 +63,11 @@ func CheckPolicy(name agent.PolicyName) error {
 }
 
 // chooseAtBoot lets radios pick a channel once, as hostapd does: under the stock
-// policy all of them, and otherwise those that run no agent. Any other baseline
-// then plans the rest.
+// policy all of them, and otherwise those that run no agent.
 func (w *world) chooseAtBoot() {
+	if w.opt.Agent.Policy == Present || Booted(w.site) {
+		return
+	}
 	up := make([]bool, len(w.radios))
 	for n, r := range w.radios {
 		up[n] = n >= w.site.Managed && r.spec.Present.Contains(0)
@@ -60,13 +86,8 @@ func (w *world) chooseAtBoot() {
 			return sum
 		}
 		if w.opt.Agent.Policy == Stock || !r.spec.Agent {
-			r.tune(slices.MinFunc(r.spec.Channels, func(c, d wlan.Channel) int { return cmp.Compare(busy(c), busy(d)) }))
+			w.occupy(r, slices.MinFunc(r.spec.Channels, func(c, d wlan.Channel) int { return cmp.Compare(busy(c), busy(d)) }))
 			up[r.index] = true
-		}
-	}
-	for _, p := range offlinePolicies {
-		if p.Name == w.opt.Agent.Policy {
-			w.startOffline(p)
 		}
 	}
 }

@@ -20,12 +20,14 @@ import (
 
 func simulate(b *testing.B, s subject, seed uint64, d time.Duration) (*outcome.Result, error) {
 	opt := sim.DefaultOptions()
-	opt.Seed, opt.Duration = seed, d
+	opt.Seed, opt.Duration, opt.Clients = seed, d, sim.Ideal
 	return sim.Run(b.Context(), s.Site, opt)
 }
 
 func judgeStock(b *testing.B, sites []subject) []verdict {
-	return each(b, sites, func(s subject, seed uint64) (verdict, error) { return judge(b, s, sim.Untouched(s.Site, 0), seed) })
+	return each(b, sites, func(s subject, seed uint64) (verdict, error) {
+		return judge(b, s, sim.Untouched(s.Site, 0, sim.Ideal), seed)
+	})
 }
 
 func judgeDay(b *testing.B, sites []subject) []verdict {
@@ -161,7 +163,7 @@ func BenchmarkLargeCalm(b *testing.B) {
 	if err != nil {
 		b.Fatal(err)
 	}
-	stock := sim.Untouched(s, 0)
+	stock := sim.Untouched(s, 0, sim.Ideal)
 	for i, r := range each(b, []subject{{Site: s}}, func(s subject, seed uint64) (*outcome.Result, error) { return simulate(b, s, seed, 6*time.Hour) }) {
 		b.Logf("seed %d: mean %.2f×, slowest tenth %.2f×, %+v", 1+i, r.After.Mean/stock.Mean, r.After.Slowest/stock.Slowest, r.Stats)
 		b.ReportMetric(r.Stats.LastChange/60, fmt.Sprintf("seed-%d-last-change-min", 1+i))
@@ -196,7 +198,7 @@ func BenchmarkAdaptation(b *testing.B) {
 		}
 		disturbed := until(at)
 		for i, r := range until(3 * at) {
-			hit := disturbed[i].After.Mean
+			hit := disturbed[i].End.Mean
 			soon, finally = append(soon, float64(meanAt(r, at+30*time.Minute)/hit)), append(finally, float64(r.After.Mean/hit))
 			last = append(last, (r.Stats.LastChange-at.Seconds())/60)
 			b.Logf("%s, %s, seed %d: %.2f× in 30 minutes, %.2f× finally, last change after %.0f minutes", c.name, sites[i / *seeds].Name, 1+i%*seeds, soon[i], finally[i], last[i])

@@ -25,7 +25,7 @@ func BenchmarkScale(b *testing.B) {
 			b.Fatal(err)
 		}
 		clock, processor = time.Since(began).Seconds(), (processorTime(b) - used).Seconds()
-		stock := sim.Untouched(s, 0)
+		stock := sim.Untouched(s, 0, sim.Ideal)
 		b.Logf("%d APs, seed %d: %.1f s, mean %.2f×, slowest tenth %.2f×, %+v",
 			s.Managed, seed, clock, r.After.Mean/stock.Mean, r.After.Slowest/stock.Slowest, r.Stats)
 		return clock, processor

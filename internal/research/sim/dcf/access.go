@@ -9,11 +9,13 @@ const (
 	// not decode it waits for a slow one.
 	acknowledgement, slowAcknowledgement = 48 * time.Microsecond, 60 * time.Microsecond
 	// tie is how long it takes to notice a frame. One that starts sooner collides with it.
-	tie          = 4 * time.Microsecond
-	widestWindow = 1023
+	tie = 4 * time.Microsecond
+	// modernWindow is the widest that hostapd gives an AP's own queue.
+	widestWindow, modernWindow = 1023, 63
+	mostRetries                = 6
 )
 
-// access is a radio's part in the contention.
+// access is a sender's part in the contention.
 type access struct {
 	// contending is set while it has a frame ready. It then sends after backoff more
 	// slots, which run from idleFrom unless it defers.
@@ -23,28 +25,28 @@ type access struct {
 	// reserved is the end of the last acknowledgement that it has to wait for.
 	reserved time.Duration
 	// busy is the time that it has spent sending or deferring, up to busySince.
-	busy, busySince time.Duration
-	cw, cwMin       int
+	busy, busySince           time.Duration
+	cw, cwMin, cwMax, retries int
 }
 
-func (r *radio) defers() bool { return r.ear.heard >= audible }
+func (s *sender) defers() bool { return s.ear.heard >= audible }
 
-// widen doubles the window after a failure. One at the widest uses up the retries, and
-// the next frame starts afresh.
+// widen doubles the window after a failure. When the retries are used up, the next
+// frame starts afresh.
 func (a *access) widen() {
-	if a.cw == widestWindow {
-		a.cw = a.cwMin
+	if a.retries == mostRetries {
+		a.cw, a.retries = a.cwMin, 0
 	} else {
-		a.cw = min(2*a.cw+1, widestWindow)
+		a.cw, a.retries = min(2*a.cw+1, a.cwMax), a.retries+1
 	}
 }
 
-// countBusy must come before each change in whether the radio sends or defers.
-func (r *radio) countBusy(now time.Duration) {
-	if r.frame.onAir || r.defers() {
-		r.busy += now - r.busySince
+// countBusy must come before each change in whether the sender sends or defers.
+func (s *sender) countBusy(now time.Duration) {
+	if s.frame.onAir || s.defers() {
+		s.busy += now - s.busySince
 	}
-	r.busySince = now
+	s.busySince = now
 }
 
 func (g *Game) playUntil(end time.Duration) {
@@ -53,143 +55,178 @@ func (g *Game) playUntil(end time.Duration) {
 		if g.now = min(t, end); t >= end {
 			return
 		}
-		switch r := &g.radios[seat]; {
-		case r.frame.onAir:
-			g.finish(r)
-		case r.contending:
-			g.start(r)
+		switch s := &g.senders[seat]; {
+		case s.frame.onAir:
+			g.finish(s)
+		case s.contending || s.frame.cleared:
+			g.start(s)
 		default:
-			g.contend(r)
+			g.contend(s)
 		}
 	}
 }
 
-func (g *Game) begin(r *radio) {
-	if r.gap > 0 {
-		r.arrival = g.pause(r)
+func (g *Game) begin(s *sender) {
+	if s.gap > 0 {
+		s.arrival = g.pause(s)
 	}
-	if r.sends() {
-		g.contend(r)
+	if s.sends() {
+		g.contend(s)
 	}
 }
 
 // pause draws the time to a foreign network's next burst.
-func (g *Game) pause(r *radio) time.Duration {
-	return time.Duration(min(g.rng.ExpFloat64()*r.gap, float64(never)))
+func (g *Game) pause(s *sender) time.Duration {
+	return time.Duration(min(g.rng.ExpFloat64()*s.gap, float64(never)))
 }
 
 // refill queues what there is to send by now.
-func (g *Game) refill(r *radio) {
-	if r.gap == 0 {
-		if r.queued == 0 && !r.frame.polling || g.now > r.queuedAt+lifetime {
-			r.nextTurn(g.now)
+func (g *Game) refill(s *sender) {
+	if s.gap == 0 {
+		if s.queued == 0 && !s.frame.polling || g.now > s.queuedAt+lifetime {
+			s.nextTurn(g.now)
 		}
 		return
 	}
-	for ; r.arrival <= g.now; r.arrival += g.pause(r) {
-		r.queued = min(r.queued+foreignPackets, foreignQueue)
+	for ; s.arrival <= g.now; s.arrival += g.pause(s) {
+		s.queued = min(s.queued+foreignPackets, foreignQueue)
 	}
 }
 
 // contend draws a backoff, or else waits for something to send.
-func (g *Game) contend(r *radio) {
-	g.refill(r)
-	r.contending, r.backoff = r.queued > 0 || r.frame.polling, g.rng.IntN(r.cw+1)
+func (g *Game) contend(s *sender) {
+	g.refill(s)
+	s.contending, s.backoff = s.queued > 0 || s.frame.polling, g.rng.IntN(s.cw+1)
 	switch {
-	case !r.contending:
-		g.agenda.set(r.seat, r.arrival)
-	case r.defers():
-		g.agenda.set(r.seat, never)
+	case !s.contending:
+		g.agenda.set(s.seat, s.arrival)
+	case s.defers():
+		g.agenda.set(s.seat, never)
 	default:
-		g.countDown(r)
+		g.countDown(s)
 	}
 }
 
-func (g *Game) countDown(r *radio) {
-	r.idleFrom = max(g.now, r.reserved) + aifs
-	g.agenda.set(r.seat, r.idleFrom+slot*time.Duration(r.backoff))
+func (g *Game) countDown(s *sender) {
+	s.idleFrom = max(g.now, s.reserved) + aifs
+	g.agenda.set(s.seat, s.idleFrom+slot*time.Duration(s.backoff))
 }
 
 // freeze stops a countdown, unless it is too late for that.
-func (g *Game) freeze(r *radio) {
-	if g.agenda.at(r.seat) <= g.now+tie {
+func (g *Game) freeze(s *sender) {
+	if g.agenda.at(s.seat) <= g.now+tie {
 		return
 	}
-	if g.now >= r.idleFrom {
-		r.backoff = max(0, r.backoff-1-int((g.now-r.idleFrom)/slot))
+	if g.now >= s.idleFrom {
+		s.backoff = max(0, s.backoff-1-int((g.now-s.idleFrom)/slot))
 	}
-	g.agenda.set(r.seat, never)
+	g.agenda.set(s.seat, never)
 }
 
-// hear changes the sum of what a radio hears.
-func (g *Game) hear(r *radio, change power) {
-	if r.defers() != (r.ear.heard+change >= audible) {
-		g.flip(r)
+// hear changes the sum of what a sender hears.
+func (g *Game) hear(s *sender, change power) {
+	if s.defers() != (s.ear.heard+change >= audible) {
+		g.flip(s)
 	}
-	r.ear.heard += change
+	s.ear.heard += change
 }
 
-// flip is for a radio that is about to begin or cease to defer.
-func (g *Game) flip(r *radio) {
-	switch r.countBusy(g.now); {
-	case !r.contending:
-	case !r.defers():
-		g.freeze(r)
-	case g.agenda.at(r.seat) == never:
-		g.countDown(r)
+// flip is for a sender that is about to begin or cease to defer.
+func (g *Game) flip(s *sender) {
+	switch s.countBusy(g.now); {
+	case !s.contending:
+	case !s.defers():
+		g.freeze(s)
+	case g.agenda.at(s.seat) == never:
+		g.countDown(s)
 	}
 }
 
-func (g *Game) start(r *radio) {
-	if r.gap > 0 {
-		g.refill(r)
+func (g *Game) start(s *sender) {
+	if s.gap > 0 {
+		g.refill(s)
 	}
-	r.countBusy(g.now)
-	r.contending, r.ear.following = false, nil
-	g.agenda.set(r.seat, g.now+r.compose(g.now))
-	for _, n := range r.near {
+	s.countBusy(g.now)
+	s.contending, s.ear.following = false, nil
+	g.agenda.set(s.seat, g.now+s.compose(g.now))
+	f := &s.frame
+	for k := range s.near {
+		n := &s.near[k]
+		signal := f.onPrimary(n.sender, n.signal)
 		if !n.frame.onAir {
-			n.ear.offer(r, n.signal, g.now)
+			n.ear.offer(s, signal, g.now)
 		}
-		if g.hear(n.radio, n.signal); n.served == nil {
+		if g.hear(n.sender, signal); n.served == nil {
 			continue
 		}
-		signal := n.served.hears[n.back]
-		if n.frame.polling || g.now >= n.frame.ended+acknowledgement { // or the client is answering
-			n.theirs.offer(r, signal, g.now)
+		whole := n.served.hears[n.back]
+		signal = f.onPrimary(n.sender, whole)
+		if n.frame.polling || g.now >= n.frame.ended+acknowledgement { // or the receiver is answering
+			n.theirs.offer(s, signal, g.now)
 		}
-		if n.theirs.heard += signal; n.frame.onAir {
-			n.frame.missed = n.frame.missed || g.now <= n.frame.began+tie && !standsOut(n.served.signal, n.theirs.din())
-			n.frame.follow(n.theirs.din(), g.now)
+		n.theirs.heard += signal
+		if theirs := &n.frame; theirs.onAir {
+			theirs.missed = theirs.missed || g.now <= theirs.began+tie && !standsOut(n.served.signal>>theirs.width, n.theirs.din())
+			theirs.din += f.within(theirs.span, whole)
+			theirs.follow(theirs.din, g.now)
 		}
 	}
 }
 
-func (g *Game) finish(r *radio) {
-	r.countBusy(g.now)
-	r.frame.onAir, r.frame.ended, r.reserved = false, g.now, g.now+acknowledgement
-	answered := r.served == nil || r.deliver(g.now)
-	if r.served == nil {
-		r.queued -= r.frame.packets
+func (g *Game) finish(s *sender) {
+	f := &s.frame
+	s.countBusy(g.now)
+	f.onAir, f.ended, s.reserved = false, g.now, g.now+acknowledgement
+	s.sent, s.ever = s.sent+g.now-f.began, s.ever+g.now-f.began
+	answered := s.served == nil || s.deliver(g.now)
+	if s.served == nil {
+		s.queued -= f.packets
 	}
-	for k, n := range r.near {
-		answer := n.signal // a foreign network's client is taken to stand beside it
-		if r.served != nil {
-			answer = r.served.hears[k]
+	until := g.now + acknowledgement
+	if f.asking && answered {
+		_, length := s.aggregate(s.served.rate)
+		until += cts + length
+	}
+	for k := range s.near {
+		n := &s.near[k]
+		signal := f.onPrimary(n.sender, n.signal)
+		answer := signal // a foreign network's client is taken to stand beside it
+		if s.served != nil {
+			answer = f.onPrimary(n.sender, s.served.answers[k])
 		}
-		switch followed := n.ear.release(r); {
-		case answered && answer >= audible, followed && n.ear.din()-n.signal <= rates[r.frame.rate].tolerance(n.signal):
-			n.reserved = max(n.reserved, g.now+acknowledgement)
+		rest := n.ear.din() - signal
+		switch followed := n.ear.release(s); {
+		case followed && rest <= rates[f.rate].tolerance(signal):
+			n.reserved = max(n.reserved, until)
+		case answered && answer >= audible && !f.asking:
+			n.reserved = max(n.reserved, until)
+		case answered && answer >= audible && !n.frame.onAir && n.ear.following == nil && standsOut(answer, rest):
+			g.silence(n.sender, until)
 		case followed:
-			n.reserved = g.now + slowAcknowledgement
+			n.reserved = max(n.reserved, g.now+slowAcknowledgement)
 		}
-		if g.hear(n.radio, -n.signal); n.served == nil {
+		if g.hear(n.sender, -signal); n.served == nil {
 			continue
 		}
-		n.theirs.release(r)
-		if n.theirs.heard -= n.served.hears[n.back]; n.frame.onAir {
-			n.frame.follow(n.theirs.din(), g.now)
+		whole := n.served.hears[n.back]
+		n.theirs.release(s)
+		n.theirs.heard -= f.onPrimary(n.sender, whole)
+		if theirs := &n.frame; theirs.onAir {
+			theirs.din -= f.within(theirs.span, whole)
+			theirs.follow(theirs.din, g.now)
 		}
 	}
-	g.contend(r)
+	if f.cleared {
+		g.agenda.set(s.seat, g.now+cts)
+	} else {
+		g.contend(s)
+	}
+}
+
+// silence makes a sender wait, as a CTS does even to one that did not hear the RTS.
+func (g *Game) silence(s *sender, until time.Duration) {
+	if s.reserved = max(s.reserved, until); s.contending && !s.defers() {
+		g.freeze(s)
+		g.countDown(s)
+	}
 }

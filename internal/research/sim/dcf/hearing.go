@@ -1,118 +1,123 @@
 package dcf
 
 import (
+	"slices"
 	"time"
-
-	"airfair/wlan"
 )
 
-// Two radios are neighbours if a frame of either reaches the other's cell at nearby or
-// more. Only neighbours are followed frame by frame, so that a frame costs the same on
-// any floor. The rest add up to a steady hum.
-const nearby wlan.DBm = -88
+// Two senders are neighbours if a frame of either reaches the other or one of its
+// receivers at nearby or more. Only neighbours are followed frame by frame, so that a
+// frame costs the same on any floor. The rest add up to a steady hum.
+var nearby = powerOf(-88)
 
-type neighbour struct {
-	*radio
-	// signal is what the neighbour gets from the radio that lists it, and back is that
-	// radio's place in the neighbour's own list.
-	signal power
-	back   int
+// An antenna is a node, with its power on the scale of the game.
+type antenna struct {
+	id    int
+	power float64
 }
 
-// connect makes neighbours, and tells each radio what it and its clients get from them.
+func antennaOf(n Node) antenna { return antenna{n.ID, ratio(n.Power.Over(-120))} }
+
+func (a antenna) through(gain float64) power { return power(min(a.power*gain, float64(deafening))) }
+
+type neighbour struct {
+	*sender
+	// signal is what the neighbour gets from the sender that lists it, and heard the
+	// reverse. back is that sender's place in the neighbour's own list.
+	signal, heard power
+	back          int
+}
+
+// A murmur is the signal, in 20 MHz, of a sender that is no neighbour.
+type murmur struct {
+	from   *sender
+	signal power
+}
+
+// connect introduces all senders of the same cell, and of cells that reach each other.
 func (g *Game) connect(net *Network) {
-	for k := range g.radios {
-		r := &g.radios[k]
-		meet := func(hears []Signal) {
-			for _, h := range hears {
-				if other := g.playing[h.Radio]; h.Power >= nearby && r.meets(other) && r.placeOf(other) < 0 {
-					r.near = append(r.near, neighbour{radio: other, back: len(other.near)})
-					other.near = append(other.near, neighbour{radio: r, back: len(r.near) - 1})
+	for n, cell := range g.cells {
+		for k, a := range cell {
+			for _, b := range cell[k+1:] {
+				g.introduce(net, a, b)
+			}
+			for _, m := range net.Radios[n].Reaches {
+				for _, b := range g.cells[m] {
+					g.introduce(net, a, b)
 				}
 			}
 		}
-		meet(net.Radios[r.index].Hears)
-		for i := range r.clients {
-			meet(net.Clients[r.clients[i].index].Hears)
-		}
-	}
-	column := make([]int, len(net.Radios)) // 1 + its place among r's neighbours
-	for k := range g.radios {
-		r := &g.radios[k]
-		for at, n := range r.near {
-			column[n.index] = 1 + at
-		}
-		var hears []power
-		hears, r.murmurs = g.split(r, column, net.Radios[r.index].Hears)
-		for at, n := range r.near {
-			n.near[n.back].signal = hears[at]
-		}
-		for i := range r.clients {
-			c := &r.clients[i]
-			c.hears, c.murmurs = g.split(r, column, net.Clients[c.index].Hears)
-		}
-		for _, n := range r.near {
-			column[n.index] = 0
-		}
 	}
 }
 
-func (r *radio) meets(other *radio) bool {
-	return other != nil && other != r && other.sends() && other.channel.Overlaps(r.channel)
-}
-
-func (r *radio) placeOf(other *radio) int {
-	for at, n := range r.near {
-		if n.radio == other {
-			return at
-		}
+func (g *Game) introduce(net *Network, a, b *sender) {
+	if !a.sends() && !b.sends() || !a.spans[a.widest].overlaps(b.spans[b.widest]) {
+		return
 	}
-	return -1
-}
-
-// A murmur is the signal of a sender that is no neighbour.
-type murmur struct {
-	seat   int
-	signal power
-}
-
-// split sorts what is heard in a radio's cell into its neighbours' signals and the rest.
-func (g *Game) split(r *radio, column []int, hears []Signal) (near []power, far []murmur) {
-	near = make([]power, len(r.near))
-	for _, h := range hears {
-		switch other := g.playing[h.Radio]; {
-		case !r.meets(other):
-		case column[h.Radio] > 0:
-			near[column[h.Radio]-1] = powerOf(h.Power)
-		default:
-			far = append(far, murmur{other.seat, powerOf(h.Power)})
-		}
+	gain := net.Gain(a.antenna.id, b.antenna.id)
+	g.gains = appendGains(appendGains(g.gains[:0], net, a, b), net, b, a)
+	ofA, ofB := g.gains[:len(a.links)], g.gains[len(a.links):]
+	if !b.reaches(gain, ofA) && !a.reaches(gain, ofB) {
+		a.overhear(b, gain, ofA)
+		b.overhear(a, gain, ofB)
+		return
 	}
-	return near, far
+	atA, atB := len(a.near), len(b.near)
+	a.meet(b, gain, ofA, atB)
+	b.meet(a, gain, ofB, atA)
 }
 
-// setHum gives every ear the mean of its murmurs, by what their radios have sent in some time.
-func (g *Game) setHum(played time.Duration) {
-	duty := make([]float64, len(g.radios))
-	for k := range g.radios {
-		duty[k] = min(float64(g.radios[k].sent)/float64(played), 1)
+// appendGains adds the gain between each of a sender's receivers and another sender.
+func appendGains(gains []float64, net *Network, s, other *sender) []float64 {
+	for _, l := range s.links {
+		gains = append(gains, net.Gain(l.to.id, other.antenna.id))
 	}
-	sum := func(murmurs []murmur) (hum power) {
+	return gains
+}
+
+func (s *sender) reaches(gain float64, gains []float64) bool {
+	if len(gains) > 0 {
+		gain = max(gain, slices.Max(gains))
+	}
+	return s.sends() && s.antenna.through(gain) >= nearby
+}
+
+func (s *sender) meet(other *sender, gain float64, gains []float64, back int) {
+	s.near = append(s.near, neighbour{other, s.antenna.through(gain), other.antenna.through(gain), back})
+	for k, l := range s.links {
+		l.hears, l.answers = append(l.hears, other.antenna.through(gains[k])), append(l.answers, l.to.through(gains[k]))
+	}
+}
+
+func (s *sender) overhear(other *sender, gain float64, gains []float64) {
+	if !other.sends() {
+		return
+	}
+	s.murmurs = append(s.murmurs, murmur{other, other.antenna.through(gain) >> other.widest})
+	for k, l := range s.links {
+		l.murmurs = append(l.murmurs, murmur{other, other.antenna.through(gains[k]) >> other.widest})
+	}
+}
+
+// setHum gives every ear the mean of its murmurs, by what their senders have sent so far.
+func (g *Game) setHum() {
+	sum := func(murmurs []murmur) power {
+		hum := 0.0
 		for _, m := range murmurs {
-			hum += power(float64(m.signal) * duty[m.seat])
+			hum += float64(m.signal) * float64(m.from.ever)
 		}
-		return hum
+		return power(hum / float64(max(g.now, time.Millisecond)))
 	}
-	for k := range g.radios {
-		r := &g.radios[k]
-		hum := sum(r.murmurs)
-		g.hear(r, hum-r.hum)
-		r.hum = hum
-		for i := range r.clients {
-			r.clients[i].noise = r.ear.noise + sum(r.clients[i].murmurs)
+	for k := range g.senders {
+		s := &g.senders[k]
+		hum := sum(s.murmurs)
+		g.hear(s, hum-s.hum)
+		s.hum = hum
+		for _, l := range s.links {
+			l.noise = s.ear.noise + sum(l.murmurs)
 		}
-		if r.served != nil {
-			r.theirs.noise = r.served.noise
+		if s.served != nil {
+			s.theirs.noise = s.served.noise
 		}
 	}
 }
