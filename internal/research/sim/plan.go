@@ -9,6 +9,7 @@ import (
 	"airfair/gibbs"
 	"airfair/internal/research/outcome"
 	"airfair/internal/research/site"
+	"airfair/wlan"
 )
 
 // Plan runs the agents' search with full knowledge of a site as it is at the start,
@@ -19,8 +20,12 @@ func Plan(s *site.Site, seed uint64) outcome.Snapshot {
 	w := newWorld(s, Options{Seed: seed})
 	r := newRehearsal(w, rand.New(rand.NewPCG(seed, 2)))
 	r.tryDrafts()
-	r.tryWindows()
-	r.tryMoves()
+	for before := wlan.Mbps(0); r.mean > before; {
+		before = r.mean
+		r.tryEmptying()
+		r.tryWindows()
+		r.tryMoves()
+	}
 	r.stage(r.best)
 	return w.finalSnapshot()
 }

@@ -109,6 +109,25 @@ func (r *rehearsal) tryMoves() {
 	}
 }
 
+// tryEmptying sends all clients of a radio to their loudest other one. A silent radio
+// harms nobody, but single moves never get there.
+func (r *rehearsal) tryEmptying() {
+	for n := range r.w.site.Managed {
+		d := r.best
+		d.Radios = slices.Clone(d.Radios)
+		for i, c := range r.net.Clients {
+			for _, other := range append([]int{c.Radio}, c.Options...) {
+				if d.Radios[i] == n {
+					d.Radios[i] = other
+				}
+			}
+		}
+		if !slices.Contains(d.Radios, n) && slices.Contains(r.best.Radios, n) {
+			r.try(d)
+		}
+	}
+}
+
 func replaced(list []int, at, with int) []int {
 	list = slices.Clone(list)
 	list[at] = with
