@@ -12,9 +12,10 @@ const (
 
 // SetCWMin changes a radio's contention window.
 func (f *Fair) SetCWMin(radio, slots int) {
-	if eager := eagerness(slots); eager != f.eager[radio] {
-		f.eager[radio] = eager
-		f.refreshShares(radio, f.overlapping(f.channel[radio]))
+	if eager := eagerness(slots); eager != f.cells[radio].eager {
+		f.cells[radio].eager, f.undo = eager, f.undo[:0]
+		f.use(radio, f.cells[radio].settle(eager))
+		f.share(radio)
 	}
 }
 
@@ -26,7 +27,7 @@ func eagerness(slots int) float64 { return StandardCWMin / float64(max(slots, St
 func (f *Fair) BestCWMin(radio, present int) (slots int, gain float64) {
 	z, heaviest := f.Weight(radio), f.Weight(radio)
 	for _, b := range f.rivals[radio] {
-		if b := int(b); f.clash(radio, b) && f.Sending(b) && f.sense[radio*f.n+b] >= 0.5 {
+		if b := int(b); f.clash(radio, b) && f.Sending(b) && f.senses(radio, b) >= 0.5 {
 			z, heaviest = z+f.Weight(b), max(heaviest, f.Weight(b))
 		}
 	}
@@ -36,9 +37,9 @@ func (f *Fair) BestCWMin(radio, present int) (slots int, gain float64) {
 	}
 	utility := func(slots int) float64 {
 		f.SetCWMin(radio, slots)
-		sum := f.weight[radio] * f.lnShare[radio]
+		sum := f.weight[radio] * f.cells[radio].lnShare
 		for _, b := range f.rivals[radio] {
-			sum += f.weight[b] * f.lnShare[b]
+			sum += f.weight[b] * f.cells[b].lnShare
 		}
 		return sum / max(float64(z), standby)
 	}

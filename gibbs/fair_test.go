@@ -53,6 +53,22 @@ func scatter(rng *rand.Rand, radios, clients int) *Network {
 	return net
 }
 
+// burst gives most of a network's clients pauses and uploads, and its radios newer standards.
+func burst(net *Network, rng *rand.Rand) {
+	for n := range net.Radios {
+		r := &net.Radios[n]
+		if r.PHY = (wlan.PHY{Standard: wlan.Standard(rng.IntN(4)), Streams: 2}); r.Unlisted > 0 {
+			r.UnlistedDemand = Demand{Transfers: 1.5, Uploads: 0.2, Activity: 0.8}
+		}
+	}
+	for i := range net.Clients {
+		if c := &net.Clients[i]; rng.IntN(5) > 0 {
+			c.Duty, c.Uplink, c.Quieter = wlan.Share(0.05+0.9*rng.Float64()), wlan.Share(rng.Float64()), 4
+			c.Weight *= wlan.Weight(c.Duty)
+		}
+	}
+}
+
 // standingAt returns a copy of a network with a plan as its starting point.
 func standingAt(net *Network, p Plan) *Network {
 	moved := &Network{Error: net.Error}
@@ -73,6 +89,9 @@ func TestFairDifferencesMatchAFreshComputation(t *testing.T) {
 		net := scatter(rng, 6, 9)
 		for n := range 4 {
 			net.Radios[n].Penalties = []Penalty{{rng.IntN(len(net.Radios)), wlan.Share(rng.Float64())}}
+		}
+		if seed%2 == 0 {
+			burst(net, rng)
 		}
 		e := NewFair(net)
 		for step := range 100 {

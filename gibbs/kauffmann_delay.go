@@ -42,7 +42,7 @@ type Delay struct {
 // NewDelay returns the energy of a network, at the plan that it has.
 func NewDelay(net *Network, model DelayModel) *Delay {
 	if model.Rate == nil {
-		model.Rate = func(sinr wlan.DB, _ bool) wlan.Mbps { return max(leastRate, goodputAt(sinr)) }
+		model.Rate = func(sinr wlan.DB, _ bool) wlan.Mbps { return max(leastRate, goodputAt(sinr, wlan.StandardN)) }
 	}
 	if model.Sense == 0 {
 		model.Sense = SenseThreshold

@@ -47,7 +47,7 @@ func potentialDelay(net *Network, p Plan) (sum float64) {
 			if p.Radios[v] == a {
 				signal, _ := power(c.Hears, a)
 				sinr := picowatts(signal) / (picowatts(DefaultNoise) + heardOn(net, p, c.Hears, p.Channels[a], quiet...))
-				sum += turns / float64(max(1, goodputAt(wlan.DB(10*math.Log10(sinr)))))
+				sum += turns / float64(max(1, goodputAt(wlan.DB(10*math.Log10(sinr)), wlan.StandardN)))
 			}
 		}
 	}

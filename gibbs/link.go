@@ -2,6 +2,7 @@ package gibbs
 
 import (
 	"math"
+	"math/bits"
 	"sync" //nolint:depguard // it guards a cache of constants, and no decision depends on it
 
 	"airfair/wlan"
@@ -41,29 +42,58 @@ const (
 	collisionOdds, collisionLoss = 0.35, 0.2
 	// interferenceExcess is how much worse an interferer is than noise of its power.
 	interferenceExcess wlan.DB = 0.5
+	// secondaryThreshold is what a radio defers to on a secondary channel (IEEE 802.11-2020, 21.3.18.5.4).
+	secondaryThreshold wlan.DBm = -72
+	// Rate control narrows a link's frames rather than let them fall under narrowBelow in each 20 MHz.
+	narrowBelow wlan.DBm = -79
 	// Even with exact signals, thresholds and rates have edges this wide, in dB.
 	edge, jammedEdge = 0.5, 1.2
 )
 
-// ladder is the goodput of one stream in 20 MHz, from the SNR at which each of
-// 802.11n's rates starts to work, as measured in ns-3. The simulator has a table
-// of its own on purpose: it is the judge of this model.
+// ladder is the goodput of one stream in 20 MHz, from the SNR at which each rate
+// starts to work. That of 802.11n is as measured in ns-3, and the rungs above go on at
+// the same efficiency, with the steps in SNR of the standard's sensitivities.
 var ladder = [...]struct {
 	snr     wlan.DB
 	goodput wlan.Mbps
-}{{1, 5.7}, {4, 11.5}, {6.5, 17.3}, {9.8, 23}, {12.9, 35}, {17.1, 46.6}, {18.4, 53}, {20.6, 59}}
+}{
+	{1, 5.7}, {4, 11.5}, {6.5, 17.3}, {9.8, 23}, {12.9, 35}, {17.1, 46.6}, {18.4, 53}, {20.6, 59},
+	{25, 71}, {26.8, 79}, {30, 89}, {32, 98.5},
+}
 
-// Goodput returns what a link carries with a clean channel to itself.
+// rungs is how many of them each standard has.
+var rungs = [...]int{wlan.StandardN: 8, wlan.StandardAC: 10, wlan.StandardAX: 12}
+
+// linkPHY returns what a link uses. 2.4 GHz has no 802.11ac.
+func linkPHY(radio, client wlan.PHY, band wlan.Band) wlan.PHY {
+	phy := radio.With(client)
+	if phy.Standard = min(phy.Standard, wlan.StandardAX); phy.Standard == wlan.StandardAC && band == wlan.Band2GHz {
+		phy.Standard = wlan.StandardN
+	}
+	return phy
+}
+
+// lnSpeed returns by how much a PHY and a width are faster than the ladder. That follows from
+// the data subcarriers and the symbol time (IEEE 802.11-2020, table 21-5; 802.11ax, table 27-13).
+func lnSpeed(phy wlan.PHY, width wlan.MHz) float64 {
+	carriers, symbol := [...]float64{52, 108, 234}, 4.0
+	if phy.Standard == wlan.StandardAX {
+		carriers, symbol = [...]float64{234, 468, 980}, 13.6
+	}
+	return ln(float64(phy.Streams) * carriers[min(width/40, 2)] * float64(max(1, width/80)) / symbol / 13)
+}
+
+// Goodput returns what a link of 802.11n with one stream carries with a clean channel to itself.
 func Goodput(signal, noise wlan.DBm, width wlan.MHz) wlan.Mbps {
 	if signal < SenseThreshold {
 		return 0
 	}
-	return goodputAt(signal.Over(noise)-widening(width)) * wlan.Mbps(width) / 20
+	return goodputAt(signal.Over(noise)-widening(width), wlan.StandardN) * wlan.Mbps(width) / 20
 }
 
-func goodputAt(snr wlan.DB) wlan.Mbps {
+func goodputAt(snr wlan.DB, standard wlan.Standard) wlan.Mbps {
 	var g wlan.Mbps
-	for _, rung := range ladder {
+	for _, rung := range ladder[:rungs[standard]] {
 		if snr >= rung.snr {
 			g = rung.goodput
 		}
@@ -73,52 +103,8 @@ func goodputAt(snr wlan.DB) wlan.Mbps {
 
 // widening is how much more noise a channel has than one of 20 MHz.
 func widening(width wlan.MHz) wlan.DB {
-	if width <= 20 {
-		return 0
-	}
-	return wlan.DB(10 * math.Log10(float64(width)/20))
-}
-
-// A curve is a function of decibels, sampled once. Routers have no floating
-// point unit, and a view needs thousands of these values.
-type curve [2*curveSpan*curveSteps + 1]float64
-
-const (
-	curveSpan  = 40 // dB either side of 0; a curve is flat beyond
-	curveSteps = 2  // samples a decibel
-)
-
-func newCurve(f func(wlan.DB) float64) *curve {
-	c := new(curve)
-	for i := range c {
-		c[i] = f(wlan.DB(i)/curveSteps - curveSpan)
-	}
-	return c
-}
-
-func (c *curve) at(x wlan.DB) float64 {
-	pos := float64(x+curveSpan) * curveSteps
-	switch {
-	case pos <= 0:
-		return c[0]
-	case pos < float64(len(c)-1):
-		i := int(pos)
-		return c[i] + (pos-float64(i))*(c[i+1]-c[i])
-	}
-	return c[len(c)-1]
-}
-
-// blurred returns the mean of f over a normal error in its argument.
-func blurred(f func(wlan.DB) float64, sigma float64) *curve {
-	return newCurve(func(x wlan.DB) float64 {
-		var sum, mass float64
-		for z := -3.95; z < 4; z += 0.1 {
-			density := math.Exp(-z * z / 2)
-			sum += density * f(x+wlan.DB(z*sigma))
-			mass += density
-		}
-		return sum / mass
-	})
+	const doubling = 3.0103
+	return doubling * wlan.DB(bits.Len(uint(width/40)))
 }
 
 // A linkModel gives expected logarithms of goodput, for signals that are known
@@ -129,7 +115,7 @@ type linkModel struct {
 	above *curve
 	// clean and jammed are ln Mb/s by SNR and by SINR. The second has the errors
 	// of two signals in it.
-	clean, jammed *curve
+	clean, jammed [len(rungs)]*curve
 	// failing is the chance that a SINR is truly under jammedSINR.
 	failing *curve
 	// swell is how many decibels an interferer so far over the noise adds to it.
@@ -144,13 +130,14 @@ func modelFor(sigma wlan.DB) *linkModel {
 		return m.(*linkModel)
 	}
 	s := float64(sigma)
-	lnGoodput := func(snr wlan.DB) float64 { return math.Log(max(float64(goodputAt(snr)), jammedGoodput)) }
 	m := &linkModel{
 		above:   newCurve(func(x wlan.DB) float64 { return chanceAbove(x, math.Hypot(s, edge)) }),
 		failing: newCurve(func(x wlan.DB) float64 { return chanceAbove(jammedSINR-x, math.Hypot(s*math.Sqrt2, 2*edge)) }),
-		clean:   blurred(lnGoodput, math.Hypot(s, edge)),
-		jammed:  blurred(lnGoodput, math.Hypot(s*math.Sqrt2, jammedEdge)),
 		swell:   newCurve(func(x wlan.DB) float64 { return 10 * math.Log10(1+math.Pow(10, float64(x)/10)) }),
+	}
+	for standard := wlan.StandardN; standard <= wlan.StandardAX; standard++ {
+		lnGoodput := func(snr wlan.DB) float64 { return ln(max(float64(goodputAt(snr, standard)), jammedGoodput)) }
+		m.clean[standard], m.jammed[standard] = blurred(lnGoodput, math.Hypot(s, edge)), blurred(lnGoodput, math.Hypot(s*math.Sqrt2, jammedEdge))
 	}
 	linkModels.Store(sigma, m)
 	return m
@@ -163,28 +150,3 @@ func chanceAbove(x wlan.DB, sigma float64) float64 {
 
 // senses returns the chance that a receiver locks on to a signal.
 func (m *linkModel) senses(signal wlan.DBm) float64 { return m.above.at(signal.Over(SenseThreshold)) }
-
-// lnRate returns the expected ln Mb/s of a link without interference.
-func (m *linkModel) lnRate(signal, noise wlan.DBm, width wlan.MHz) float64 {
-	alive := m.senses(signal)
-	rate := m.clean.at(signal.Over(noise)-widening(width)) + math.Log(float64(width)/20)
-	return alive*rate + (1-alive)*math.Log(deadGoodput)
-}
-
-// harm returns the expected change in a link's ln Mb/s from one interferer on its
-// channel. deferred is the chance that the link's AP senses the interferer.
-func (m *linkModel) harm(signal, interferer, noise wlan.DBm, deferred float64, source *Radio) float64 {
-	snr, inr := signal.Over(noise), interferer.Over(noise)+interferenceExcess
-	sinr := snr - max(inr, wlan.DB(m.swell.at(inr)))
-	lnKept, captured := min(0, m.jammed.at(sinr)-m.jammed.at(snr)), m.senses(interferer)
-	collided := max(collisionOdds*lnKept, -collisionLoss)
-	fails := m.failing.at(sinr) - m.failing.at(snr)
-	if !source.Foreign {
-		return deferred*collided + (1-deferred)*(hiddenExposure*lnKept+captured*lnCaptureKept-fails*jammedDrag)
-	}
-	exposed := min(hiddenExposure, foreignExposure*float64(source.Load))
-	kept := math.Exp(lnKept) * (1 - captured*(1-foreignCaptureKept))
-	return deferred*collided*exposed + (1-deferred)*(math.Log(1-exposed+exposed*kept)-fails*foreignDrag*float64(source.Load))
-}
-
-var lnCaptureKept = math.Log(captureKept)

@@ -47,6 +47,8 @@ type Radio struct {
 	// UnlistedBusy says whether any of them is busy.
 	Unlisted     wlan.Weight
 	UnlistedBusy bool
+	// UnlistedDemand is what they ask for. Without it they never pause.
+	UnlistedDemand Demand
 
 	// A Foreign radio has no clients or options, and uses Load of its channel.
 	Foreign bool
