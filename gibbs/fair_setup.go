@@ -42,7 +42,7 @@ func (f *Fair) listModes() {
 	for a, choices := range f.tunable {
 		first, start := len(f.modes), len(all)
 		for _, c := range choices {
-			width := f.Channel(a).Width
+			width := f.channels[c].Width
 			f.changesBand = f.changesBand || f.channels[c].Band != f.Channel(a).Band
 			k := slices.IndexFunc(f.modes[first:], func(m mode) bool { return m.width == width })
 			if k < 0 {

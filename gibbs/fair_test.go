@@ -32,7 +32,7 @@ func scatter(rng *rand.Rand, radios, clients int) *Network {
 		case 0:
 			r.Unlisted, r.UnlistedBusy = 2, true
 		case 1:
-			r.Channel, r.Options = fiveGHz(36, 40), []wlan.Channel{fiveGHz(44, 40)}
+			r.Channel, r.Options = fiveGHz(36, 40), []wlan.Channel{fiveGHz(44, 40), fiveGHz(40, 20)}
 		default:
 			r.Options = []wlan.Channel{fiveGHz(40, 20), fiveGHz(44, 20)}
 		}
@@ -290,6 +290,20 @@ func TestARadioDoesNotYieldBesideForeignLoad(t *testing.T) {
 		net.Radios[0].Hears = append(net.Radios[0].Hears, Signal{2, -60})
 		if got, _ := NewFair(net).BestCWMin(0, 15); got != want {
 			t.Errorf("beside a load of %v: CWmin %d, want %d", load, got, want)
+		}
+	}
+}
+
+func TestEachWidthHasItsOwnRatesAndInterference(t *testing.T) {
+	net := cells(-70, nobody, 2, 1).net
+	net.Radios[0].Channel, net.Radios[0].Options = fiveGHz(36, 80), []wlan.Channel{fiveGHz(36, 20), fiveGHz(44, 40)}
+	for k := range net.Radios[0].Options {
+		e := NewFair(net)
+		want := e.Value() + e.SwitchDelta(0, k+1)
+		e.Switch(0, k+1)
+		fresh := NewFair(standingAt(net, e.Plan()))
+		if math.Abs(fresh.Value()-want) > 1e-5 || fresh.Throughput(0) != e.Throughput(0) || fresh.Throughput(2) != e.Throughput(2) {
+			t.Errorf("on %v: an energy of %v by difference, and %v afresh", e.Channel(0), want, fresh.Value())
 		}
 	}
 }
