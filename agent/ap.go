@@ -59,7 +59,7 @@ func NewAP(id wlan.MAC, cfg Config, rng *rand.Rand) *AP {
 	a.seen = observe.New(a.node, a.peers, &a.out)
 	a.governor = governor.New(a.node)
 	a.beliefs = belief.New(a.node, a.peers, a.seen)
-	a.actuator = actuator.New(a.node, a.peers, a.seen, a.governor, &a.out)
+	a.actuator = actuator.New(a.node, a.peers, a.seen, a.governor, a.beliefs, &a.out)
 	a.publisher = publisher.New(publisher.Parts{Node: a.node, Peers: a.peers, Seen: a.seen, Beliefs: a.beliefs, Governor: a.governor, Actuator: a.actuator}, &a.out)
 	a.coordinator = coordinator.New(a.publisher)
 	a.configure(cfg)
@@ -177,19 +177,21 @@ func (a *AP) radioChanged(s observe.State) {
 func (a *AP) sampled(samples []observe.ClientSample, survey observe.Survey) {
 	left, unknown := a.seen.Clients.Sampled(samples, survey)
 	a.left(left)
+	a.beliefs.Demand.Sampled()
 	for _, s := range unknown {
 		from, was := a.peers.LastWordOn(s.MAC, a.beliefs.Neighbours())
 		if c := a.seen.Clients.Admit(s, from, was); c != nil {
 			c.Silences = a.governor.Clients.Arrived(c.MAC, was).Silences
+			a.beliefs.Demand.Arrived(c, was)
 			a.beliefs.Penalties.ClientArrived()
 		}
 	}
-	if !a.seen.Radio.Up || a.actuator.Tuner.Switching() {
+	if a.actuator.Steering.Send(); !a.seen.Radio.Up || a.actuator.Tuner.Switching() {
 		return
 	}
 	a.surveyed(a.seen.Scanner.Home(), survey)
 	got := a.beliefs.Penalties.AirGot(survey.Own)
-	if free, ok := a.seen.Clients.KeepScore(survey, got); ok {
+	if free, ok := a.beliefs.Demand.KeepScore(survey, got); ok {
 		a.beliefs.Deferral.Check(free, a.actuator.Applied.CWMin())
 	}
 	if !a.coordinator.Kind().Modelled {
@@ -203,6 +205,7 @@ func (a *AP) sampled(samples []observe.ClientSample, survey observe.Survey) {
 func (a *AP) left(clients []*observe.Client) {
 	for _, c := range clients {
 		a.governor.Clients.Left(c.MAC, a.actuator.Steering.Left(c.MAC), c.Silences)
+		a.beliefs.Demand.Left(c)
 	}
 }
 

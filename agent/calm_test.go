@@ -53,10 +53,12 @@ func TestOnlyASuddenRiseInInterferenceIsAShift(t *testing.T) {
 		{"a drift over the threshold", 0.15, 0.3, false},
 		{"a new interferer", 0.05, 0.7, true},
 	} {
-		b := newRig(t, nil, 0).run(time.Hour).boxes[0]
+		r := newRig(t, nil, 0).run(time.Hour)
+		b := r.boxes[0]
 		shifts := b.node.Journal.Shifts
 		for _, busy := range []wlan.Share{c.before, c.after} {
-			for range 2 * smooth.Window {
+			for range 4 * smooth.Window {
+				r.run(30 * time.Second)
 				b.survey(twoGHz(6), busy)
 			}
 		}

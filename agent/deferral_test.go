@@ -53,7 +53,7 @@ func TestASureContenderExplainsAHalfShare(t *testing.T) {
 	if r.run(10 * time.Minute); b.said("defers to") > 0 {
 		t.Error("the faint radio was blamed for the air that the loud one takes")
 	}
-	if b.hidden = 0; r.run(10 * time.Minute).boxes[0].said("defers to ap2") != 1 {
+	if b.hidden = 0; r.run(time.Hour).boxes[0].said("defers to ap2") != 1 {
 		t.Error("the faint radio was not blamed for a third of the air")
 	}
 }

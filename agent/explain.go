@@ -36,10 +36,16 @@ func (a *AP) Status(now time.Duration) Status {
 	v := view.Around(r, a.peers, a.node.Settings.Acting).View(view.Scope{Switchers: self, Steerers: self, Imagine: kind.Modelled})
 	e := gibbs.NewFair(v.Network())
 	a.explainChannel(&s, v, e)
+	var total wlan.Weight
+	for _, c := range a.seen.Clients.Present() {
+		total += c.Weight
+	}
 	for i, c := range a.seen.Clients.Present() {
+		habit := a.beliefs.Demand.Of(c)
 		s.Clients = append(s.Clients, ClientStatus{
-			MAC: c.MAC, SSID: c.Network.SSID, Weight: c.Weight, Busy: c.Busy, Airtime: gibbs.Airtime(c.Load(), e.Weight(0)),
-			Signal: c.Uplink.Maybe(), Traffic: c.Last.Traffic, Predicted: e.Throughput(i), Why: a.explainClient(c, i, v, e),
+			MAC: c.MAC, SSID: c.Network.SSID, Weight: c.Weight, Busy: habit.Busy(), Duty: habit.Duty, Uplink: habit.Uplink, PHY: c.PHY,
+			Airtime: gibbs.Airtime(c.Weight, total),
+			Signal:  c.Uplink.Maybe(), Traffic: c.Last.Traffic, Predicted: e.Throughput(i), Why: a.explainClient(c, i, v, e),
 			Transitions: claim(c, c.Last.Transitions), Reports: claim(c, c.Last.Reports),
 		})
 	}

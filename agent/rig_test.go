@@ -27,7 +27,9 @@ type rig struct {
 	stations map[wlan.MAC]int
 	// surveyed keeps surveys working beside foreign networks.
 	surveyed bool
-	pending  []func()
+	// pauses says which clients have nothing to send now. Without it, all take all that they can get.
+	pauses  func(wlan.MAC) bool
+	pending []func()
 }
 
 type box struct {
@@ -221,9 +223,19 @@ func (r *rig) sample(b *box) Sampled {
 	if len(r.foreign) > 0 && !r.surveyed || len(b.clients) == 0 {
 		s.Survey = Survey{}
 	}
+	transferring := slices.DeleteFunc(slices.Clone(b.clients), func(c wlan.MAC) bool { return r.pauses != nil && r.pauses(c) })
+	traffic := func(c wlan.MAC) wlan.Mbps {
+		if !slices.Contains(transferring, c) {
+			return 0
+		}
+		return b.goodput(b.radio.Channel) * wlan.Mbps(s.Survey.Own.Or(1)) / wlan.Mbps(len(transferring))
+	}
+	if len(transferring) == 0 && len(b.clients) > 0 {
+		s.Survey = Survey{}
+	}
 	for _, c := range b.clients {
 		s.Clients = append(s.Clients, ClientSample{
-			MAC: c, BSSID: b.id, Signal: wlan.Known[wlan.DBm](-55), Traffic: wlan.Known[wlan.Mbps](5),
+			MAC: c, BSSID: b.id, Signal: wlan.Known[wlan.DBm](-55), Traffic: wlan.Known(traffic(c)),
 			Goodput: wlan.Known(b.goodput(b.radio.Channel)), Transitions: !b.legacy, Reports: !b.legacy, Backlogged: b.hungry,
 		})
 	}

@@ -80,9 +80,13 @@ type Station struct {
 	link      Associated
 	signal    smooth.Link
 	busyUntil time.Duration
-	heard     []*heardBSS
-	look      look
-	roaming   roaming
+	// transferring is the part of the time that it takes all of attainable, which is what it
+	// could get at the last look.
+	transferring smooth.Load
+	attainable   wlan.Mbps
+	heard        []*heardBSS
+	look         look
+	roaming      roaming
 	// transitions is the age of the cooling.
 	transitions float64
 
@@ -172,6 +176,26 @@ func (s *Station) tick() {
 func (s *Station) linked() bool { return !s.link.BSSID.IsZero() }
 func (s *Station) busy() bool   { return s.node.Now < s.busyUntil }
 
+// weighTraffic sets the link's last traffic against what the station could get.
+func (s *Station) weighTraffic() {
+	// The model may be well off, and taking a busy station for an idle one is the worse mistake.
+	const enough = 0.5
+	traffic, ok := s.link.Traffic.Get()
+	if ok && traffic >= 0 && s.attainable > 0 && s.transferring.Add(s.node.Now, s.node.Pace.Lasting, wlan.Share(min(1, traffic/(enough*s.attainable)))) == core.Shift {
+		s.look.wake()
+	}
+}
+
+func (s *Station) duty() wlan.Share {
+	switch {
+	case s.transferring.Known():
+		return max(s.transferring.Value(), core.LeastDuty)
+	case s.busy():
+		return 1
+	}
+	return core.LeastDuty
+}
+
 func (s *Station) associated(l Associated) {
 	was := s.link
 	if l.BSSID.IsZero() || !l.Channel.Valid() {
@@ -203,6 +227,7 @@ func (s *Station) associated(l Associated) {
 	if signal, ok := l.Signal.Get(); ok && core.Plausible(signal) && s.signal.Hear(signal) == core.Shift {
 		s.forgetSignals() // It is on the move.
 	}
+	s.weighTraffic()
 	if l.Traffic.Or(0) > observe.BusyTraffic {
 		if !s.busy() {
 			s.look.wake()

@@ -8,6 +8,7 @@ import (
 	"airfair/agent/internal/core"
 	"airfair/agent/internal/governor"
 	"airfair/agent/internal/policy"
+	"airfair/agent/internal/wire"
 	"airfair/beacon"
 	"airfair/gibbs"
 	"airfair/wlan"
@@ -51,19 +52,22 @@ func (b *heardBSS) defers(o *heardBSS) bool {
 // load estimates what the station adds to its AP's w^n. Too low a guess would make
 // every other AP look better, wherever it is, so it errs on the high side.
 func (s *Station) load(own *beacon.Summary) float64 {
-	heads := max(wlan.Weight(own.Busy)+core.IdleWeight*wlan.Weight(own.Clients-own.Busy), core.IdleWeight)
+	heads := wlan.Weight(max(own.Busy, 1))
 	usual := max(1, own.W/heads)
 	w, asked := s.cfg.ClientWeights[s.node.ID]
 	if !asked {
 		w = usual
 	}
-	if s.busy() {
-		// The AP may have granted less: no more than the others leave of w^n.
-		w = min(w, max(usual, own.W-(heads-1)))
-	} else {
-		w *= core.IdleWeight
+	// The AP may have granted less: no more than the others leave of w^n.
+	return float64(min(w, max(usual, own.W-(heads-1)), MaxWeight)) * float64(s.duty())
+}
+
+// demand guesses a cell's from its beacon, taking its busy clients to be alike.
+func (c stationCell) demand() (d gibbs.Demand) {
+	for range min(c.busy, wire.MaxClients) {
+		d.Add(wlan.Share(min(1, c.w/float64(c.busy))), 0)
 	}
-	return float64(min(w, MaxWeight))
+	return d
 }
 
 // cells lists the radios that the station hears, its own first.
@@ -83,7 +87,7 @@ func (s *Station) cells(own *heardBSS, load float64) []stationCell {
 		}
 		if b == own {
 			if c.w -= counted; s.busy() {
-				c.busy, c.delay = max(0, c.busy-1), max(0, c.delay-1/float64(b.cleanRate()))
+				c.busy, c.delay = max(0, c.busy-1), max(0, c.delay-float64(s.duty())/float64(b.cleanRate()))
 			}
 		}
 		if b == own || b.defers(own) {
@@ -112,7 +116,10 @@ func (s *Station) choices() []stationChoice {
 			continue
 		}
 		goodput, share := float64(goodputAmong(cells, i)), float64(max(c.Summary.Share, leastShare))
-		choice := stationChoice{stationCell: c, throughput: wlan.Mbps(goodput * share * w / (c.w + w))}
+		without, with := c.demand(), c.demand()
+		with.Add(s.duty(), 0)
+		airtime := with.Airtime(wlan.Weight(w/float64(s.duty())), wlan.Weight(c.w+w))
+		choice := stationChoice{stationCell: c, throughput: wlan.Mbps(goodput * share * float64(airtime))}
 		switch s.policy.Station {
 		case policy.StationHouGupta, policy.StationHouGuptaApproximate:
 			choice.energy = -houGuptaWorth(cells, c, w, s.policy.Station == policy.StationHouGupta)
@@ -120,11 +127,10 @@ func (s *Station) choices() []stationChoice {
 			// Equation 6: the others' delay for the station, and its own for them all.
 			choice.energy = (float64(c.busy+1)/goodput + c.delay) / share
 		default:
-			choice.energy = growth(c.w, w) - w*math.Log(goodput*share)
-			if s.busy() && c.busy == 0 {
-				// The radio starts to send, and its contenders make room for its share.
-				choice.energy += (c.z - c.w) * math.Log1p(share)
-			}
+			// Pauses leave the others more than their weights say. The radio sends for longer,
+			// and its contenders make room for its share.
+			pauses := (c.w+w)*math.Log(float64(with.Activity)) - c.w*math.Log(max(float64(without.Activity), min(c.w, 1), 1e-9))
+			choice.energy = growth(c.w, w) - pauses - w*math.Log(goodput*share) + float64(with.Activity-without.Activity)*(c.z-c.w)*math.Log1p(share)
 			if i > 0 {
 				noise := stationMargin + firstLookMargin/math.Sqrt(float64(min(c.link.Count(), own.link.Count())))
 				choice.price = governor.MovePrice(wlan.Weight(w), s.roaming.moves) + w*noise
@@ -158,7 +164,8 @@ func goodputAmong(cells []stationCell, serving int) wlan.Mbps {
 		}
 		hears = append(hears, gibbs.Signal{Radio: len(radios), Power: o.link.Signal()})
 		radios = append(radios, gibbs.Radio{
-			Channel: o.Channel, UnlistedBusy: o.busy > 0, Foreign: o.Summary == nil, Load: o.Utilisation.Or(core.AssumedLoad),
+			Channel: o.Channel, UnlistedBusy: o.busy > 0, UnlistedDemand: o.demand(),
+			Foreign: o.Summary == nil, Load: o.Utilisation.Or(core.AssumedLoad),
 		})
 	}
 	net := gibbs.Network{Error: core.SignalError, Radios: radios, Clients: []gibbs.Client{{Weight: 1, Hears: hears}}}

@@ -102,7 +102,11 @@ func (s *Station) listened(ev Listened) {
 		return
 	}
 	heard, shifted := s.absorb(ev.Beacons)
-	s.report(heard)
+	if s.report(heard); s.served() != nil && s.served().link.Known() {
+		if s.attainable = s.choices()[0].throughput; !s.transferring.Known() {
+			s.weighTraffic()
+		}
+	}
 	if l.calm++; shifted && (wasServed || s.served() != nil) {
 		l.calm = 0
 	}
@@ -209,7 +213,7 @@ func (s *Station) transition(favourite wlan.MAC) {
 	}
 	if s.policy.Station != policy.StationKauffmann {
 		touched := here.Summary.W + there.Summary.W
-		d.Predicted = wlan.Known(min(math.Expm1((here.energy-there.energy)/float64(max(touched, core.IdleWeight))), wire.MaxGain))
+		d.Predicted = wlan.Known(min(math.Expm1((here.energy-there.energy)/float64(max(touched, core.LeastWeight))), wire.MaxGain))
 	}
 	switch r := &s.roaming; {
 	case there.BSSID == here.BSSID:

@@ -19,6 +19,7 @@ type laptop struct {
 	now     time.Duration
 	air     []Beacon // without the station
 	on      int
+	traffic wlan.Mbps
 	stuck   bool // its roams come to nothing
 	roams   []time.Duration
 	listens []Listen
@@ -34,7 +35,7 @@ func cellOf(n byte, channel int, signal wlan.DBm, busy int) Beacon {
 }
 
 func newLaptop(policy PolicyName, air ...Beacon) *laptop {
-	return &laptop{Station: NewStation(wlan.MAC{6}, Config{Mode: Auto, Policy: policy}, rand.New(rand.NewPCG(1, 2))), air: air}
+	return &laptop{Station: NewStation(wlan.MAC{6}, Config{Mode: Auto, Policy: policy}, rand.New(rand.NewPCG(1, 2))), air: air, traffic: 30}
 }
 
 func (l *laptop) feed(ev Event) {
@@ -42,7 +43,7 @@ func (l *laptop) feed(ev Event) {
 		switch act := act.(type) {
 		case Sample:
 			b := l.air[l.on]
-			l.feed(Associated{BSSID: b.BSSID, Channel: b.Channel, Network: b.Network, Traffic: wlan.Known[wlan.Mbps](1)})
+			l.feed(Associated{BSSID: b.BSSID, Channel: b.Channel, Network: b.Network, Traffic: wlan.Known(l.traffic)})
 		case Listen:
 			l.listens = append(l.listens, act)
 			air := slices.Clone(l.air)
@@ -161,5 +162,12 @@ func TestStationBoundsWhatItHears(t *testing.T) {
 	}
 	if l := newLaptop(Fair, air...).runFor(20 * time.Minute); len(l.heard) > maxHeardBSS || l.on != 1 {
 		t.Errorf("it keeps %d BSSes, and is on number %d", len(l.heard), l.on)
+	}
+}
+
+func TestAStationWithLittleToSendStays(t *testing.T) {
+	l := newLaptop(Fair, cellOf(1, 1, -45, 3), cellOf(2, 6, -76, 0))
+	if l.traffic = 0.1; len(l.runFor(3*time.Hour).roams) > 0 {
+		t.Errorf("roams at %v", l.roams)
 	}
 }

@@ -18,7 +18,7 @@ type Status struct {
 	// Backhaul is [Radio.Backhaul].
 	Backhaul wlan.Mbps `json:"backhaul_mbps,omitzero"`
 
-	// W, Z and P are Hou and Gupta's w^n, z^n and p_n.
+	// W, Z and P are Hou and Gupta's w^n, z^n and p_n. A client counts with its weight times its duty.
 	W wlan.Weight `json:"w"`
 	Z wlan.Weight `json:"z"`
 	P wlan.Share  `json:"p"`
@@ -54,18 +54,19 @@ type ClientStatus struct {
 	MAC    wlan.MAC    `json:"mac"`
 	SSID   string      `json:"ssid"`
 	Weight wlan.Weight `json:"weight"`
-	Busy   bool        `json:"busy"`
+	// Busy is false for a client that hardly ever transfers.
+	Busy bool `json:"busy"`
 	// Duty is the part of the time that it has a transfer running, and Uplink the part
 	// of its transfers that go up, as learned so far.
 	Duty   wlan.Share `json:"duty"`
 	Uplink wlan.Share `json:"uplink"`
 	// PHY is the best that its link has been seen to use.
 	PHY wlan.PHY `json:"phy"`
-	// Airtime is φ, the client's part of the radio's airtime.
+	// Airtime is φ, the client's part of the radio's airtime while all its clients transfer.
 	Airtime wlan.Share            `json:"airtime"`
 	Signal  wlan.Maybe[wlan.DBm]  `json:"signal_dbm"`
 	Traffic wlan.Maybe[wlan.Mbps] `json:"traffic_mbps"`
-	// Predicted is its throughput if every busy client asks for all it can get.
+	// Predicted is its throughput while it transfers, among those that then do too.
 	Predicted wlan.Mbps `json:"predicted_mbps"`
 	// Transitions and Reports are its claims to 802.11v and 802.11k.
 	Transitions wlan.Maybe[bool] `json:"bss_transitions"`

@@ -3,6 +3,7 @@
 package actuator
 
 import (
+	"airfair/agent/internal/belief"
 	"airfair/agent/internal/core"
 	"airfair/agent/internal/directory"
 	"airfair/agent/internal/governor"
@@ -34,12 +35,13 @@ type above struct {
 	peers    *directory.Directory
 	seen     *observe.Observations
 	governor *governor.Governor
+	beliefs  *belief.Beliefs
 	driver   Driver
 }
 
 // New returns the actuator of a radio on which nothing is applied.
-func New(node *core.Node, peers *directory.Directory, seen *observe.Observations, g *governor.Governor, driver Driver) *Actuator {
-	a, up := new(Actuator), &above{node, peers, seen, g, driver}
+func New(node *core.Node, peers *directory.Directory, seen *observe.Observations, g *governor.Governor, beliefs *belief.Beliefs, driver Driver) *Actuator {
+	a, up := new(Actuator), &above{node, peers, seen, g, beliefs, driver}
 	a.Applied = Applied{above: up, cwMin: gibbs.StandardCWMin}
 	a.Tuner = Tuner{above: up, applied: &a.Applied}
 	a.Steering = Steering{above: up, tuner: &a.Tuner, open: map[wlan.MAC]*request{}}

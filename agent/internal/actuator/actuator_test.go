@@ -3,6 +3,7 @@ package actuator
 import (
 	"testing"
 
+	"airfair/agent/internal/belief"
 	"airfair/agent/internal/core"
 	"airfair/agent/internal/core/coretest"
 	"airfair/agent/internal/directory"
@@ -32,8 +33,10 @@ func newBench() *bench {
 	node := coretest.Node()
 	b, g := &bench{node: node, peers: directory.New(node)}, governor.New(node)
 	seen := observetest.Up(node, b.peers, observetest.Deaf{})
-	g.Clients.Arrived(observetest.Join(seen, coretest.Client(1)).MAC, nil)
-	b.Actuator, node.Now = New(node, b.peers, seen, g, b), node.Pace.Rest
+	beliefs, c := belief.New(node, b.peers, seen), observetest.Join(seen, coretest.Client(1))
+	g.Clients.Arrived(c.MAC, nil)
+	beliefs.Demand.Arrived(c, nil)
+	b.Actuator, node.Now = New(node, b.peers, seen, g, beliefs, b), node.Pace.Rest
 	return b
 }
 

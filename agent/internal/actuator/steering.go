@@ -12,15 +12,22 @@ import (
 	"airfair/wlan"
 )
 
+const (
+	// quietWait is for how many samples a request waits for a quiet moment, unless the client's
+	// duty is seldomQuiet or more.
+	quietWait              = 6
+	seldomQuiet wlan.Share = 0.7
+)
+
 // Steering asks clients to move.
 type Steering struct {
 	*above
 	tuner *Tuner
 
 	order *wire.Order
-	// waiting holds the order's requests that wait for their targets, until a time.
+	// waiting holds the order's requests that wait for their targets or for a quiet moment.
 	waiting []wire.Steer
-	until   time.Duration
+	taken   time.Duration
 	// open holds the requests that clients have yet to follow.
 	open map[wlan.MAC]*request
 }
@@ -38,7 +45,7 @@ func (s *Steering) whyBarred(c *observe.Client) string {
 	case why != "":
 		return why
 	case s.governor.Clients.Of(c.MAC).GivenUp():
-		return "it has ignored every request to move"
+		return "it has ignored or undone every request to move"
 	case s.open[c.MAC] != nil:
 		return "it has been asked to move"
 	}
@@ -52,7 +59,7 @@ func (s *Steering) WhyStays(c *observe.Client) string {
 
 // Take keeps those of an order's requests that this radio's own rules permit.
 func (s *Steering) Take(o *wire.Order) {
-	s.order, s.until = o, s.node.Now+s.node.Pace.Arrive
+	s.order, s.taken = o, s.node.Now
 	s.waiting = slices.DeleteFunc(slices.Clone(o.Steers), func(move wire.Steer) bool {
 		c := s.seen.Clients.Find(move.Client)
 		return c == nil || !o.Undo && s.WhyStays(c) != ""
@@ -77,11 +84,15 @@ func (s *Steering) Send() {
 // settle sends a request or gives it up, and returns false if it has to wait.
 func (s *Steering) settle(move wire.Steer) bool {
 	c, peer := s.seen.Clients.Find(move.Client), s.peers.Peer(move.To)
-	if c == nil || peer == nil || !s.node.Settings.Acting || s.whyBarred(c) != "" || s.node.Now >= s.until {
+	if c == nil || peer == nil || !s.node.Settings.Acting || s.whyBarred(c) != "" {
 		return true
 	}
 	network := peer.Summary.Serves(c.Network.SSID)
 	if network < 0 || !peer.Live() || peer.Summary.Channel != move.Channel {
+		return s.node.Now >= s.taken+s.node.Pace.Arrive
+	}
+	// A roam stalls a client, so one that has pauses gets the time to reach one.
+	if !c.Quiet() && s.beliefs.Demand.Of(c).Duty < seldomQuiet && !s.order.Undo && s.node.Now < s.taken+quietWait*s.node.Pace.Sample {
 		return false
 	}
 	target := core.Candidate{Network: peer.Summary.Networks[network], Channel: move.Channel}

@@ -103,6 +103,7 @@ func (t *Tuner) Finish(read wlan.Channel, failure string) bool {
 
 // Retuned follows the radio to another tuning, whoever set it.
 func (t *Tuner) Retuned(from wlan.Tuning) {
+	t.beliefs.Demand.Retuned()
 	if t.seen.Retuned(from.Channel); !from.Channel.Valid() || !t.seen.Radio.Channel.Valid() {
 		return
 	}

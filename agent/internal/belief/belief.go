@@ -1,5 +1,5 @@
 // Package belief is the part of an agent that infers what it cannot measure: how much
-// air foreign networks use, whom the radio defers to, what it would hear elsewhere,
+// each client asks for, how much air foreign networks use, whom the radio defers to, what it would hear elsewhere,
 // and where the model is wrong. It reads the observations, and never changes a reading.
 package belief
 
@@ -17,6 +17,7 @@ import (
 
 // Beliefs are what one radio takes to be true of the air around it.
 type Beliefs struct {
+	Demand    Demand
 	Loads     Loads
 	Deferral  Deferral
 	Penalties Penalties
@@ -50,8 +51,9 @@ type source struct {
 	// hearsay stands in for its signal at a radio that does not scan.
 	hearsay hearsay
 	// load is its BSS Load, from times when none of ours was sending beside it, and
-	// ceiling the same at any time, which its own load cannot exceed.
-	load, ceiling smooth.Trend
+	// ceiling the same between anybody's bursts, which its own load is taken not to exceed.
+	load    smooth.Load
+	ceiling smooth.Trough
 }
 
 // New returns the beliefs of a radio that has seen nothing yet.
@@ -59,6 +61,7 @@ func New(node *core.Node, peers *directory.Directory, seen *observe.Observations
 	t := &table{node: node, peers: peers, seen: seen}
 	seen.Air.Follow(follower{t})
 	b := &Beliefs{table: t, Loads: Loads{table: t, busy: map[*observe.Watch]*occupancy{}}, Penalties: Penalties{table: t, paid: map[wlan.MAC]penalty{}}}
+	b.Demand = Demand{table: t, clients: map[wlan.MAC]*Habit{}}
 	b.Deferral = Deferral{table: t, loads: &b.Loads}
 	return b
 }
@@ -87,6 +90,14 @@ func (t *table) of(s *observe.Source) *source { return t.bySlot[s.Slot] }
 
 // quiet reports whether a survey that ends now began after the last rearrangement.
 func (t *table) quiet() bool { return t.node.Now > t.rearranged+2*t.node.Pace.Sample }
+
+// amongBursts reports whether a peer on the radio's channel comes and goes, so that a few
+// surveys say nothing of what it costs.
+func (t *table) amongBursts() bool {
+	return slices.ContainsFunc(t.ranked, func(s *source) bool {
+		return s.Peer != nil && s.Peer.Summary.Channel.Overlaps(t.seen.Radio.Channel) && core.Within(s.Peer.Summary.Activity(), 0.05, 0.99)
+	})
+}
 
 // part returns how much of its radio a peer's BSS stands for, since each SSID is a source.
 func (s *source) part() float64 { return 1 / float64(len(s.Peer.Summary.Networks)) }

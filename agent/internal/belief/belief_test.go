@@ -1,10 +1,9 @@
 package belief
 
 import (
-	"math/rand/v2"
 	"reflect"
-	"slices"
 	"testing"
+	"time"
 
 	"airfair/agent/internal/core"
 	"airfair/agent/internal/core/coretest"
@@ -28,9 +27,15 @@ func (b *Beliefs) hear(bssid wlan.MAC, signal wlan.DBm) {
 }
 
 func TestTheLoadOfAForeignNetworkFollowsItsBeacons(t *testing.T) {
-	told := func(share float64) (t smooth.Trend) {
-		t.Add(share, loadBand)
+	told := func(shares ...wlan.Share) (t smooth.Trough) {
+		for _, s := range shares {
+			t.Add(s)
+		}
 		return t
+	}
+	alone := func(share wlan.Share) (l smooth.Load) {
+		l.Add(0, time.Minute, share)
+		return l
 	}
 	for _, c := range []struct {
 		name string
@@ -39,31 +44,14 @@ func TestTheLoadOfAForeignNetworkFollowsItsBeacons(t *testing.T) {
 	}{
 		{"no BSS Load", source{}, core.AssumedLoad},
 		{"quiet even beside ours", source{ceiling: told(0.1)}, 0.1},
+		{"quiet between our bursts", source{ceiling: told(0.9, 0.1, 1, 0.8)}, 0.1},
 		{"busy beside ours", source{ceiling: told(1)}, 0.5},
-		{"busy beside ours, and quiet alone", source{ceiling: told(1), load: told(0.1)}, 0.1},
-		{"saturated alone", source{ceiling: told(1), load: told(1)}, mostLoad},
+		{"busy beside ours, and quiet alone", source{ceiling: told(1), load: alone(0.1)}, 0.1},
+		{"saturated alone", source{ceiling: told(1), load: alone(1)}, mostLoad},
 	} {
 		if got := c.src.guess(); got != c.want {
 			t.Errorf("%s: %v, want %v", c.name, got, c.want)
 		}
-	}
-}
-
-func TestNoisySurveysAreNoShiftButAJumpIs(t *testing.T) {
-	rng := rand.New(rand.NewPCG(1, 2))
-	var busy smooth.Trend
-	feed := func(load float64, count int) (told []float64) {
-		for range count {
-			addSurvey(&busy, load*(1+0.25*rng.NormFloat64()))
-			told = append(told, busy.Value())
-		}
-		return told
-	}
-	if told := feed(0.6, 100_000)[100:]; slices.Min(told) < 0.45 || slices.Max(told) > 0.75 {
-		t.Errorf("a steady load of 0.6 was told as %.2f to %.2f", slices.Min(told), slices.Max(told))
-	}
-	if feed(0.05, 8); busy.Value() > 0.25 {
-		t.Errorf("eight surveys after the load went, it is told as %.2f", busy.Value())
 	}
 }
 

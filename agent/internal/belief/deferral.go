@@ -39,7 +39,7 @@ func (d *Deferral) Check(share wlan.Share, cwMin int) {
 	}
 	share = max(share, 1-d.loads.on(home).ceiling()) // which noise alone does not move
 	suspect, contenders := d.doubtfulContender()
-	if suspect == nil || cwMin != gibbs.StandardCWMin || !d.quiet() || share >= d.leftByStrangers()/wlan.Share(1+contenders+shortfall) {
+	if suspect == nil || cwMin != gibbs.StandardCWMin || !d.quiet() || d.amongBursts() || share >= d.leftByStrangers()/wlan.Share(1+contenders+shortfall) {
 		d.shortfalls = 0
 		return
 	}

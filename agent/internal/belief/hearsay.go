@@ -32,7 +32,7 @@ type hearsay struct {
 // differs reports whether h is worth telling in place of what was told.
 func (h hearsay) differs(told hearsay) bool {
 	return math.Abs(float64(h.signal.Or(core.Faintest)-told.signal.Or(core.Faintest))) > smooth.SignalBand ||
-		math.Abs(float64(h.load.Or(0)-told.load.Or(0))) > loadBand
+		math.Abs(float64(h.load.Or(0)-told.load.Or(0))) > smooth.LoadBand
 }
 
 // linkTo returns the signal between this radio and a peer, which is the same both ways.

@@ -2,7 +2,6 @@ package belief
 
 import (
 	"maps"
-	"math"
 	"slices"
 	"time"
 
@@ -21,8 +20,6 @@ const (
 	// unexplained is the least busy time that is believed with no network in
 	// sight. A short survey is too coarse for less.
 	unexplained wlan.Share = 0.2
-
-	loadBand = 0.1
 )
 
 // Loads infers how much air each foreign network uses, which no counter says. A BSS Load
@@ -37,7 +34,7 @@ type Loads struct {
 type occupancy struct {
 	// others is the air that anybody else uses. strangers is the same, from times
 	// when no peer in range was sending there.
-	others, strangers smooth.Trend
+	others, strangers smooth.Load
 	surveyed          time.Duration
 }
 
@@ -58,30 +55,24 @@ func (l *Loads) Sighted(s *observe.Source, h observe.Sighting) {
 	}
 	src := l.of(s)
 	before := src.guess()
-	src.ceiling.Add(float64(u), loadBand)
+	src.ceiling.Add(u)
+	change := core.Refinement
 	if ours := l.oursSendOn(h.Channel, core.Faintest) || l.seen.Clients.Sending() && h.Channel.Overlaps(l.seen.Radio.Channel); !ours {
-		src.load.Add(float64(u), loadBand)
+		change = max(change, src.load.Add(l.node.Now, l.node.Pace.Lasting, u))
 	}
-	l.changed(before, src.guess())
-}
-
-func (l *Loads) changed(before, after wlan.Share) {
-	switch {
-	case math.Abs(float64(after-before)) > 2*loadBand:
-		l.node.Changed(core.Shift)
-	case after != before:
-		l.node.Changed(core.Refinement)
+	if src.guess() != before {
+		l.node.Changed(change)
 	}
 }
 
 // guess returns a foreign network's load, from its own beacons. While ours send
 // beside it, half of the air that it finds busy is taken to be its own.
 func (s *source) guess() wlan.Share {
-	ceiling := wlan.Share(s.ceiling.Value())
+	ceiling := s.ceiling.Value()
 	load := max(core.AssumedLoad, ceiling/2)
 	switch {
 	case s.load.Known():
-		load = wlan.Share(s.load.Value())
+		load = s.load.Value()
 	case s.idle && !s.ceiling.Known():
 		load = leastLoad
 	case !s.ceiling.Known():
@@ -113,27 +104,20 @@ func (l *Loads) Surveyed(w *observe.Watch, s observe.Survey) {
 		l.busy[w] = o
 	}
 	own, ownKnown := core.OnlyIf(s.Own, core.IsShare).Get()
-	others := float64(max(0, busy-own))
-	ceiling, floor, seen := o.ceiling(), o.floor(), o.strangersSeen()
-	addSurvey(&o.others, others)
+	others := max(0, busy-own)
+	ceiling, floor, change := o.ceiling(), o.floor(), core.Refinement
+	o.others.Add(l.node.Now, l.node.Pace.Lasting, others)
 	o.surveyed = l.node.Now
 	// A survey that began before a neighbour left would blame its traffic on strangers.
 	telling := (ownKnown || !l.seen.Clients.Sending()) && l.quiet()
 	if c, err := wlan.ChannelAt(w.Frequency, 20, 0); err == nil && telling && !l.oursSendOn(c, core.MaybeSensed) {
-		addSurvey(&o.strangers, others)
+		change = max(change, o.strangers.Add(l.node.Now, l.node.Pace.Lasting, others))
 		l.noteIdle(w.Frequency, o)
 	}
-	if l.picture != nil && l.picture.sensedLoad(w.Frequency) > 0 {
-		l.changed(min(ceiling, mostLoad), min(o.ceiling(), mostLoad))
-	}
-	if o.floor() == floor {
-		return
-	}
-	// A floor also appears when a plan clears the view of what was always there, or when
-	// a reading drifts over the threshold. Neither is a change in the world.
-	l.node.Changed(core.Refinement)
-	if was, ok := seen.Get(); ok {
-		l.changed(was, o.strangersSeen().Or(was))
+	// Only a lasting jump in what strangers use is a change in the world. All else may be our own doing.
+	bounded := l.picture != nil && l.picture.sensedLoad(w.Frequency) > 0
+	if o.floor() != floor || bounded && min(ceiling, mostLoad) != min(o.ceiling(), mostLoad) {
+		l.node.Changed(change)
 	}
 }
 
@@ -148,8 +132,9 @@ func (l *Loads) noteIdle(f wlan.MHz, o *occupancy) {
 	for _, src := range l.ranked {
 		if src.Agentless() && src.Channel.Primary() == f && src.Link.Or(core.Faintest) >= core.InSurvey {
 			before := src.guess()
-			src.idle = seen <= core.IdleLoad
-			l.changed(before, src.guess())
+			if src.idle = seen <= core.IdleLoad; src.guess() != before {
+				l.node.Changed(core.Refinement)
+			}
 		}
 	}
 }
@@ -164,16 +149,12 @@ func (l *Loads) forgetOld() {
 	}
 }
 
-// addSurvey takes a survey's reading. The error of a short one grows with the load,
-// and a run of bad luck must not pass for a change.
-func addSurvey(t *smooth.Trend, x float64) { t.Follow(x, loadBand, max(2*loadBand, 0.7*t.Mean())) }
-
 // ceiling and floor bound what foreign sources in range use of the channel.
 func (o *occupancy) ceiling() wlan.Share {
 	if !o.others.Known() {
 		return 1
 	}
-	return wlan.Share(o.others.Value())
+	return o.others.Value()
 }
 
 func (o *occupancy) floor() wlan.Share {
@@ -187,7 +168,7 @@ func (o *occupancy) strangersSeen() wlan.Maybe[wlan.Share] {
 	if o.strangers.Count() < 2 {
 		return wlan.Maybe[wlan.Share]{}
 	}
-	return wlan.Known(min(wlan.Share(o.strangers.Value()), o.ceiling()))
+	return wlan.Known(min(o.strangers.Value(), o.ceiling()))
 }
 
 // fit scales the loads of the foreign networks in range to what the

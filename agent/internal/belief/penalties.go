@@ -64,14 +64,14 @@ func (p *Penalties) AirGot(surveyed wlan.Maybe[wlan.Share]) wlan.Maybe[wlan.Shar
 	var exchanges wlan.Share // which unlike the survey has what clients send
 	backlogged := false
 	for _, c := range p.seen.Clients.Present() {
-		backlogged = backlogged || c.Busy && c.Last.Backlogged
+		backlogged = backlogged || c.Last.Backlogged
 		exchanges += core.OnlyIf(c.Last.Airtime, core.IsShare).Or(0)
 	}
 	own := core.OnlyIf(surveyed, core.IsShare).Or(0)
 	if p.backlogs++; !backlogged || own == 0 {
 		p.backlogs = 0
 	}
-	if p.backlogs < hungrySamples || p.peersHeard() >= core.Reach {
+	if p.backlogs < hungrySamples || p.peersHeard() >= core.Reach || p.amongBursts() {
 		return wlan.Maybe[wlan.Share]{}
 	}
 	return wlan.Known(min(max(max(own, exchanges)/fullAir, 0.01), 1))

@@ -58,6 +58,9 @@ func (b *Beliefs) Draw() *Picture {
 			p.addNeighbour(peer.Summary.Radio)
 		}
 	}
+	for _, id := range b.peers.Siblings(b.seen.Radio.Box) {
+		p.addNeighbour(id) // its clients may go there without having heard it
+	}
 	if p.Listens {
 		b.allowForUnheard(p)
 	}

@@ -133,7 +133,7 @@ func (c *Coordinator) consider(t governor.Timer) {
 func (c *Coordinator) anyUnsettled(peers []wlan.MAC) bool {
 	return c.Actuator.Unsettled() || slices.ContainsFunc(c.Peers.Reporting(), func(p *directory.Peer) bool {
 		// A report that a crash or a loss has left standing must not block for long.
-		return c.Node.Now < p.Reported+2*c.Node.Pace.Arrive && p.Report.Unsettled && slices.Contains(peers, p.Summary.Radio)
+		return c.Node.Now < p.Reported+max(2*c.Node.Pace.Arrive, c.Node.Pace.Report+c.Node.Pace.Sample) && p.Report.Unsettled && slices.Contains(peers, p.Summary.Radio)
 	})
 }
 

@@ -67,10 +67,10 @@ func TestTheLockIsHeldUntilTheMeshKnowsTheNewChannel(t *testing.T) {
 
 func TestAReviewAnnotatesOnlyItsOwnPlan(t *testing.T) {
 	c, _ := warm(stubborn{6})
-	observetest.Join(c.Seen, coretest.Client(1))
+	c.Beliefs.Demand.Arrived(observetest.Join(c.Seen, coretest.Client(1)), nil)
 	c.Governor.Clients.Arrived(coretest.Client(1), nil)
 	score := func() {
-		c.Seen.Clients.KeepScore(observe.Survey{Busy: wlan.Known[wlan.Share](1), Own: wlan.Known[wlan.Share](1)}, wlan.Maybe[wlan.Share]{})
+		c.Beliefs.Demand.KeepScore(observe.Survey{Busy: wlan.Known[wlan.Share](1), Own: wlan.Known[wlan.Share](1)}, wlan.Maybe[wlan.Share]{})
 	}
 	score()
 	c.consider(governor.ChannelTimer)

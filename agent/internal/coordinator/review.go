@@ -16,6 +16,8 @@ const (
 	// worse is the measured gain below which a switch is undone. Measurements of
 	// an unchanged network differ by less.
 	worse = -0.1
+	// swings is by how many deviations a loss must also exceed what bursts can do.
+	swings = 2.5
 	// maxReviews bounds the changes that await measurement; the oldest gives way.
 	maxReviews = 4
 )
@@ -36,7 +38,9 @@ type review struct {
 	// plan promised their clients, which may be a loss for the sake of others.
 	radios   []wlan.MAC
 	expected float64
-	before   tally
+	// swing is the largest of those radios'.
+	swing  float64
+	before tally
 	// channels holds where each neighbour should be afterwards.
 	channels map[wlan.MAC]wlan.Channel
 	// undo is set once the change has measured worse, until the lock is had.
@@ -65,7 +69,7 @@ func (rs *reviews) tally(radios []wlan.MAC) (t tally) {
 			case r.Score == nil:
 				t.unmeasured = true
 			default:
-				t.Add(view.ScoreOf(c.Weight, *r.Score))
+				t.Add(view.ScoreOf(c.Load(), *r.Score))
 			}
 		}
 	}
@@ -99,6 +103,7 @@ func (rs *reviews) expect(p *view.Proposal) core.PlanID {
 	for _, t := range p.Touched {
 		if _, near := r.channels[t.Radio]; near {
 			r.radios = append(r.radios, t.Radio)
+			r.swing = max(r.swing, t.Swing)
 			before.Add(t.Before)
 			after.Add(t.After)
 		}
@@ -169,9 +174,11 @@ func (rs *reviews) judge(r *review, mayUndo bool) {
 	case !after.missing && len(r.before.clients) >= 2 && 2*rs.lost(r.before, after) >= len(r.before.clients):
 		d.Why, bad = "half of the clients or more are gone", true
 	case !measured:
-		d.Why = "no measurement: the clients have changed or are idle, or a driver lacks the counters"
-	case gain < worse+min(r.expected, 0):
+		d.Why = "no measurement: the clients or their demand have changed, they are idle, or a driver lacks the counters"
+	case (1+gain)*math.Exp(swings*r.swing) < 1+worse+min(r.expected, 0):
 		d.Why, bad = "the clients are worse off", true
+	case gain < worse+min(r.expected, 0):
+		d.Why = "the clients have lost no more than their neighbours' bursts can explain"
 	case gain < worse:
 		d.Why = "the clients nearby have lost, as planned, for the sake of others"
 	default:

@@ -21,6 +21,8 @@ type Pace struct {
 	MeasureSlow time.Duration // 10 min between the reports of a station's agent
 	MeasureRare time.Duration // 30 min between beacon requests while nothing changes
 
+	Lasting time.Duration // 3 min for which a jump in load must hold to be more than a burst
+
 	WarmUp time.Duration // 5 min of measuring before the first change
 	Busy   time.Duration // 5 min for which a client counts as busy after traffic
 	Hold   time.Duration // 5 min on a channel after a switch
@@ -53,6 +55,7 @@ func PaceOf(channel, steer time.Duration) Pace {
 		Bar:         72 * channel,
 		Memory:      60 * steer,
 	}
+	p.Lasting = max(3*channel/5, 3*p.Sample)
 	p.Settle = 2*p.Report + 3*p.Sample
 	return p
 }

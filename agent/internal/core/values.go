@@ -41,8 +41,10 @@ const (
 	// IdleLoad is the most that an AP uses while idle. It is low, because one that is
 	// starved of air looks idle too.
 	IdleLoad wlan.Share = 0.05
-	// IdleWeight is the part of its weight that an idle client counts with.
-	IdleWeight wlan.Weight = 0.1
+	// LeastDuty is that of an idle client.
+	LeastDuty wlan.Share = 0.01
+	// LeastWeight stands in for a weight of next to nothing, where one is divided by.
+	LeastWeight wlan.Weight = 0.01
 
 	// Reach is how many radios one plan may change.
 	Reach = 12

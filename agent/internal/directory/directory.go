@@ -26,6 +26,8 @@ type Directory struct {
 	// uplinks has the addresses under which the peers' boxes are Wi-Fi clients, with how
 	// many radios say so.
 	uplinks map[wlan.MAC]int
+	// boxes lists the radios of each device.
+	boxes map[wlan.MAC][]wlan.MAC
 	// absent lists those that have left, and reporting those with a report.
 	absent, reporting []*Peer
 	// oldest is a time before which none of those reports came.
@@ -61,7 +63,7 @@ func (p *Peer) Live() bool { return !p.gone && p.Summary.Up }
 func New(node *core.Node) *Directory {
 	return &Directory{
 		node: node, byID: map[wlan.MAC]*Peer{}, byBSSID: map[wlan.MAC]*Peer{},
-		primaries: map[wlan.MHz]int{}, uplinks: map[wlan.MAC]int{},
+		primaries: map[wlan.MHz]int{}, uplinks: map[wlan.MAC]int{}, boxes: map[wlan.MAC][]wlan.MAC{},
 	}
 }
 
@@ -89,6 +91,9 @@ func (d *Directory) Primaries() map[wlan.MHz]int { return d.primaries }
 func (d *Directory) Listeners(band wlan.Band) []*wire.Summary {
 	return slices.DeleteFunc(slices.Clone(d.listening), func(s *wire.Summary) bool { return s.Channel.Band != band })
 }
+
+// Siblings returns the peers that are radios of a box.
+func (d *Directory) Siblings(box wlan.MAC) []wlan.MAC { return d.boxes[box] }
 
 // IsUplink reports whether a client is the box of a peer.
 func (d *Directory) IsUplink(client wlan.MAC) bool { return d.uplinks[client] > 0 }

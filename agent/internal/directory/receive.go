@@ -66,6 +66,14 @@ func (d *Directory) index(p *Peer, u Update) {
 	for _, mac := range u.Is.Uplinks {
 		count(d.uplinks, mac, +1)
 	}
+	if id := p.Summary.Radio; u.Was.Box != u.Is.Box {
+		if d.boxes[u.Was.Box] = slices.DeleteFunc(d.boxes[u.Was.Box], func(r wlan.MAC) bool { return r == id }); len(d.boxes[u.Was.Box]) == 0 {
+			delete(d.boxes, u.Was.Box)
+		}
+		if !u.Is.Box.IsZero() {
+			d.boxes[u.Is.Box] = append(d.boxes[u.Is.Box], id)
+		}
+	}
 	if u.ListensAnew() {
 		d.listening = slices.DeleteFunc(d.listening, func(s *wire.Summary) bool { return s.Radio == p.Summary.Radio })
 		if u.Is.Listens && u.Is.Up {

@@ -55,6 +55,7 @@ func (t *Clients) Arrived(client wlan.MAC, was *wire.Client) *History {
 	t.present[client] = h
 	h.came, h.restUntil = now, max(h.restUntil, now+t.node.Pace.Rest)
 	if h.sent && now < h.left+t.node.Pace.Rest && h.left >= t.undoneAt {
+		h.Refusals = wire.MaxRefusals // it has shown where it wants to be
 		t.Refused(client, "it came back by itself")
 	}
 	moves := h.Moves
@@ -87,11 +88,11 @@ func (t *Clients) cameOrWent(planned bool) {
 // Undoing notes that a plan is being undone, so that clients who come back have not refused.
 func (t *Clients) Undoing() { t.undoneAt = t.node.Now }
 
-// Refused gives a client a longer rest each time.
+// Refused gives a client a long rest. The request may only have been lost, so it gets one more.
 func (t *Clients) Refused(client wlan.MAC, why string) {
 	h := t.present[client]
-	h.Refusals++
-	pause := t.node.Pace.Rest << (2 * min(h.Refusals, wire.MaxRefusals))
+	h.Refusals = min(h.Refusals+1, wire.MaxRefusals)
+	pause := t.node.Pace.Rest << 4
 	h.restUntil = t.node.Now + pause
 	what := fmt.Sprintf("client %v stays; no request for %v", client, pause)
 	if h.GivenUp() {
@@ -102,7 +103,7 @@ func (t *Clients) Refused(client wlan.MAC, why string) {
 }
 
 // GivenUp reports whether the client has been asked in vain so often that it is left alone.
-func (h *History) GivenUp() bool { return h.Refusals >= wire.MaxRefusals }
+func (h *History) GivenUp() bool { return h.Refusals >= 2 }
 
 // WhyRests says why no plan may move a client yet, if none may.
 func (t *Clients) WhyRests(h *History) string {

@@ -4,6 +4,7 @@
 package governor
 
 import (
+	"math"
 	"time"
 
 	"airfair/agent/internal/core"
@@ -37,6 +38,20 @@ func SwitchPrice(r *wire.Report) float64 {
 
 // MovePrice is what a move costs a client that has made some lately.
 func MovePrice(w wlan.Weight, moves int) float64 { return (0.02 + 0.03*float64(w)) * float64(1+moves) }
+
+// Doubt is what the gain of moving a client may be off by, because its duty is learned from
+// only so many transfers. It is charged like a price.
+func Doubt(c *wire.Client) float64 {
+	const (
+		// transfer is about how long one lasts.
+		transfer = 30 * time.Second
+		// stake is about what a move changes in ln Mb/s for the others, by the client's weight.
+		stake = 0.15
+	)
+	duty := float64(c.Transferring())
+	deviation := math.Sqrt(2 * (1 - duty) / duty * float64(transfer) / float64(c.Watched()+transfer))
+	return stake * min(deviation, 1) * float64(c.Load())
+}
 
 // margin is the gain in mean ln Mb/s that a plan must show beyond its prices.
 // settledMargin replaces it where nothing has happened for a while, so that the

@@ -45,7 +45,7 @@ func TestAHistoryOutlivesAStayButHistoriesAreBounded(t *testing.T) {
 	clients, stubborn := &New(coretest.Node()).Clients, coretest.Client(1)
 	clients.Arrived(stubborn, nil)
 	clients.Left(stubborn, true, 0)
-	if h := clients.Arrived(stubborn, nil); h.Refusals != 1 {
+	if h := clients.Arrived(stubborn, nil); !h.GivenUp() {
 		t.Errorf("back at once, it has %d refusals", h.Refusals)
 	}
 	for i := range 3000 {

@@ -13,10 +13,8 @@ import (
 )
 
 const (
-	// BusyTraffic is the least traffic of a client that counts with its whole weight.
+	// BusyTraffic is the least traffic that is more than a device's own chatter.
 	BusyTraffic wlan.Mbps = 0.05
-	// A starved client cannot move that much, so busyAirtime makes it busy too.
-	busyAirtime wlan.Share = 0.005
 	// usualSignal stands in for a client whose signal is unknown.
 	usualSignal wlan.DBm = -65
 )
@@ -30,7 +28,6 @@ type Clients struct {
 
 	// present is sorted by address.
 	present []*Client
-	score   score
 }
 
 // A Client is one associated client.
@@ -39,7 +36,11 @@ type Client struct {
 	Network core.Network
 	Last    ClientSample
 	Weight  wlan.Weight
-	Busy    bool
+	// PHY is the best that its link has been seen to use.
+	PHY wlan.PHY
+	// Goodput is the last that the driver told, or 0.
+	Goodput wlan.Mbps
+	Usage
 	// Uplink is the client as the radio hears it.
 	Uplink smooth.Link
 	Hearing
@@ -47,18 +48,9 @@ type Client struct {
 	// asked is the weight that its own agent asks for, which counts as present until agentUntil.
 	asked      wlan.Weight
 	agentUntil time.Duration
-	busyUntil  time.Duration
 	excluded   bool
 	// repeater says that its readings have shown it to be the uplink of another AP.
 	repeater bool
-}
-
-// Load returns the weight that the client counts with.
-func (c *Client) Load() wlan.Weight {
-	if c.Busy {
-		return c.Weight
-	}
-	return c.Weight * core.IdleWeight
 }
 
 // Downlink returns the radio's own signal at the client. Like is compared with like:
@@ -87,10 +79,10 @@ func (t *Clients) Find(mac wlan.MAC) *Client {
 	return nil
 }
 
-// Sending reports whether any client is busy.
-func (t *Clients) Sending() bool {
-	return slices.ContainsFunc(t.present, func(c *Client) bool { return c.Busy })
-}
+// Sending reports whether any client has had traffic lately.
+func (t *Clients) Sending() bool { return slices.ContainsFunc(t.present, t.busy) }
+
+func (t *Clients) busy(c *Client) bool { return t.node.Now < c.busyUntil }
 
 // active reports whether traffic flowed in the last sample.
 func (t *Clients) active() bool {
@@ -122,6 +114,8 @@ func (t *Clients) WhyUnmovable(c *Client) string {
 		return "this radio cannot steer"
 	case !c.Last.Transitions:
 		return "it does not support 802.11v"
+	case c.trickles >= steadyTrickle:
+		return "it has thin, steady traffic, such as a call"
 	}
 	return ""
 }
@@ -139,7 +133,9 @@ func (t *Clients) Sampled(samples []ClientSample, survey Survey) (left []*Client
 			unknown = append(unknown, s)
 		}
 	}
-	return t.remove(func(i int) bool { return !seen[i] }), unknown
+	left = t.remove(func(i int) bool { return !seen[i] })
+	t.measureUsage(survey)
+	return left, unknown
 }
 
 // seemsBacklogged stands in for a driver that hides its queues. A client that takes much
@@ -172,7 +168,7 @@ func (t *Clients) Admit(s ClientSample, from *wire.Report, was *wire.Client) *Cl
 	if twice || !core.Within(network, 0, wire.MaxNetworks-1) || len(t.present) >= wire.MaxClients {
 		return nil
 	}
-	c := &Client{MAC: s.MAC, Network: t.radio.Networks[network], Busy: true, busyUntil: t.node.Now + 2*t.node.Pace.Sample}
+	c := &Client{MAC: s.MAC, Network: t.radio.Networks[network], Usage: Usage{busyUntil: t.node.Now + 2*t.node.Pace.Sample}}
 	if t.present = slices.Insert(t.present, at, c); was != nil {
 		t.inherit(c, from, was)
 	}
@@ -184,7 +180,7 @@ func (t *Clients) Admit(s ClientSample, from *wire.Report, was *wire.Client) *Cl
 // inherit takes over what a client's last radio knew of it, so that all radios
 // judge it by the same readings and it does not bounce between their opinions.
 func (t *Clients) inherit(c *Client, from *wire.Report, was *wire.Client) {
-	if c.Busy = was.Busy; c.Busy {
+	if c.PHY = was.PHY; was.Busy {
 		c.busyUntil = t.node.Now + t.node.Pace.Busy
 	}
 	if c.Answers = was.Surveys; was.Surveys == 0 {
@@ -217,9 +213,12 @@ func (t *Clients) inherit(c *Client, from *wire.Report, was *wire.Client) {
 func (t *Clients) update(c *Client, s ClientSample) {
 	now, pace := t.node.Now, &t.node.Pace
 	s = s.checked()
-	// A client that gets no turn moves nothing and uses no air, but its packets wait.
-	starved := s.Backlogged && c.Last.Backlogged
-	c.Last = s
+	c.waiting = s.Backlogged && c.Last.Backlogged
+	c.Last, c.Goodput = s, s.Goodput.Or(c.Goodput)
+	if phy := (wlan.PHY{Standard: max(c.PHY.Standard, s.PHY.Standard), Streams: max(c.PHY.Streams, s.PHY.Streams)}); phy != c.PHY {
+		c.PHY = phy
+		t.node.Changed(core.Refinement)
+	}
 	if signal, ok := s.Signal.Get(); ok {
 		change := c.Uplink.Hear(signal)
 		if change == core.Shift {
@@ -228,23 +227,6 @@ func (t *Clients) update(c *Client, s ClientSample) {
 		if change == core.Shift || !c.Surveyed() {
 			t.node.Changed(change)
 		}
-	}
-	traffic, ok := s.Traffic.Get()
-	active := starved || traffic > BusyTraffic || wlan.Share(traffic/t.Goodput(c)) > busyAirtime
-	if active = active || s.BacklogUnknown && s.Airtime.Or(0) > busyAirtime; active {
-		c.busyUntil = now + pace.Busy
-	}
-	// A counter that is missing leaves a busy client busy.
-	if active || !ok && c.Busy {
-		c.busyUntil = max(c.busyUntil, now+2*pace.Sample)
-		t.setBusy(c, true)
-	}
-}
-
-func (t *Clients) setBusy(c *Client, busy bool) {
-	if c.Busy != busy {
-		c.Busy = busy
-		t.node.Changed(core.Shift)
 	}
 }
 
@@ -257,12 +239,9 @@ func (t *Clients) weigh(c *Client) {
 	c.Weight, c.excluded = w, t.node.Settings.Excludes(c.MAC, c.Network.SSID)
 }
 
-// Age lets clients fall idle, and their agents lapse.
+// Age lets the agents of clients lapse.
 func (t *Clients) Age() {
 	for _, c := range t.present {
-		if t.node.Now >= c.busyUntil {
-			t.setBusy(c, false)
-		}
 		if c.asked > 0 && !t.HasAgent(c) {
 			c.asked = 0
 			t.weigh(c)
@@ -273,13 +252,20 @@ func (t *Clients) Age() {
 // Goodput returns what a client's link carries: measured if the driver tells,
 // else estimated from the signal.
 func (t *Clients) Goodput(c *Client) wlan.Mbps {
-	if g, ok := c.Last.Goodput.Get(); ok {
-		return g
+	if c.Goodput > 0 {
+		return c.Goodput
 	}
-	return t.EstimatedGoodput(c)
+	return max(1, t.Rate(c, c.Downlink(), 0))
 }
 
-// EstimatedGoodput returns what the signal suggests that a client's link carries.
-func (t *Clients) EstimatedGoodput(c *Client) wlan.Mbps {
-	return max(1, gibbs.Goodput(c.Downlink(), t.air.Noise(), t.radio.Channel.Width))
+// Rate returns what the model expects of a client's link at a signal, with a clean channel.
+func (t *Clients) Rate(c *Client, signal wlan.DBm, quieter wlan.DB) wlan.Mbps {
+	radio := gibbs.Radio{Channel: t.radio.Channel, Noise: t.air.Noise(), PHY: t.radio.PHY}
+	return gibbs.Rate(&radio, &gibbs.Client{PHY: c.PHY, Quieter: quieter}, signal, core.SignalError)
+}
+
+// Delay returns a client's delay in seconds a megabit (Kauffmann et al., equation 4), by its
+// signal alone, so that a station can work out its own part of the sum.
+func (t *Clients) Delay(c *Client) float64 {
+	return 1 / float64(max(1, gibbs.Goodput(c.Downlink(), t.air.Noise(), t.radio.Channel.Width)))
 }

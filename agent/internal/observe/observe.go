@@ -71,7 +71,6 @@ func (o *Observations) SetRadio(s State) (was State, orphans []*Client) {
 // Retuned follows the radio to another channel, whoever moved it.
 func (o *Observations) Retuned(from wlan.Channel) {
 	o.Scanner.plan()
-	o.Clients.score = score{}
 	// Neighbours on the new channel are the ones that matter most, and cost no air to find.
 	if w := o.Scanner.Home(); w != nil && from.Valid() && o.Radio.Channel.Valid() {
 		w.scans = min(w.scans, o.Scanner.wanted(w)-2)
@@ -98,6 +97,9 @@ func (o *Observations) PeerChanged(u directory.Update) {
 	}
 	if (u.Renamed() || u.Was.Power != u.Is.Power) && o.followPowers() {
 		o.node.ChangedByPlan(core.Shift)
+	}
+	if box := o.Radio.Box; u.Was.Box != u.Is.Box && !box.IsZero() && (u.Was.Box == box || u.Is.Box == box) {
+		o.node.Changed(core.Refinement)
 	}
 	listener := u.ListensAnew() && last.Channel.Band == o.Radio.Channel.Band
 	if listener {

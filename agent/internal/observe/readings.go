@@ -79,6 +79,12 @@ func (s State) checked() State {
 	s.Usable = slices.DeleteFunc(slices.Clone(s.Usable), func(c wlan.Channel) bool { return !c.Valid() || c.Band != s.Channel.Band })
 	s.Networks = slices.DeleteFunc(slices.Clone(s.Networks), func(n core.Network) bool { return len(n.SSID) > wire.MaxSSID })
 	s.TxPower = core.OnlyIf(s.TxPower, func(p wlan.DBm) bool { return core.Within(p, -wire.MaxPower, wire.MaxPower) })
+	if !s.PHY.Valid() {
+		s.PHY = wlan.PHY{}
+	}
+	if !core.Within(s.Backhaul, slowest, fastest) {
+		s.Backhaul = 0
+	}
 	s.Uplinks = slices.Clone(s.Uplinks[:min(len(s.Uplinks), wire.MaxUplinks)])
 	return s
 }
@@ -86,6 +92,11 @@ func (s State) checked() State {
 func (s ClientSample) checked() ClientSample {
 	s.Signal = core.OnlyIf(s.Signal, core.Plausible)
 	s.Traffic = core.OnlyIf(s.Traffic, func(x wlan.Mbps) bool { return core.Within(x, 0, fastest) })
+	s.Upload = core.OnlyIf(s.Upload, func(x wlan.Mbps) bool { return core.Within(x, 0, fastest) })
+	s.Airtime = core.OnlyIf(s.Airtime, core.IsShare)
+	if !s.PHY.Valid() {
+		s.PHY = wlan.PHY{}
+	}
 	s.Goodput = core.OnlyIf(s.Goodput, func(x wlan.Mbps) bool { return core.Within(x, slowest, fastest) })
 	return s
 }

@@ -105,7 +105,7 @@ func (s *Surveyor) ask() {
 			c.covered = append(c.covered, others[c.turn%len(others)])
 		}
 		c.next = now + min(pace.MeasureFast<<min(c.Silences+max(c.Answers-eagerAnswers, 0), 16), pace.MeasureRare)
-		if !c.Busy && c.Answers >= 2 {
+		if !s.clients.busy(c) && c.Answers >= 2 {
 			c.next = now + pace.MeasureRare
 		}
 		s.driver.Measure(c.MAC, c.Network.BSSID, c.covered)

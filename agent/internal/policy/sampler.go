@@ -121,5 +121,5 @@ func houGuptaAccess(v *view.View) (slots int, gain float64) {
 	e.SetCWMin(0, v.Own().CWMin)
 	before := e.Value()
 	e.SetCWMin(0, slots)
-	return slots, math.Expm1((before - e.Value()) / float64(max(v.Own().Summary.Z, core.IdleWeight)))
+	return slots, math.Expm1((before - e.Value()) / float64(max(v.Own().Summary.Z, core.LeastWeight)))
 }

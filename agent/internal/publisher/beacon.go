@@ -41,7 +41,7 @@ func (p *Publisher) beaconSummary(r *wire.Report) *beacon.Summary {
 	for _, src := range r.Sources {
 		other, networks := gibbs.Radio{}, []core.Network{{BSSID: src.ID}}
 		if peer := p.Peers.Peer(src.ID); peer != nil && peer.Summary.Up {
-			other, networks = gibbs.Radio{Channel: peer.Summary.Channel, UnlistedBusy: peer.Summary.Sending()}, peer.Summary.Networks
+			other, networks = gibbs.Radio{Channel: peer.Summary.Channel, UnlistedBusy: peer.Summary.Sending(), UnlistedDemand: peer.Summary.Demand}, peer.Summary.Networks
 		} else if src.Foreign != nil {
 			other = gibbs.Radio{Channel: *src.Foreign, Foreign: true, Load: src.Load}
 		}

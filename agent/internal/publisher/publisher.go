@@ -96,9 +96,11 @@ func (p *Publisher) Publish(access bool) {
 
 func (p *Publisher) gossip(s wire.Summary) {
 	was := &p.gossiped
-	moved := s.Name != was.Name || s.Up != was.Up || s.Channel != was.Channel || s.Power != was.Power || !slices.Equal(s.Networks, was.Networks) ||
+	moved := s.Name != was.Name || s.Up != was.Up || s.Channel != was.Channel || s.Power != was.Power || s.Box != was.Box ||
+		!slices.Equal(s.Networks, was.Networks) ||
 		s.Sending() != was.Sending() || s.Listens != was.Listens || !slices.Equal(s.Uplinks, was.Uplinks)
-	loaded := s.W != was.W || s.Z != was.Z || s.Clients != was.Clients || s.Delay > 1.2*was.Delay || s.Delay < was.Delay/1.2 ||
+	loaded := s.W != was.W || s.Demand != was.Demand || s.PHY != was.PHY || s.Backhaul != was.Backhaul ||
+		s.Z != was.Z || s.Clients != was.Clients || s.Delay > 1.2*was.Delay || s.Delay < was.Delay/1.2 ||
 		!slices.Equal(s.Senses, was.Senses) || !slices.Equal(s.Defers, was.Defers)
 	// Everybody hears all gossip, so on a large site each radio says less.
 	if moved || loaded && p.Node.Now >= p.gossipedAt+p.Node.Pace.Gossip*time.Duration(1+len(p.Peers.All())/GossipCrowd) {

@@ -9,6 +9,7 @@ import (
 	"airfair/agent/internal/observe"
 	"airfair/agent/internal/smooth"
 	"airfair/agent/internal/wire"
+	"airfair/gibbs"
 	"airfair/wlan"
 )
 
@@ -45,7 +46,7 @@ func (p *Publisher) ReportOf(id wlan.MAC) *wire.Report {
 // complete adds what changes without the journal. Reports are shared once sent, so it takes a copy.
 func (p *Publisher) complete(r wire.Report) *wire.Report {
 	r.Summary.Z = p.contendingWeight(&r.Summary)
-	if score, ok := p.Seen.Clients.Score(); ok {
+	if score, ok := p.Beliefs.Demand.Score(); ok {
 		r.Score = new(core.Hundredths(score))
 	}
 	return &r
@@ -67,11 +68,15 @@ func (p *Publisher) build(air *belief.Picture) *wire.Report {
 }
 
 func (p *Publisher) describe(c *observe.Client, air *belief.Picture) wire.Client {
-	history := p.Governor.Clients.Of(c.MAC)
+	history, habit := p.Governor.Clients.Of(c.MAC), p.Beliefs.Demand.Of(c)
 	d := wire.Client{
-		MAC: c.MAC, Network: max(0, p.Seen.Radio.Network(c.Network.BSSID)), Weight: c.Weight, Busy: c.Busy,
-		Steerable: p.Actuator.Steering.WhyStays(c) == "", Moves: history.Moves, Refusals: min(history.Refusals, wire.MaxRefusals),
+		MAC: c.MAC, Network: max(0, p.Seen.Radio.Network(c.Network.BSSID)), Weight: c.Weight, Busy: habit.Busy(),
+		Steerable: p.Actuator.Steering.WhyStays(c) == "", Moves: history.Moves, Refusals: history.Refusals,
 		Signal: c.Downlink(), Links: make(wire.Links, 0, len(c.Links)),
+		Duty: habit.Duty, Uplink: habit.Uplink, Evidence: uint32(habit.Watched.Seconds()), PHY: c.PHY, Offset: habit.Offset, Quieter: habit.Quieter(c),
+	}
+	if d.PHY.Standard >= p.Seen.Radio.PHY.Standard {
+		d.PHY.Standard = 0
 	}
 	if c.Surveyed() {
 		d.Surveys = min(max(c.Answers, 1), smooth.Refined)
@@ -91,14 +96,16 @@ func (p *Publisher) summarise(air *belief.Picture) wire.Summary {
 	s := wire.Summary{
 		Radio: p.Node.ID, Name: core.Clip(p.Node.Settings.Name, wire.MaxName), Up: radio.Up, Channel: radio.Channel,
 		Networks: radio.Listed(), Clients: len(clients.Present()), Listens: air.Listens, Uplinks: radio.Uplinks, Defers: air.Defers,
-		Power: max(radio.TxPower.Or(0), 0),
+		Power: max(radio.TxPower.Or(0), 0), PHY: radio.PHY, Backhaul: radio.Backhaul, Box: radio.Box,
 	}
 	for _, c := range clients.Present() {
-		if s.W += c.Load(); c.Busy {
+		if habit := p.Beliefs.Demand.Of(c); habit.Busy() {
 			s.Busy++
-			s.Delay += 1 / float64(clients.EstimatedGoodput(c))
+			s.Delay += float64(habit.Duty) * clients.Delay(c)
 		}
 	}
+	w, d := p.Beliefs.Demand.Total()
+	s.W, s.Demand = w, gibbs.Demand{Transfers: core.Hundredths(d.Transfers), Uploads: core.Hundredths(d.Uploads), Activity: core.Hundredths(d.Activity)}
 	for _, src := range air.Sources {
 		if src.Foreign == nil && src.Heard().Or(core.Faintest) >= core.MaybeSensed {
 			s.Senses = append(s.Senses, wire.Sensed{Radio: src.ID, Signal: src.Signal})

@@ -25,16 +25,13 @@ const (
 
 // Add takes a reading. band is the least drift that moves the value; twice that
 // between the last few readings and the mean starts the mean afresh.
-func (t *Trend) Add(x, band float64) core.Change { return t.Follow(x, band, 2*band) }
-
-// Follow is Add with a jump of its own in place of twice the band.
-func (t *Trend) Follow(x, band, jump float64) core.Change {
+func (t *Trend) Add(x, band float64) core.Change {
 	t.count++
 	t.mean += (x - t.mean) / float64(min(t.count, Window))
 	t.recent += (x - t.recent) / float64(min(t.count, 4))
 	change := core.NoChange
 	switch {
-	case math.Abs(t.recent-t.mean) > jump:
+	case math.Abs(t.recent-t.mean) > 2*band:
 		t.mean, t.count, change = t.recent, 2, core.Shift
 	case t.count <= Refined && t.count&(t.count-1) == 0, math.Abs(t.mean-t.value) > band:
 		change = core.Refinement
@@ -48,9 +45,6 @@ func (t *Trend) Follow(x, band, jump float64) core.Change {
 // Value returns the value that holds still.
 func (t *Trend) Value() float64 { return t.value }
 
-// Mean returns the mean over the window.
-func (t *Trend) Mean() float64 { return t.mean }
-
 // Recent returns the mean of the last few readings.
 func (t *Trend) Recent() float64 { return t.recent }
 
@@ -62,3 +56,6 @@ func (t *Trend) Known() bool { return t.count > 0 }
 
 // Doubt makes the next reading count as much as all the earlier ones.
 func (t *Trend) Doubt() { t.count = min(t.count, 1) }
+
+// Reset drops all readings.
+func (t *Trend) Reset() { *t = Trend{} }

@@ -49,7 +49,8 @@ func usualWeights(own *wire.Summary, peers *directory.Directory) (cell, client w
 		sum, cells, clients = sum+p.Summary.W, cells+min(p.Summary.Busy, 1), clients+p.Summary.Clients
 	}
 	sum = core.Tidy(sum) // the order of a map must not show
-	return max(sum/wlan.Weight(max(cells, 1)), 1), (sum + 1) / wlan.Weight(clients+1)
+	client = (sum + 1) / wlan.Weight(clients+1)
+	return max(sum/wlan.Weight(max(cells, 1)), min(client, 1)), client
 }
 
 // imagineClients makes a contender with clients of each such AP in the view.
@@ -75,7 +76,9 @@ func (v *View) imagineClients(peers *directory.Directory) {
 				hears = append(hears, gibbs.Signal{Radio: h.Radio, Power: h.Power.Plus(offset)})
 			}
 			v.clients = append(v.clients, new(wire.Client))
-			v.net.Clients = append(v.net.Clients, gibbs.Client{Weight: u.imagined / wlan.Weight(len(offsets)), Radio: n, Hears: hears})
+			w := u.imagined / wlan.Weight(len(offsets))
+			duty := wlan.Share(max(w, client)) // 1 on a saturated site
+			v.net.Clients = append(v.net.Clients, gibbs.Client{Weight: w, Duty: min(duty, 1), Radio: n, Hears: hears})
 		}
 	}
 }

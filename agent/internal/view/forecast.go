@@ -65,7 +65,7 @@ func (v *View) Propose(plan gibbs.Plan, before, after Forecast) *Proposal {
 			p.Weight += r.imagined
 		}
 		if t := touches[n]; r.summary != nil && (touched[n] || before.sending[n] && felt(after.share[n]/before.share[n])) {
-			t.Radio = r.id
+			t.Radio, t.Swing = r.id, v.swing(n, plan)
 			p.Touched, p.Weight = append(p.Touched, t), p.Weight+cmp.Or(r.summary.W, 1) // an empty radio stands for its next client
 			if before.sending[n] != after.sending[n] {
 				p.Toggled = append(p.Toggled, r.id)
@@ -73,6 +73,19 @@ func (v *View) Propose(plan gibbs.Plan, before, after Forecast) *Proposal {
 		}
 	}
 	return p
+}
+
+// swing estimates the deviation of a radio's score, before or after a plan. A cell that
+// is busy for a part a of the time has the variance a(1 − a), and may halve the throughput of another.
+func (v *View) swing(n int, plan gibbs.Plan) float64 {
+	var variance wlan.Share
+	for _, m := range append([]int{n}, v.radios[n].sources...) {
+		if m >= 0 && v.Peer(m) && (v.net.Radios[m].Channel.Overlaps(v.net.Radios[n].Channel) || plan.Channels[m].Overlaps(plan.Channels[n])) {
+			a := v.radios[m].summary.Activity()
+			variance += a * (1 - a)
+		}
+	}
+	return math.Ln2 * math.Sqrt(float64(variance))
 }
 
 // felt reports whether a ratio is a change that counts.

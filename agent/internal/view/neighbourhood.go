@@ -78,6 +78,7 @@ func (n Neighbourhood) View(s Scope) *View {
 	}
 	include(n.Self())
 	include(n.Neighbours()...)
+	include(n.peers.Siblings(n.own.Summary.Box)...)
 	for _, id := range s.Switchers {
 		if i := v.Index(id); i >= 0 {
 			include(v.radios[i].report.Neighbours...)
@@ -111,5 +112,6 @@ func (v *View) complete(peers *directory.Directory, s Scope) {
 	}
 	v.addGossip(reported)
 	v.addDeferrals()
+	v.shareBackhauls(reported)
 	v.addClients(reported, s)
 }

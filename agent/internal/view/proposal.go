@@ -48,6 +48,8 @@ type Move struct {
 type Touch struct {
 	Radio         wlan.MAC
 	Before, After Score
+	// Swing is how far bursts nearby can move a measurement of them, as a deviation in ln Mb/s.
+	Swing float64
 }
 
 // A Score is Σ w ln(Mb/s) over some clients, with their Σ w.
@@ -69,7 +71,7 @@ func (s Score) GainOver(before Score) float64 {
 
 // Gain returns the predicted gain of the touched clients' weighted geometric mean.
 func (p *Proposal) Gain() float64 {
-	return min(math.Expm1(p.Utility/float64(max(p.Weight, core.IdleWeight))), wire.MaxGain)
+	return min(math.Expm1(p.Utility/float64(max(p.Weight, core.LeastWeight))), wire.MaxGain)
 }
 
 // Impose applies to an energy of a view what is still possible of the proposal.

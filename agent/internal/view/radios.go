@@ -18,7 +18,7 @@ func (v *View) add(vr radio, r gibbs.Radio) int {
 }
 
 func (v *View) addReported(r *wire.Report, switcher bool) {
-	g := gibbs.Radio{Channel: r.Summary.Channel, Noise: r.Noise, Background: r.Background}
+	g := gibbs.Radio{Channel: r.Summary.Channel, Noise: r.Noise, Background: r.Background, PHY: r.Summary.PHY, Backhaul: r.Summary.Backhaul}
 	// Or a radio that does not scan would try each in turn, for the least foreign load.
 	for _, c := range r.Unheard {
 		g.Background = append(slices.Clip(g.Background), gibbs.Load{Channel: c, Share: core.AssumedLoad})
@@ -70,7 +70,7 @@ func (v *View) source(s *wire.Source, peers *directory.Directory, wanted func(wl
 	switch p := peers.Peer(id); {
 	case p != nil && p.Summary.Up && wanted(p.Summary.Channel):
 		return v.add(radio{id: id, summary: p.Summary},
-			gibbs.Radio{Channel: p.Summary.Channel, Noise: gibbs.DefaultNoise, Unlisted: p.Summary.W, UnlistedBusy: p.Summary.Sending()})
+			gibbs.Radio{Channel: p.Summary.Channel, Noise: gibbs.DefaultNoise, Unlisted: p.Summary.W, UnlistedBusy: p.Summary.Sending(), UnlistedDemand: p.Summary.Demand})
 	case p == nil && s.Foreign != nil && wanted(*s.Foreign):
 		r := radio{id: id, loudest: signal}
 		r.note(s)
@@ -103,6 +103,19 @@ func (v *View) addDeferrals() {
 		for _, id := range r.summary.Defers {
 			if at := v.Index(id); at >= 0 {
 				v.net.Radios[i].Defers = append(v.net.Radios[i].Defers, at)
+			}
+		}
+	}
+}
+
+// shareBackhauls leaves each wireless uplink its part of the air of the radio that serves it.
+func (v *View) shareBackhauls(reported int) {
+	for i, r := range v.radios[:reported] {
+		for _, mac := range r.summary.Uplinks {
+			for _, parent := range v.radios[:reported] {
+				if c := parent.report.Client(mac); c != nil {
+					v.net.Radios[i].Backhaul = r.summary.Backhaul * wlan.Mbps(parent.summary.Demand.Airtime(c.Weight, max(parent.summary.W, c.Load())))
+				}
 			}
 		}
 	}

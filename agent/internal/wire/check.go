@@ -25,7 +25,9 @@ func (s *Summary) valid() bool {
 	const heaviest = core.MaxWeight * MaxClients
 	return len(s.Name) <= MaxName && (s.Channel.Valid() || !s.Up && s.Channel == wlan.Channel{}) &&
 		all(s.Networks, MaxNetworks, func(n core.Network) bool { return len(n.SSID) <= MaxSSID }) &&
-		len(s.Uplinks) <= MaxUplinks && len(s.Defers) <= MaxSensed && core.Within(s.Power, 0, MaxPower) && core.Within(s.W, 0, heaviest) && core.Within(s.Z, 0, heaviest*(MaxNeighbours+1)) &&
+		len(s.Uplinks) <= MaxUplinks && len(s.Defers) <= MaxSensed && core.Within(s.Power, 0, MaxPower) &&
+		core.Within(s.Demand.Transfers, 0, MaxClients) && core.Within(s.Demand.Uploads, 0, s.Demand.Transfers) &&
+		core.Within(float64(s.Demand.Activity), 0, min(1, s.Demand.Transfers)) && s.PHY.Valid() && (s.Backhaul == 0 || core.Within(s.Backhaul, 0.001, MaxBackhaul)) && core.Within(s.W, 0, heaviest) && core.Within(s.Z, 0, heaviest*(MaxNeighbours+1)) &&
 		all(s.Senses, MaxSensed, func(h Sensed) bool { return core.Plausible(h.Signal) }) &&
 		core.Within(s.Busy, 0, s.Clients) && core.Within(s.Clients, 0, MaxClients) && core.Within(s.Delay, 0, MaxClients)
 }
@@ -46,7 +48,8 @@ func (r *Report) valid() bool {
 func (r *Report) validClient(c Client) bool {
 	return core.Within(c.Network, 0, len(r.Summary.Networks)-1) && core.Within(c.Weight, core.MinWeight, core.MaxWeight) &&
 		core.Within(c.Moves, 0, MaxMoves) && core.Within(c.Refusals, 0, MaxRefusals) && core.Within(c.Surveys, 0, smooth.Refined) &&
-		core.Plausible(c.Signal) &&
+		core.Plausible(c.Signal) && (c.Duty == 0 || core.Within(c.Duty, core.LeastDuty, 1)) && core.IsShare(c.Uplink) && c.PHY.Valid() &&
+		core.Within(c.Offset, -MaxOffset, MaxOffset) && core.Within(c.Quieter, 0, MaxOffset) &&
 		all(c.Links, MaxLinks+1, func(l Link) bool { return core.Within(l.Source, 0, len(r.Sources)-1) && core.Plausible(l.Signal) })
 }
 

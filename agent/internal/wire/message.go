@@ -36,6 +36,8 @@ const (
 	MaxReason     = 400
 
 	MaxPower    wlan.DBm   = 40
+	MaxOffset   wlan.DB    = 8
+	MaxBackhaul wlan.Mbps  = 1e5
 	MaxMoves               = 8
 	MaxRefusals            = 3
 	MaxSwitches            = 100

@@ -3,6 +3,7 @@ package wire
 import (
 	"errors"
 	"slices"
+	"time"
 
 	"airfair/agent/internal/core"
 	"airfair/gibbs"
@@ -75,6 +76,17 @@ type Client struct {
 	Surveys int      `cbor:"8,keyasint,omitempty"`
 	Signal  wlan.DBm `cbor:"9,keyasint"`
 	Links   Links    `cbor:"10,keyasint,omitempty"`
+	// Duty and Uplink are learned, from so many seconds of Evidence. An agent of the first
+	// release sends no duty.
+	Duty     wlan.Share `cbor:"11,keyasint,omitempty"`
+	Uplink   wlan.Share `cbor:"12,keyasint,omitempty"`
+	Evidence uint32     `cbor:"13,keyasint,omitempty"`
+	// PHY has no standard if the client's is at least its radio's.
+	PHY wlan.PHY `cbor:"14,keyasint,omitzero"`
+	// Offset is what its measured rate says should be added to Signal and Links, and Quieter
+	// how much worse the radio then hears it.
+	Offset  wlan.DB `cbor:"15,keyasint,omitempty"`
+	Quieter wlan.DB `cbor:"16,keyasint,omitempty"`
 }
 
 // A Link is a source's signal at a client.
@@ -137,10 +149,19 @@ func (r *Report) Lists(id wlan.MAC) bool {
 	return slices.ContainsFunc(r.Sources, func(s Source) bool { return s.ID == id })
 }
 
-// Load returns the weight that the client counts with.
-func (c *Client) Load() wlan.Weight {
-	if c.Busy {
-		return c.Weight
+// Transferring returns the client's duty, or what its being busy suggests.
+func (c *Client) Transferring() wlan.Share {
+	switch {
+	case c.Duty > 0:
+		return c.Duty
+	case c.Busy:
+		return 1
 	}
-	return c.Weight * core.IdleWeight
+	return core.LeastDuty
 }
+
+// Load returns the weight that the client counts with.
+func (c *Client) Load() wlan.Weight { return c.Weight * wlan.Weight(c.Transferring()) }
+
+// Watched returns how much evidence is behind its duty.
+func (c *Client) Watched() time.Duration { return time.Duration(c.Evidence) * time.Second }

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"airfair/agent/internal/core"
+	"airfair/gibbs"
 	"airfair/wlan"
 )
 
@@ -28,6 +29,12 @@ type Summary struct {
 	// Power is what it transmits with, or 0 if that is unknown. Drivers err by many decibels, so
 	// only its changes count.
 	Power wlan.DBm `cbor:"15,keyasint,omitempty"`
+	// Demand sums up its clients'. An agent of the first release sends none.
+	Demand gibbs.Demand `cbor:"16,keyasint,omitzero"`
+	// PHY, Backhaul and Box are as in agent.Radio.
+	PHY      wlan.PHY  `cbor:"17,keyasint,omitzero"`
+	Backhaul wlan.Mbps `cbor:"18,keyasint,omitempty"`
+	Box      wlan.MAC  `cbor:"19,keyasint,omitzero"`
 }
 
 // Sensed is a peer's signal at a radio.
@@ -39,6 +46,17 @@ type Sensed struct {
 
 // Sending reports whether the radio has a busy client.
 func (s *Summary) Sending() bool { return s.Busy > 0 }
+
+// Activity returns the part of the time that the radio's cell is busy.
+func (s *Summary) Activity() wlan.Share {
+	switch {
+	case !s.Sending():
+		return 0
+	case s.Demand.Activity == 0:
+		return 1
+	}
+	return s.Demand.Activity
+}
 
 // TxPower returns the power, if it is known.
 func (s *Summary) TxPower() wlan.Maybe[wlan.DBm] {

@@ -26,9 +26,10 @@ func New() (*publisher.Publisher, *Driver) {
 	node, d := coretest.Node(), new(Driver)
 	peers, g := directory.New(node), governor.New(node)
 	seen := observetest.Up(node, peers, observetest.Deaf{})
+	beliefs := belief.New(node, peers, seen)
 	return publisher.New(publisher.Parts{
-		Node: node, Peers: peers, Seen: seen, Governor: g, Beliefs: belief.New(node, peers, seen),
-		Actuator: actuator.New(node, peers, seen, g, driver{d}),
+		Node: node, Peers: peers, Seen: seen, Governor: g, Beliefs: beliefs,
+		Actuator: actuator.New(node, peers, seen, g, beliefs, driver{d}),
 	}, driver{d}), d
 }
 
