@@ -21,6 +21,8 @@ const (
 	settleBeacon = 2 * time.Second
 	// smallGain is a gain in Σ w ln Mb/s that a second mover would turn into a loss.
 	smallGain = 0.5
+	// littleDuty is the duty under which a station has too little to gain, and may be in a call.
+	littleDuty wlan.Share = 0.05
 	// maxHeardBSS bounds what a station remembers; the faintest strangers go first.
 	maxHeardBSS = 64
 )
@@ -184,6 +186,8 @@ func (s *Station) whyStays() string {
 		return "its AP is not heard to run airfair in auto mode, so it does nothing"
 	case s.policy.Station == policy.StationStays:
 		return "the policy chooses only channels"
+	case s.duty() < littleDuty:
+		return "it has too little to send for a move to matter"
 	case s.node.Now < r.restUntil && r.failures > 0:
 		return "the last roam failed, and it is resting"
 	case s.node.Now < r.restUntil:
