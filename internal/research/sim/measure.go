@@ -76,11 +76,9 @@ func (w *world) busy(r *radio, f wlan.MHz) wlan.Share {
 		return r.busy
 	}
 	var sum wlan.Share
-	for _, p := range r.senses {
-		// A wide frame has only a part of its power on any one channel.
-		c := p.radio.channel
-		if c.Overlaps(wlan.Channel{Centre: f, Width: 20}) && p.signal.Plus(wlan.DB(10*math.Log10(20/float64(c.Width)))) >= gibbs.SenseThreshold {
-			sum += p.radio.own
+	for _, other := range r.senses {
+		if other.channel.Overlaps(wlan.Channel{Centre: f, Width: 20}) {
+			sum += other.own
 		}
 	}
 	return min(sum, 1)

@@ -55,7 +55,7 @@ type radio struct {
 	tellsLoad bool
 
 	hears   []gibbs.Signal
-	senses  []path
+	senses  []*radio
 	paths   []path
 	clients []*client
 
@@ -93,7 +93,7 @@ func (w *world) startAgents() {
 	for _, r := range w.radios {
 		for _, h := range r.hears {
 			if h.Power >= gibbs.SenseThreshold {
-				r.senses = append(r.senses, path{w.radios[h.Radio], h.Power})
+				r.senses = append(r.senses, w.radios[h.Radio])
 			}
 		}
 		if !r.spec.Agent {

@@ -29,7 +29,7 @@ type access struct {
 	cw, cwMin, cwMax, retries int
 }
 
-func (s *sender) defers() bool { return s.ear.heard >= audible }
+func (s *sender) defers() bool { return s.ear.heard >= audible || s.ear.following != nil }
 
 // widen doubles the window after a failure. When the retries are used up, the next
 // frame starts afresh.
@@ -42,8 +42,10 @@ func (a *access) widen() {
 }
 
 // countBusy must come before each change in whether the sender sends or defers.
-func (s *sender) countBusy(now time.Duration) {
-	if s.frame.onAir || s.defers() {
+func (s *sender) countBusy(now time.Duration) { s.count(now, s.defers()) }
+
+func (s *sender) count(now time.Duration, deferred bool) {
+	if s.frame.onAir || deferred {
 		s.busy += now - s.busySince
 	}
 	s.busySince = now
@@ -123,19 +125,15 @@ func (g *Game) freeze(s *sender) {
 	g.agenda.set(s.seat, never)
 }
 
-// hear changes the sum of what a sender hears.
-func (g *Game) hear(s *sender, change power) {
-	if s.defers() != (s.ear.heard+change >= audible) {
-		g.flip(s)
+// hear changes the sum of what a sender hears, once its ear has had its say. deferred is
+// whether it deferred before that.
+func (g *Game) hear(s *sender, change power, deferred bool) {
+	if s.ear.heard += change; s.defers() == deferred {
+		return
 	}
-	s.ear.heard += change
-}
-
-// flip is for a sender that is about to begin or cease to defer.
-func (g *Game) flip(s *sender) {
-	switch s.countBusy(g.now); {
+	switch s.count(g.now, deferred); {
 	case !s.contending:
-	case !s.defers():
+	case !deferred:
 		g.freeze(s)
 	case g.agenda.at(s.seat) == never:
 		g.countDown(s)
@@ -152,11 +150,11 @@ func (g *Game) start(s *sender) {
 	f := &s.frame
 	for k := range s.near {
 		n := &s.near[k]
-		signal := f.onPrimary(n.sender, n.signal)
+		signal, deferred := f.onPrimary(n.sender, n.signal), n.defers()
 		if !n.frame.onAir {
 			n.ear.offer(s, signal, g.now)
 		}
-		if g.hear(n.sender, signal); n.served == nil {
+		if g.hear(n.sender, signal, deferred); n.served == nil {
 			continue
 		}
 		whole := n.served.hears[n.back]
@@ -194,18 +192,18 @@ func (g *Game) finish(s *sender) {
 		if s.served != nil {
 			answer = f.onPrimary(n.sender, s.served.answers[k])
 		}
-		rest := n.ear.din() - signal
+		rest, deferred := n.ear.din()-signal, n.defers()
 		switch followed := n.ear.release(s); {
 		case followed && rest <= rates[f.rate].tolerance(signal):
 			n.reserved = max(n.reserved, until)
-		case answered && answer >= audible && !f.asking:
+		case answered && answer<<f.width >= audible && !f.asking:
 			n.reserved = max(n.reserved, until)
 		case answered && answer >= audible && !n.frame.onAir && n.ear.following == nil && standsOut(answer, rest):
 			g.silence(n.sender, until)
 		case followed:
 			n.reserved = max(n.reserved, g.now+slowAcknowledgement)
 		}
-		if g.hear(n.sender, -signal); n.served == nil {
+		if g.hear(n.sender, -signal, deferred); n.served == nil {
 			continue
 		}
 		whole := n.served.hears[n.back]

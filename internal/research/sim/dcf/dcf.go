@@ -76,7 +76,7 @@ func (g *Game) seat(n int, r *Radio, a antenna, noise power) *sender {
 	g.senders = g.senders[:len(g.senders)+1]
 	s := &g.senders[len(g.senders)-1]
 	*s = sender{
-		seat: len(g.senders) - 1, antenna: a, modern: r.Modern, widest: widthOf(r.Channel.Width), ear: ear{noise: noise},
+		seat: len(g.senders) - 1, antenna: a, modern: r.Modern, widest: widthOf(r.Channel.Width), ear: ear{noise: noise, widest: widthOf(r.Channel.Width)},
 		access: access{cw: wlan.StandardCWMin, cwMin: wlan.StandardCWMin, cwMax: widestWindow},
 		near:   s.near[:0], links: s.links[:0], murmurs: s.murmurs[:0],
 	}

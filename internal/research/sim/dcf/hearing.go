@@ -111,7 +111,7 @@ func (g *Game) setHum() {
 	for k := range g.senders {
 		s := &g.senders[k]
 		hum := sum(s.murmurs)
-		g.hear(s, hum-s.hum)
+		g.hear(s, hum-s.hum, s.defers())
 		s.hum = hum
 		for _, l := range s.links {
 			l.noise = s.ear.noise + sum(l.murmurs)

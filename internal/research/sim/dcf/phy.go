@@ -14,14 +14,14 @@ func powerOf(p wlan.DBm) power { return power(ratio(p.Over(-120))) }
 
 func ratio(db wlan.DB) float64 { return math.Exp(float64(db) * math.Ln10 / 10) }
 
-// Thresholds of the receiver, each in 20 MHz.
+// Thresholds of the receiver.
 var (
-	// audible is the weakest preamble that it locks on to, and the least sum of frames
-	// that it defers to.
+	// audible is the weakest frame whose preamble it locks on to. Having missed the
+	// preambles, it defers only to a sum of that much on its primary channel.
 	audible = powerOf(wlan.SenseThreshold)
 	// audibleAside is the weakest frame that keeps it off a secondary channel.
 	audibleAside = powerOf(-72)
-	// thinnest is what a link narrows its frames to stay above.
+	// thinnest is what a link narrows its frames to stay above, in each 20 MHz.
 	thinnest = powerOf(-79)
 	// deafening is what a node gets from itself.
 	deafening = powerOf(10)
@@ -135,13 +135,15 @@ type ear struct {
 	noise, heard power
 	following    *sender
 	since        time.Duration
+	widest       width
 }
 
 func (e *ear) din() power { return e.noise + e.heard }
 
-// offer gives the ear a preamble, and reports whether it locks on to it.
+// offer gives the ear a preamble, with its signal on the primary channel, and reports
+// whether it locks on to it.
 func (e *ear) offer(from *sender, signal power, now time.Duration) bool {
-	if signal < audible || e.following != nil && now > e.since+tie || !standsOut(signal, e.din()) {
+	if signal<<min(from.frame.width, e.widest) < audible || e.following != nil && now > e.since+tie || !standsOut(signal, e.din()) {
 		return false
 	}
 	e.following, e.since = from, now

@@ -103,7 +103,7 @@ func (s *sender) nextTurn(now time.Duration) {
 	if l == s.served {
 		return
 	}
-	s.served, s.theirs = l, ear{noise: l.noise}
+	s.served, s.theirs = l, ear{noise: l.noise, widest: s.widest}
 	for k, signal := range l.hears {
 		if other := s.near[k].sender; other.frame.onAir {
 			signal = other.frame.onPrimary(s, signal)
@@ -120,7 +120,7 @@ func (s *sender) nextTurn(now time.Duration) {
 func (s *sender) freeWidth(w width, now time.Duration) width {
 	for k := 0; k < len(s.near) && w > 0; k++ {
 		n := &s.near[k]
-		if f := &n.frame; f.onAir && n.heard>>f.width >= audibleAside && now > f.began+tie && !f.span.overlaps(s.spans[0]) {
+		if f := &n.frame; f.onAir && n.heard >= audibleAside && now > f.began+tie && !f.span.overlaps(s.spans[0]) {
 			for f.span.overlaps(s.spans[w]) {
 				w--
 			}
