@@ -51,8 +51,8 @@ func runPolicy(t *testing.T, name agent.PolicyName, adjust func(*Options)) *outc
 
 func TestEveryPolicySeparatesThreeAPs(t *testing.T) {
 	for _, p := range slices.Concat(agent.Policies(), Baselines()) {
-		if slices.Contains([]agent.PolicyName{Present, "dawn", "usteer"}, p.Name) {
-			continue // these leave channels alone
+		if p.Name == Present {
+			continue // it leaves the channels as they are
 		}
 		t.Run(string(p.Name), func(t *testing.T) {
 			t.Parallel()
@@ -61,7 +61,7 @@ func TestEveryPolicySeparatesThreeAPs(t *testing.T) {
 				t.Errorf("the channels are %v", after.Layout.Channels)
 			}
 			onFirst := len(slices.DeleteFunc(after.Layout.Radios, func(n int) bool { return n != 0 }))
-			keepsClients := strings.HasPrefix(string(p.Name), "chen") || slices.Contains([]agent.PolicyName{Stock, "minint-wifi", "lc", "cf"}, p.Name)
+			keepsClients := strings.HasPrefix(string(p.Name), "chen") || slices.Contains([]agent.PolicyName{Stock, DAWN, Usteer, "minint-wifi", "lc", "cf"}, p.Name)
 			if keepsClients && onFirst != 7 || !keepsClients && onFirst > 4 {
 				t.Errorf("the first AP ends with %d of its 7 clients", onFirst)
 			}

@@ -141,10 +141,19 @@ func (w *world) ownChoice(c *client) *radio {
 	if c.radio == nil {
 		return w.radios[c.spec.FirstRadio(links)]
 	}
-	for _, l := range links {
-		if w.radios[l.Radio] == c.radio && (l.Power >= c.roamBelow || links[0].Power.Over(l.Power) < roamMargin) {
-			return c.radio
-		}
+	if slices.ContainsFunc(links, func(l gibbs.Signal) bool { return l.Radio == c.radio.index && l.Power >= c.roamBelow }) {
+		return c.radio
+	}
+	return w.louder(c)
+}
+
+// louder returns the loudest radio of a client that has some link, or its own if that is nearly as loud.
+func (w *world) louder(c *client) *radio {
+	links := w.site.Links(c.spec, c.hears)
+	if slices.ContainsFunc(links, func(l gibbs.Signal) bool {
+		return l.Radio == c.radio.index && links[0].Power.Over(l.Power) < roamMargin
+	}) {
+		return c.radio
 	}
 	return w.radios[links[0].Radio]
 }
@@ -201,6 +210,14 @@ func (c *client) heardOver(p path) wlan.DBm {
 	return p.signal.Plus(c.spec.TxPower.Or(theirs).Over(theirs))
 }
 
+func (w *world) startProbes() {
+	for _, c := range w.clients {
+		if c.probes {
+			w.after(w.between(0, probeEvery), func() { w.probe(c) })
+		}
+	}
+}
+
 func (w *world) probe(c *client) {
 	w.after(w.between(probeEvery/2, probeEvery*3/2), func() { w.probe(c) })
 	if c.radio == nil {
@@ -211,7 +228,9 @@ func (w *world) probe(c *client) {
 		from = address(disguisePrefix, w.rng.IntN(1<<24))
 	}
 	for _, p := range c.paths {
-		if signal, ok := w.read(c.heardOver(p)); ok {
+		if signal, ok := w.read(c.heardOver(p)); ok && w.rival != nil {
+			w.tellRival(from, p.radio, signal)
+		} else if ok {
 			w.deliver(0, p.radio, agent.Probed{Client: from, Signal: signal})
 		}
 	}
@@ -238,13 +257,20 @@ func (w *world) report(c *client, on []wlan.MHz) []agent.Sighting {
 }
 
 func (w *world) steer(r *radio, s agent.Steer) {
-	c, target := w.clients[indexOf(s.Client)], w.radios[indexOf(s.Target.BSSID)]
-	if c.stubborn || w.rng.Float64() < ignored {
+	if c, target := w.clients[indexOf(s.Client)], w.radios[indexOf(s.Target.BSSID)]; c.radio == r && target.channel == s.Target.Channel {
+		w.askToMove(c, target)
+	}
+}
+
+// askToMove is a transition request from the client's radio.
+func (w *world) askToMove(c *client, to *radio) {
+	if c.stubborn || to == c.radio || w.rng.Float64() < ignored {
 		return
 	}
+	from, channel := c.radio, to.channel
 	w.after(w.between(200*time.Millisecond, 2*time.Second), func() {
-		if c.radio == r && target.channel == s.Target.Channel {
-			w.roam(c, target)
+		if c.radio == from && to.channel == channel {
+			w.roam(c, to)
 		}
 	})
 }

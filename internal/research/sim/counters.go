@@ -35,7 +35,7 @@ type survey struct{ own, busy, seconds float64 }
 func (w *world) countBeat() {
 	a := &w.air
 	seconds := a.beat.Seconds()
-	for _, r := range w.agents {
+	for _, r := range w.radios[:w.site.Managed] {
 		if m := &r.meter; r.counted {
 			m.own, m.busy, m.seconds = m.own+float64(r.own)*seconds, m.busy+float64(r.busy)*seconds, m.seconds+seconds
 		}

@@ -86,10 +86,9 @@ func (w *world) newRadio(n int) *radio {
 func (w *world) startAgents() {
 	weights := map[wlan.MAC]wlan.Weight{}
 	for _, c := range w.clients {
-		if weights[c.mac] = c.spec.Weight; c.probes {
-			w.after(w.between(0, probeEvery), func() { w.probe(c) })
-		}
+		weights[c.mac] = c.spec.Weight
 	}
+	w.startProbes()
 	for _, r := range w.radios {
 		for _, h := range r.hears {
 			if h.Power >= gibbs.SenseThreshold {

@@ -59,6 +59,7 @@ type world struct {
 	clients []*client
 	cache   gainCache
 	agents  []*radio
+	rival   *steerer
 	air     air
 	stats   outcome.Stats
 	err     error

@@ -29,6 +29,9 @@ func Baselines() []agent.PolicyInfo {
 		{Name: Stock, Does: "each AP picks a channel at boot; clients take the strongest", Source: "an untouched network", Needs: "nothing"},
 		{Name: Present, Does: "channels and clients stay as the file has them", Source: "the site file", Needs: "nothing"},
 	}
+	for _, p := range rivalPolicies {
+		list = append(list, p.PolicyInfo)
+	}
 	for _, p := range offlinePolicies {
 		list = append(list, p.PolicyInfo)
 	}
@@ -45,6 +48,8 @@ func (w *world) startPolicy() {
 	name := w.opt.Agent.Policy
 	if k := slices.IndexFunc(offlinePolicies, func(p offlinePolicy) bool { return p.Name == name }); k >= 0 {
 		w.planOffline(offlinePolicies[k])
+	} else if k := slices.IndexFunc(rivalPolicies, func(p rivalPolicy) bool { return p.Name == name }); k >= 0 {
+		w.startRival(rivalPolicies[k])
 	} else if name != Stock && name != Present {
 		w.startAgents()
 	}
@@ -68,6 +73,9 @@ func (w *world) chooseAtBoot() {
 	if w.opt.Agent.Policy == Present || Booted(w.site) {
 		return
 	}
+	// The rivals leave channels to hostapd. An exported site shows where that has put them.
+	name := w.opt.Agent.Policy
+	all := name == Stock || (name == DAWN || name == Usteer) && !w.site.Exported()
 	up := make([]bool, len(w.radios))
 	for n, r := range w.radios {
 		up[n] = n >= w.site.Managed && r.spec.Present.Contains(0)
@@ -85,7 +93,7 @@ func (w *world) chooseAtBoot() {
 			}
 			return sum
 		}
-		if w.opt.Agent.Policy == Stock || !r.spec.Agent {
+		if all || !r.spec.Agent {
 			w.occupy(r, slices.MinFunc(r.spec.Channels, func(c, d wlan.Channel) int { return cmp.Compare(busy(c), busy(d)) }))
 			up[r.index] = true
 		}
