@@ -191,9 +191,7 @@ func (a *AP) sampled(samples []observe.ClientSample, survey observe.Survey) {
 	}
 	a.surveyed(a.seen.Scanner.Home(), survey)
 	got := a.beliefs.Penalties.AirGot(survey.Own)
-	if free, ok := a.beliefs.Demand.KeepScore(survey, got); ok {
-		a.beliefs.Deferral.Check(free, a.actuator.Applied.CWMin())
-	}
+	a.beliefs.Demand.KeepScore(survey, got)
 	if !a.coordinator.Kind().Modelled {
 		got = wlan.Maybe[wlan.Share]{}
 	}

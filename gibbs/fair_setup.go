@@ -85,15 +85,12 @@ func (f *Fair) describeRadios(model *linkModel) {
 }
 
 func (f *Fair) describeSensing(model *linkModel, a int, h Signal) {
-	b, n, known := h.Radio, len(f.modes), slices.Contains(f.net.Radios[a].Defers, h.Radio)
+	b, n := h.Radio, len(f.modes)
 	most, least := float32(0), float32(1)
 	for own := f.firstMode[a]; own < f.firstMode[a+1]; own++ {
 		for other := f.firstMode[b]; other < f.firstMode[b+1]; other++ {
 			width := f.modes[other].width
 			chance := float32(model.defers(h.Power, width, min(1, float64(width)/float64(f.modes[own].width))))
-			if known {
-				chance = 1
-			}
 			if chance > leastChance {
 				f.sense[own*n+other] = chance
 			}

@@ -29,9 +29,6 @@ type Radio struct {
 	// Price is what leaving Channel costs, in units of energy.
 	Price float64
 	Hears []Signal
-	// Defers lists those among Hears that it is known to sense, whatever their signal.
-	// Only [Fair] heeds it.
-	Defers []int
 	// Noise is in 20 MHz.
 	Noise wlan.DBm
 	// Background is air lost to sources that are not among the radios.

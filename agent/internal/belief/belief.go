@@ -1,5 +1,5 @@
 // Package belief is the part of an agent that infers what it cannot measure: how much
-// each client asks for, how much air foreign networks use, whom the radio defers to, what it would hear elsewhere,
+// each client asks for, how much air foreign networks use, what it would hear elsewhere,
 // and where the model is wrong. It reads the observations, and never changes a reading.
 package belief
 
@@ -19,7 +19,6 @@ import (
 type Beliefs struct {
 	Demand    Demand
 	Loads     Loads
-	Deferral  Deferral
 	Penalties Penalties
 
 	*table
@@ -44,8 +43,6 @@ type source struct {
 	*observe.Source
 	// listed is its index among the sources of the picture, or −1.
 	listed int
-	// deferred is set once the survey has shown that the radio senses it.
-	deferred bool
 	// idle is set while the last surveys that could tell found an agentless AP's channel empty.
 	idle bool
 	// hearsay stands in for its signal at a radio that does not scan.
@@ -62,7 +59,6 @@ func New(node *core.Node, peers *directory.Directory, seen *observe.Observations
 	seen.Air.Follow(follower{t})
 	b := &Beliefs{table: t, Loads: Loads{table: t, busy: map[*observe.Watch]*occupancy{}}, Penalties: Penalties{table: t, paid: map[wlan.MAC]penalty{}}}
 	b.Demand = Demand{table: t, clients: map[wlan.MAC]*Habit{}}
-	b.Deferral = Deferral{table: t, loads: &b.Loads}
 	return b
 }
 
@@ -78,7 +74,6 @@ func (f follower) Added(s *observe.Source) {
 }
 
 func (f follower) Retuned(s *observe.Source) { f.of(s).idle = false }
-func (f follower) Faded(s *observe.Source)   { f.of(s).deferred = false }
 
 func (f follower) Dropped(s *observe.Source) {
 	f.ranked = slices.DeleteFunc(f.ranked, func(src *source) bool { return src.Source == s })
@@ -90,14 +85,6 @@ func (t *table) of(s *observe.Source) *source { return t.bySlot[s.Slot] }
 
 // quiet reports whether a survey that ends now began after the last rearrangement.
 func (t *table) quiet() bool { return t.node.Now > t.rearranged+2*t.node.Pace.Sample }
-
-// amongBursts reports whether a peer on the radio's channel comes and goes, so that a few
-// surveys say nothing of what it costs.
-func (t *table) amongBursts() bool {
-	return slices.ContainsFunc(t.ranked, func(s *source) bool {
-		return s.Peer != nil && s.Peer.Summary.Channel.Overlaps(t.seen.Radio.Channel) && core.Within(s.Peer.Summary.Activity(), 0.05, 0.99)
-	})
-}
 
 // part returns how much of its radio a peer's BSS stands for, since each SSID is a source.
 func (s *source) part() float64 { return 1 / float64(len(s.Peer.Summary.Networks)) }

@@ -74,14 +74,10 @@ func TestDrawingAPictureChangesNoBelief(t *testing.T) {
 	}
 }
 
-func TestAForeignRadioWithTwoSSIDsTakesItsAirOnce(t *testing.T) {
+func TestAForeignRadioWithTwoSSIDsIsOneSource(t *testing.T) {
 	b := newBeliefs()
-	left := func(bssid wlan.MAC) wlan.Share {
-		b.hear(bssid, -60)
-		b.Adopt(b.Draw())
-		return b.Deferral.leftByStrangers()
-	}
-	if one, two := left(wlan.MAC{4, 1}), left(wlan.MAC{4, 1, 0, 0, 0, 1}); two != one || one == 1 {
-		t.Errorf("one SSID leaves %v of the air, and two leave %v", one, two)
+	b.hear(wlan.MAC{4, 1}, -60)
+	if b.hear(wlan.MAC{4, 1, 0, 0, 0, 1}, -60); len(b.Draw().Sources) != 1 {
+		t.Errorf("the sources are %+v", b.Draw().Sources)
 	}
 }

@@ -173,3 +173,11 @@ func (p *Penalties) ClientArrived() {
 	}
 	maps.DeleteFunc(p.paid, func(_ wlan.MAC, old penalty) bool { return now > old.at+p.node.Pace.Bar })
 }
+
+// amongBursts reports whether a peer on the radio's channel comes and goes, so that a few
+// surveys say nothing of what it costs.
+func (p *Penalties) amongBursts() bool {
+	return slices.ContainsFunc(p.ranked, func(s *source) bool {
+		return s.Peer != nil && s.Peer.Summary.Channel.Overlaps(p.seen.Radio.Channel) && core.Within(s.Peer.Summary.Activity(), 0.05, 0.99)
+	})
+}

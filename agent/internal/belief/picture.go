@@ -24,9 +24,8 @@ type Picture struct {
 	Background []gibbs.Load
 	Noise      wlan.DBm
 	Unheard    []wlan.Channel
-	// Listens and Defers go into its summary.
+	// Listens says that the radio may change channel but does not scan.
 	Listens bool
-	Defers  []wlan.MAC
 
 	// peersHeard counts the peers among all sources, listed or not.
 	peersHeard float64
@@ -114,7 +113,7 @@ func (b *Beliefs) rank(p *Picture) {
 
 // close reports whether the radio senses a source, or a client could be sent to it.
 func (s *place) close() bool {
-	return s.loudest >= core.WeakestTarget || s.Link.Known() && (s.deferred || s.Link.Signal() >= gibbs.SenseThreshold) ||
+	return s.loudest >= core.WeakestTarget || s.Link.Known() && s.Link.Signal() >= gibbs.SenseThreshold ||
 		s.hearsay.signal.Or(core.Faintest) >= gibbs.SenseThreshold
 }
 
@@ -151,9 +150,7 @@ func (b *Beliefs) list(p *Picture) {
 			s.Penalty = b.Penalties.paid[s.ID].share
 			at, p.Sources = len(p.Sources), append(p.Sources, s)
 		}
-		if src.index = at; src.deferred && src.Link.Known() && !slices.Contains(p.Defers, s.ID) && len(p.Defers) < wire.MaxSensed {
-			p.Defers = append(p.Defers, s.ID)
-		}
+		src.index = at
 		src.describe(&p.Sources[at])
 	}
 }

@@ -14,11 +14,11 @@ func (d *Demand) Score() (float64, bool) { return d.score.Recent(), d.score.Know
 
 // KeepScore measures what the busy clients could get now, from their measured rates and
 // the air. It goes by their duties, so who happens to transfer does not show in it. Idle air counts as
-// theirs, unless they asked for all and got less. It returns the radio's own air and the idle air together.
-func (d *Demand) KeepScore(s observe.Survey, got wlan.Maybe[wlan.Share]) (free wlan.Share, known bool) {
+// theirs, unless they asked for all and got less.
+func (d *Demand) KeepScore(s observe.Survey, got wlan.Maybe[wlan.Share]) {
 	busy, ok := core.OnlyIf(s.Busy, core.IsShare).Get()
 	own, ownKnown := core.OnlyIf(s.Own, core.IsShare).Get()
-	free = min(max(own+1-busy, 0.01), 1)
+	free := min(max(own+1-busy, 0.01), 1)
 	total, demand := d.Total()
 	var sum, weight float64
 	for _, c := range d.seen.Clients.Present() {
@@ -29,8 +29,7 @@ func (d *Demand) KeepScore(s observe.Survey, got wlan.Maybe[wlan.Share]) (free w
 	}
 	if !ok || !ownKnown || weight == 0 {
 		d.score.Reset()
-		return 0, false
+		return
 	}
 	d.score.Add(sum/weight, math.Inf(1))
-	return free, true
 }

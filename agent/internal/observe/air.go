@@ -42,8 +42,6 @@ type Follower interface {
 	Added(*Source)
 	// Retuned is told of a source that is seen on another channel.
 	Retuned(*Source)
-	// Faded is told of one that the radio no longer hears.
-	Faded(*Source)
 	Dropped(*Source)
 }
 
@@ -206,7 +204,6 @@ func (a *Air) age(src *Source, s Scan, scanning bool) {
 	if missed && src.Link.Miss() {
 		a.node.Changed(changeOf(src.Link.Signal()))
 		src.Link.Forget()
-		a.follower.Faded(src)
 	}
 	memory := max(a.node.Pace.Memory, time.Hour)
 	if !scanning && !here {

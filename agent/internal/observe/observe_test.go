@@ -16,7 +16,6 @@ type census struct{ sources int }
 func (c *census) Added(*observe.Source)   { c.sources++ }
 func (c *census) Dropped(*observe.Source) { c.sources-- }
 func (*census) Retuned(*observe.Source)   {}
-func (*census) Faded(*observe.Source)     {}
 
 func newRadio(driver observe.Driver) (*observe.Observations, *census) {
 	node, c := coretest.Node(), new(census)

@@ -54,12 +54,9 @@ func (p *Publisher) beaconSummary(r *wire.Report) *beacon.Summary {
 			other.Hears = append(other.Hears, gibbs.Signal{Radio: k + 1, Power: core.Loudest})
 		}
 		net.Radios[0].Hears = append(net.Radios[0].Hears, gibbs.Signal{Radio: len(net.Radios), Power: signal})
-		if slices.Contains(own.Defers, src.ID) {
-			net.Radios[0].Defers = append(net.Radios[0].Defers, len(net.Radios))
-		}
 		net.Radios = append(net.Radios, other)
 		for _, n := range networks {
-			if own.Contends(src.ID, signal) && len(s.Defers) < beacon.MaxDefers {
+			if signal >= gibbs.SenseThreshold && len(s.Defers) < beacon.MaxDefers {
 				s.Defers = append(s.Defers, beacon.TagOf(n.BSSID))
 			}
 		}

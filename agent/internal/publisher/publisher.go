@@ -101,7 +101,7 @@ func (p *Publisher) gossip(s wire.Summary) {
 		s.Sending() != was.Sending() || s.Listens != was.Listens || !slices.Equal(s.Uplinks, was.Uplinks)
 	loaded := s.W != was.W || s.Demand != was.Demand || s.PHY != was.PHY || s.Backhaul != was.Backhaul ||
 		s.Z != was.Z || s.Clients != was.Clients || s.Delay > 1.2*was.Delay || s.Delay < was.Delay/1.2 ||
-		!slices.Equal(s.Senses, was.Senses) || !slices.Equal(s.Defers, was.Defers)
+		!slices.Equal(s.Senses, was.Senses)
 	// Everybody hears all gossip, so on a large site each radio says less.
 	if moved || loaded && p.Node.Now >= p.gossipedAt+p.Node.Pace.Gossip*time.Duration(1+len(p.Peers.All())/GossipCrowd) {
 		p.gossiped, p.gossipedAt = s, p.Node.Now

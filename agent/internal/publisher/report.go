@@ -95,7 +95,7 @@ func (p *Publisher) summarise(air *belief.Picture) wire.Summary {
 	radio, clients := p.Seen.Radio, p.Seen.Clients
 	s := wire.Summary{
 		Radio: p.Node.ID, Name: core.Clip(p.Node.Settings.Name, wire.MaxName), Up: radio.Up, Channel: radio.Channel,
-		Networks: radio.Listed(), Clients: len(clients.Present()), Listens: air.Listens, Uplinks: radio.Uplinks, Defers: air.Defers,
+		Networks: radio.Listed(), Clients: len(clients.Present()), Listens: air.Listens, Uplinks: radio.Uplinks,
 		Power: max(radio.TxPower.Or(0), 0), PHY: radio.PHY, Backhaul: radio.Backhaul, Box: radio.Box,
 	}
 	for _, c := range clients.Present() {
@@ -120,8 +120,8 @@ func (p *Publisher) summarise(air *belief.Picture) wire.Summary {
 func (p *Publisher) contendingWeight(own *wire.Summary) wlan.Weight {
 	z := own.W
 	for _, h := range own.Senses {
-		if !own.Contends(h.Radio, h.Signal) {
-			continue
+		if h.Signal < gibbs.SenseThreshold {
+			break
 		}
 		if peer := p.Peers.Peer(h.Radio); peer != nil && peer.Summary.Up && peer.Summary.Channel.Overlaps(own.Channel) {
 			z += peer.Summary.W

@@ -111,7 +111,6 @@ func (v *View) complete(peers *directory.Directory, s Scope) {
 		v.addSources(i, peers, s.Brief && !slices.Contains(s.Steerers, v.radios[i].id))
 	}
 	v.addGossip(reported)
-	v.addDeferrals()
 	v.shareBackhauls(reported)
 	v.addClients(reported, s)
 }

@@ -94,20 +94,6 @@ func (v *View) addGossip(reported int) {
 	}
 }
 
-// addDeferrals adds whom the peers have found that they defer to.
-func (v *View) addDeferrals() {
-	for i, r := range v.radios {
-		if r.summary == nil {
-			continue
-		}
-		for _, id := range r.summary.Defers {
-			if at := v.Index(id); at >= 0 {
-				v.net.Radios[i].Defers = append(v.net.Radios[i].Defers, at)
-			}
-		}
-	}
-}
-
 // shareBackhauls leaves each wireless uplink its part of the air of the radio that serves it.
 func (v *View) shareBackhauls(reported int) {
 	for i, r := range v.radios[:reported] {

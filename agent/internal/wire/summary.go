@@ -24,17 +24,15 @@ type Summary struct {
 	Senses   []Sensed       `cbor:"11,keyasint,omitempty"`
 	Listens  bool           `cbor:"12,keyasint,omitempty"`
 	Uplinks  []wlan.MAC     `cbor:"13,keyasint,omitempty"`
-	// Defers lists the peers that its survey has shown it to sense, whatever their signals.
-	Defers []wlan.MAC `cbor:"14,keyasint,omitempty"`
 	// Power is what it transmits with, or 0 if that is unknown. Drivers err by many decibels, so
 	// only its changes count.
-	Power wlan.DBm `cbor:"15,keyasint,omitempty"`
+	Power wlan.DBm `cbor:"14,keyasint,omitempty"`
 	// Demand sums up its clients'. An agent of the first release sends none.
-	Demand gibbs.Demand `cbor:"16,keyasint,omitzero"`
+	Demand gibbs.Demand `cbor:"15,keyasint,omitzero"`
 	// PHY, Backhaul and Box are as in agent.Radio.
-	PHY      wlan.PHY  `cbor:"17,keyasint,omitzero"`
-	Backhaul wlan.Mbps `cbor:"18,keyasint,omitempty"`
-	Box      wlan.MAC  `cbor:"19,keyasint,omitzero"`
+	PHY      wlan.PHY  `cbor:"16,keyasint,omitzero"`
+	Backhaul wlan.Mbps `cbor:"17,keyasint,omitempty"`
+	Box      wlan.MAC  `cbor:"18,keyasint,omitzero"`
 }
 
 // Sensed is a peer's signal at a radio.
@@ -64,11 +62,6 @@ func (s *Summary) TxPower() wlan.Maybe[wlan.DBm] {
 		return wlan.Maybe[wlan.DBm]{}
 	}
 	return wlan.Known(s.Power)
-}
-
-// Contends reports whether the radio senses a peer that it hears at a signal.
-func (s *Summary) Contends(peer wlan.MAC, signal wlan.DBm) bool {
-	return signal >= wlan.SenseThreshold || slices.Contains(s.Defers, peer)
 }
 
 // Serves returns the index of the radio's network with an SSID, or −1.
