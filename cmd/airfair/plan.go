@@ -29,8 +29,9 @@ func newPlanCommand() *cobra.Command {
 			if err != nil {
 				return err
 			}
-			planned, err := sim.PlanBy(method, s, seed)
-			if err != nil {
+			set, stop := showProgress(cmd.ErrOrStderr(), "planning")
+			planned, err := sim.PlanBy(cmd.Context(), method, s, seed, set)
+			if stop(); err != nil {
 				return err
 			}
 			warnUnserved(cmd.ErrOrStderr(), s, planned)

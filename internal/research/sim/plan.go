@@ -1,6 +1,7 @@
 package sim
 
 import (
+	"context"
 	"fmt"
 	"math/rand/v2"
 	"strings"
@@ -9,25 +10,34 @@ import (
 	"airfair/gibbs"
 	"airfair/internal/research/outcome"
 	"airfair/internal/research/site"
-	"airfair/wlan"
 )
 
 // Plan runs the agents' search with full knowledge of a site as it is at the start,
 // and no price on changes. Where the agents would measure a plan, it rehearses it.
-// Clients of kind legacy stay where they start, and radios without an agent
-// on the channel that they pick at boot.
+// Clients of kind legacy stay where they start, and radios without an agent on the
+// channel that they pick at boot. Radar channels count as cleared.
 func Plan(s *site.Site, seed uint64) outcome.Snapshot {
 	w := newWorld(s, Options{Seed: seed})
-	r := newRehearsal(w, rand.New(rand.NewPCG(seed, 2)))
-	r.tryDrafts()
-	for before := wlan.Mbps(0); r.mean > before; {
-		before = r.mean
-		r.tryEmptying()
-		r.tryWindows()
-		r.tryMoves()
-	}
-	r.stage(r.best)
+	_ = w.planFairly(context.Background(), func(float64) {}) // only the context can stop it
 	return w.finalSnapshot()
+}
+
+// Beyond either of these sizes a site is searched in parts, and not rehearsed.
+const mostRehearsedRadios, mostRehearsedClients = 64, 1000
+
+func (w *world) planFairly(ctx context.Context, progress func(float64)) error {
+	rng := rand.New(rand.NewPCG(w.opt.Seed, 2))
+	if len(w.radios) <= mostRehearsedRadios && len(w.clients) <= mostRehearsedClients {
+		newRehearsal(ctx, w, rng, progress).run()
+		return ctx.Err()
+	}
+	net, clients := w.ownChoices()
+	plan, err := searchInParts(ctx, net, rng, progress)
+	if err == nil {
+		w.adopt(plan, clients)
+		w.shareByWeight()
+	}
+	return err
 }
 
 // replan puts the site on a plan at once.
@@ -71,12 +81,16 @@ func PlanMethods() []string { return []string{string(agent.Fair), "ss-s", "ss-r"
 
 // PlanBy plans a site with full knowledge of it. The method fair is [Plan]. ss-s and
 // ss-r are Chen et al.'s site-specific searches, which choose only channels and
-// start from random ones.
-func PlanBy(method string, s *site.Site, seed uint64) (outcome.Snapshot, error) {
+// start from random ones. progress gets the part of the search that is done.
+func PlanBy(ctx context.Context, method string, s *site.Site, seed uint64, progress func(float64)) (outcome.Snapshot, error) {
+	w := newWorld(s, Options{Seed: seed})
 	var search func(*gibbs.Network) gibbs.Plan
 	switch method {
 	case string(agent.Fair):
-		return Plan(s, seed), nil
+		if err := w.planFairly(ctx, progress); err != nil {
+			return outcome.Snapshot{}, err
+		}
+		return w.finalSnapshot(), nil
 	case "ss-s":
 		search = gibbs.PlanBySINR
 	case "ss-r":
@@ -84,7 +98,7 @@ func PlanBy(method string, s *site.Site, seed uint64) (outcome.Snapshot, error) 
 	default:
 		return outcome.Snapshot{}, fmt.Errorf("unknown method %q: choose one of %s", method, strings.Join(PlanMethods(), ", "))
 	}
-	w, rng := newWorld(s, Options{Seed: seed}), rand.New(rand.NewPCG(seed, 2))
+	rng := rand.New(rand.NewPCG(seed, 2))
 	for _, r := range w.radios {
 		if r.spec.Agent {
 			w.occupy(r, r.spec.Channels[rng.IntN(len(r.spec.Channels))])

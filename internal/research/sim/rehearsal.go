@@ -1,6 +1,8 @@
 package sim
 
 import (
+	"cmp"
+	"context"
 	"math/rand/v2"
 	"slices"
 	"time"
@@ -12,13 +14,15 @@ import (
 const (
 	// effort is the work of the first search for each radio and client, in differences of
 	// the energy, and draftEffort that of a later one. mostEffort limits the first.
-	effort, draftEffort, mostEffort = 50_000, 1_000, 20_000_000
-	// rehearsals limits the games, each of which counts once for each radio and lasts
-	// rehearsalTime.
-	rehearsals, rehearsalTime = 10_000, 10 * time.Second
+	effort, draftEffort, mostEffort = 50_000, 1_000, 4_000_000
+	// rehearsals limits the games, each of which counts once for each radio, or for every
+	// clientsPerRadio clients if that is more, and lasts rehearsalTime.
+	rehearsals, clientsPerRadio, rehearsalTime = 10_000, 6, 10 * time.Second
 	// drafts is the number of later searches. With more than largestDraft radios and
 	// clients, a short search has no chance against the first.
 	drafts, largestDraft = 200, 200
+	// finalists is how many of the best drafts are polished.
+	finalists = 4
 	// doubt is the largest of the random penalties that make drafts differ.
 	doubt = 0.15
 	// leastGain is what a change must gain in a game, which is more than most luck.
@@ -33,48 +37,74 @@ type rehearsal struct {
 	clients   []*client
 	appraiser *appraiser
 	rng       *rand.Rand
-	// left counts the games that it may still play.
-	left int
-
-	best draft
-	mean wlan.Mbps
+	// It may play so many games, and has played so many.
+	games, played int
+	// proceed takes the part that is done, and reports whether to go on.
+	proceed func(part float64) bool
 }
 
 type draft struct {
 	gibbs.Plan
 	// windows holds each radio's CWmin.
 	windows []int
+	// mean is what the mean client got in its game.
+	mean wlan.Mbps
 }
 
-func newRehearsal(w *world, rng *rand.Rand) *rehearsal {
-	// It has a seed of its own, so that the plan's figures owe nothing to its luck.
-	r := &rehearsal{w: w, appraiser: w.newAppraiser(rehearsalTime, truthSeed+1), rng: rng, left: rehearsals / len(w.radios)}
+func newRehearsal(ctx context.Context, w *world, rng *rand.Rand, progress func(float64)) *rehearsal {
+	r := &rehearsal{
+		w: w, rng: rng, games: rehearsals / max(len(w.radios), len(w.clients)/clientsPerRadio),
+		// It has a seed of its own, so that the plan's figures owe nothing to its luck.
+		appraiser: w.newAppraiser(rehearsalTime, truthSeed+1),
+		proceed: func(part float64) bool {
+			progress(part)
+			return ctx.Err() == nil
+		},
+	}
 	r.net, r.clients = w.ownChoices()
-	r.best = r.search(r.net, min(effort*r.size(), mostEffort))
-	r.mean = r.play(r.best)
 	return r
+}
+
+// run leaves the world on the best plan that it finds.
+func (r *rehearsal) run() {
+	found := append([]draft{r.firstDraft()}, r.laterDrafts()...)
+	slices.SortStableFunc(found, func(a, b draft) int { return cmp.Compare(b.mean, a.mean) })
+	found = slices.CompactFunc(found, func(a, b draft) bool {
+		return slices.Equal(a.Radios, b.Radios) && a.mean < leastGain*b.mean && b.mean < leastGain*a.mean
+	})
+	best := found[0]
+	for _, d := range found[:min(len(found), finalists)] {
+		if r.polish(&d); d.mean > best.mean {
+			best = d
+		}
+	}
+	r.stage(best)
 }
 
 func (r *rehearsal) size() int { return len(r.net.Radios) + len(r.net.Clients) }
 
+func (r *rehearsal) mayPlay() bool {
+	return r.played < r.games && r.proceed(float64(r.played)/float64(r.games))
+}
+
+func (r *rehearsal) firstDraft() draft { return r.search(r.net, min(effort*r.size(), mostEffort)) }
+
 func (r *rehearsal) search(net *gibbs.Network, budget int) draft {
 	e := gibbs.NewFair(net)
 	gibbs.Search(e, budget, r.rng)
-	d := draft{e.Plan(), slices.Repeat([]int{gibbs.StandardCWMin}, len(net.Radios))}
-	for n := range net.Radios {
-		if r.w.radios[n].spec.Agent {
+	d := draft{Plan: e.Plan(), windows: slices.Repeat([]int{gibbs.StandardCWMin}, len(net.Radios))}
+	for n, radio := range r.w.radios {
+		if radio.spec.Agent {
 			d.windows[n], _ = e.BestCWMin(n, gibbs.StandardCWMin)
 		}
 	}
+	r.play(&d)
 	return d
 }
 
-// tryDrafts searches again and again, each time with the model a little off.
-func (r *rehearsal) tryDrafts() {
-	if r.size() > largestDraft {
-		return
-	}
-	for k := range min(drafts, r.left/2) {
+// laterDrafts searches again and again, each time with the model a little off.
+func (r *rehearsal) laterDrafts() (found []draft) {
+	for k := 0; k < min(drafts, r.games/2) && r.size() <= largestDraft && r.mayPlay(); k++ {
 		net := &gibbs.Network{Radios: slices.Clone(r.net.Radios), Clients: r.net.Clients, Error: wlan.DB(k % 2)}
 		for n := range net.Radios {
 			radio := &net.Radios[n]
@@ -84,36 +114,23 @@ func (r *rehearsal) tryDrafts() {
 				}
 			}
 		}
-		r.try(r.search(net, draftEffort*r.size()))
+		found = append(found, r.search(net, draftEffort*r.size()))
 	}
+	return found
 }
 
-func (r *rehearsal) tryWindows() {
-	for n := range r.net.Radios {
-		for _, slots := range [...]int{gibbs.StandardCWMin, 31, 63} {
-			if r.w.radios[n].spec.Agent && slots != r.best.windows[n] {
-				r.try(draft{r.best.Plan, replaced(r.best.windows, n, slots)})
-			}
-		}
-	}
-}
-
-func (r *rehearsal) tryMoves() {
-	for i, c := range r.net.Clients {
-		for _, n := range append([]int{c.Radio}, c.Options...) {
-			if d := r.best; r.left > 0 && !c.Idle && n != d.Radios[i] {
-				d.Radios = replaced(d.Radios, i, n)
-				r.try(d)
-			}
-		}
-	}
+// polish makes the small changes to a draft that gain in a game.
+func (r *rehearsal) polish(d *draft) {
+	r.tryEmptying(d)
+	r.tryWindows(d)
+	r.tryMoves(d)
 }
 
 // tryEmptying sends all clients of a radio to their loudest other one. A silent radio
 // harms nobody, but single moves never get there.
-func (r *rehearsal) tryEmptying() {
+func (r *rehearsal) tryEmptying(best *draft) {
 	for n := range r.w.site.Managed {
-		d := r.best
+		d := *best
 		d.Radios = slices.Clone(d.Radios)
 		for i, c := range r.net.Clients {
 			for _, other := range append([]int{c.Radio}, c.Options...) {
@@ -122,32 +139,54 @@ func (r *rehearsal) tryEmptying() {
 				}
 			}
 		}
-		if !slices.Contains(d.Radios, n) && slices.Contains(r.best.Radios, n) {
-			r.try(d)
+		if !slices.Contains(d.Radios, n) && slices.Contains(best.Radios, n) {
+			r.try(best, d)
 		}
 	}
 }
 
-func replaced(list []int, at, with int) []int {
+func (r *rehearsal) tryWindows(best *draft) {
+	for n, radio := range r.w.radios {
+		for _, slots := range [...]int{gibbs.StandardCWMin, 31, 63} {
+			if d := *best; radio.spec.Agent && slots != d.windows[n] && slices.Contains(d.Radios, n) {
+				d.windows = replaced(d.windows, n, slots)
+				r.try(best, d)
+			}
+		}
+	}
+}
+
+// tryMoves tries each client on the first few of its radios, which are the loudest.
+func (r *rehearsal) tryMoves(best *draft) {
+	const most = 3
+	for i, c := range r.net.Clients {
+		for _, n := range append([]int{c.Radio}, c.Options[:min(len(c.Options), most)]...) {
+			if d := *best; !c.Idle && n != d.Radios[i] {
+				d.Radios = replaced(d.Radios, i, n)
+				r.try(best, d)
+			}
+		}
+	}
+}
+
+func replaced[T any](list []T, at int, with T) []T {
 	list = slices.Clone(list)
 	list[at] = with
 	return list
 }
 
-func (r *rehearsal) try(d draft) {
-	if r.left <= 0 {
+func (r *rehearsal) try(best *draft, d draft) {
+	if !r.mayPlay() {
 		return
 	}
-	r.left--
-	if mean := r.play(d); mean > leastGain*r.mean {
-		r.best, r.mean = d, mean
+	if r.play(&d); d.mean > leastGain*best.mean {
+		*best = d
 	}
 }
 
-// play returns what the mean client gets.
-func (r *rehearsal) play(d draft) wlan.Mbps {
-	r.stage(d)
-	return r.w.score(r.appraiser.appraise()).Mean
+func (r *rehearsal) play(d *draft) {
+	r.stage(*d)
+	d.mean, r.played = r.w.score(r.appraiser.appraise()).Mean, r.played+1
 }
 
 // stage puts the world on a draft.

@@ -41,9 +41,12 @@ func (w *world) servedSince(earlier []service) []service {
 	return served
 }
 
-// snapshot appraises the layout as it is now.
+// snapshot appraises the layout as it is now. The more clients a site has, the less their
+// luck matters to its score, and the less it is played.
 func (w *world) snapshot() outcome.Snapshot {
-	return w.snapshotOf(w.newAppraiser(enough, truthSeed).appraise())
+	const fullSize, least = 600, 2 * time.Second
+	total := max(enough*fullSize/time.Duration(max(len(w.clients), fullSize)), least)
+	return w.snapshotOf(w.newAppraiser(total, truthSeed).appraise())
 }
 
 // snapshotOf returns the layout as it is now, with the score of some service.

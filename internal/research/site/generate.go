@@ -38,3 +38,20 @@ func Grid(columns, rows, clients int, seed uint64) *sitefile.File {
 	}
 	return f
 }
+
+// BusyGrid is a [Grid] as people have them: each AP has 802.11ac at 80 MHz and a second
+// radio on 2.4 GHz, and the clients transfer for a fifth of the time.
+func BusyGrid(columns, rows, clients int, seed uint64) *sitefile.File {
+	f := Grid(columns, rows, clients, seed)
+	f.Channels, f.Width = []int{1, 6, 11, 36, 40, 44, 48, 149, 153, 157, 161}, 80
+	f.PHY = sitefile.PHYOf(wlan.PHY{Standard: wlan.StandardAC, Streams: 2})
+	f.Propagation.BandLoss = map[string]wlan.DB{"2.4": -7}
+	for i := range f.APs {
+		f.APs[i].Radios = []sitefile.Radio{{Tuning: sitefile.Tuning{Channel: 1}}}
+	}
+	for i := range f.Clients {
+		c := &f.Clients[i]
+		c.TxPower, c.Duty, c.Uplink = new(wlan.DBm(16)), new(wlan.Share(0.2)), 0.2
+	}
+	return f
+}
