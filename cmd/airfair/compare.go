@@ -26,9 +26,11 @@ func newCompareCommand() *cobra.Command {
 		output   reportOutput
 	)
 	cmd := &cobra.Command{
-		Use:     "compare SITE.json",
-		Short:   "Compare policies with an untouched network, over several seeds",
-		Example: "  airfair compare office.json --policy fair,hou-gupta --html report.html --csv trials.csv",
+		Use:   "compare SITE.json",
+		Short: "Compare policies with an untouched network, over several seeds",
+		Long: "Run policies beside stock, an untouched network, and score the last quarter of each run.\n" +
+			"A site from apagent export is measured against present, the network as its file has it.",
+		Example: "  airfair compare office.json --policy fair,dawn,usteer --html report.html --csv trials.csv",
 		Args:    cobra.ExactArgs(1),
 	}
 	flags := cmd.Flags()

@@ -8,11 +8,15 @@ import (
 )
 
 func TestACodePageIsReadWithAWarning(t *testing.T) {
+	site, err := os.ReadFile(rooms)
+	if err != nil {
+		t.Fatal(err)
+	}
 	t.Parallel()
 	const hall = "\xc7\xe0\xeb" // Зал in Windows-1251
 	for command, text := range map[string]string{
 		"solve": "client,weight," + hall + "\nc1,1,54\n",
-		"plan":  strings.Replace(demoSite, `"name": "`, `"name": "`+hall+" ", 1),
+		"plan":  strings.Replace(string(site), `"name": "`, `"name": "`+hall+" ", 1),
 	} {
 		path := filepath.Join(t.TempDir(), "f")
 		if err := os.WriteFile(path, []byte(text), 0o600); err != nil {

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"io"
 	"math"
+	"slices"
 	"strings"
 	"time"
 
@@ -62,30 +63,71 @@ func warnUnserved(w io.Writer, s *site.Site, at outcome.Snapshot) {
 	}
 }
 
-// printChange shows each radio and the site's figures before and after, and the
+// longestTable is the most radios that get a line each.
+const longestTable = 40
+
+func clientCounts(s *site.Site, l site.Layout) []int {
+	counts := make([]int, s.Managed)
+	for _, radio := range l.Radios {
+		if radio != site.Nowhere {
+			counts[radio]++
+		}
+	}
+	return counts
+}
+
+func change[T comparable](from, to T) string {
+	if from == to {
+		return fmt.Sprint(to)
+	}
+	return fmt.Sprintf("%v → %v", from, to)
+}
+
+func listRadios(t io.Writer, s *site.Site, before, after site.Layout) {
+	fmt.Fprintln(t, "RADIO\tCHANNEL\tCLIENTS\tCWMIN")
+	were, are := clientCounts(s, before), clientCounts(s, after)
+	for n, r := range s.Radios[:s.Managed] {
+		fmt.Fprintf(t, "%s\t%s\t%s\t%d\n", usertext.Printable(r.Name), change(before.Channels[n], after.Channels[n]), change(were[n], are[n]), after.CWMin[n])
+	}
+}
+
+// sumUpRadios has a line for each channel.
+func sumUpRadios(t io.Writer, s *site.Site, before, after site.Layout) {
+	type use struct{ radios, clients, most int }
+	uses := func(l site.Layout) map[wlan.Channel]use {
+		by := map[wlan.Channel]use{}
+		for n, clients := range clientCounts(s, l) {
+			u := by[l.Channels[n]]
+			by[l.Channels[n]] = use{u.radios + 1, u.clients + clients, max(u.most, clients)}
+		}
+		return by
+	}
+	fmt.Fprintln(t, "CHANNEL\tRADIOS\tCLIENTS\tMOST ON ONE RADIO")
+	were, are := uses(before), uses(after)
+	for _, c := range slices.Compact(slices.SortedFunc(slices.Values(slices.Concat(before.Channels, after.Channels)), wlan.Channel.Compare)) {
+		fmt.Fprintf(t, "%v\t%s\t%s\t%s\n", c, change(were[c].radios, are[c].radios), change(were[c].clients, are[c].clients), change(were[c].most, are[c].most))
+	}
+	fmt.Fprintf(t, "\n%s and %s end up elsewhere. --json lists them all.\n",
+		count(differences(before.Channels, after.Channels), "radio", "radios"), count(differences(before.Radios, after.Radios), "client", "clients"))
+}
+
+func differences[T comparable](a, b []T) (n int) {
+	for i := range a {
+		if a[i] != b[i] {
+			n++
+		}
+	}
+	return n
+}
+
+// printChange shows the radios and the site's figures before and after, and the
 // figures of an untouched network beside them.
 func printChange(w io.Writer, s *site.Site, before, after, stock outcome.Snapshot) error {
-	clients := func(at outcome.Snapshot) []int {
-		counts := make([]int, s.Managed)
-		for _, radio := range at.Layout.Radios {
-			if radio != site.Nowhere {
-				counts[radio]++
-			}
-		}
-		return counts
-	}
-	change := func(from, to string) string {
-		if from == to {
-			return to
-		}
-		return from + " → " + to
-	}
 	t := newTable(w)
-	fmt.Fprintln(t, "RADIO\tCHANNEL\tCLIENTS\tCWMIN")
-	were, are := clients(before), clients(after)
-	for n, r := range s.Radios[:s.Managed] {
-		fmt.Fprintf(t, "%s\t%s\t%s\t%d\n", usertext.Printable(r.Name), change(before.Layout.Channels[n].String(), after.Layout.Channels[n].String()),
-			change(fmt.Sprint(were[n]), fmt.Sprint(are[n])), after.Layout.CWMin[n])
+	if s.Managed > longestTable {
+		sumUpRadios(t, s, before.Layout, after.Layout)
+	} else {
+		listRadios(t, s, before.Layout, after.Layout)
 	}
 	fmt.Fprintln(t, "\nMB/S, BY THE SIMULATOR'S MODEL\tBEFORE\tAFTER\tSTOCK\tAFTER/STOCK")
 	row := func(name string, of func(outcome.Score) wlan.Mbps) {
@@ -99,15 +141,19 @@ func printChange(w io.Writer, s *site.Site, before, after, stock outcome.Snapsho
 	row("mean client (geometric)", func(s outcome.Score) wlan.Mbps { return s.Mean })
 	row("slowest tenth", func(s outcome.Score) wlan.Mbps { return s.Slowest })
 	row("all clients together", func(s outcome.Score) wlan.Mbps { return s.Total })
-	fmt.Fprintln(t, "\nStock is an untouched network: each AP picks a channel at boot, and clients take the strongest.")
+	if sim.Booted(s) {
+		fmt.Fprintln(t, "\nStock is the network as the file has it, left alone.")
+	} else {
+		fmt.Fprintln(t, "\nStock is an untouched network: each AP picks a channel at boot, and clients choose for themselves.")
+	}
 	if gap, ok := after.AssociationGap.Get(); ok {
 		fmt.Fprintf(t, "On these channels, the best association could give the mean client at most %.1f%% more.\n", 100*gap)
 	}
 	return t.Flush()
 }
 
-func printRun(w io.Writer, s *site.Site, r *outcome.Result, clients sim.Behaviour) error {
-	if err := printChange(w, s, r.Before, r.After, sim.Untouched(s, r.After.At, clients)); err != nil {
+func printRun(w io.Writer, s *site.Site, r *outcome.Result, stock outcome.Snapshot) error {
+	if err := printChange(w, s, r.Before, r.After, stock); err != nil {
 		return err
 	}
 	text := count(r.Stats.ChannelSwitches, "channel switch", "channel switches") + " and " + count(r.Stats.ClientMoves, "client move", "client moves")

@@ -7,7 +7,12 @@ import (
 	"path/filepath"
 	"strings"
 	"testing"
+
+	"airfair/internal/operate/sitefile"
+	"airfair/internal/research/site"
 )
+
+const rooms = "testdata/rooms.json"
 
 func airfair(t *testing.T, args ...string) (stdout, stderr string, status int) {
 	t.Helper()
@@ -19,7 +24,7 @@ func airfair(t *testing.T, args ...string) (stdout, stderr string, status int) {
 func TestDemoShowsBeforeAndAfter(t *testing.T) {
 	t.Parallel()
 	out, errs, status := airfair(t, "demo")
-	for _, want := range []string{"switch: channel 36 to", "predicted +", "measured +", "BEFORE", "AFTER"} {
+	for _, want := range []string{"switch: channel", "predicted +", "BEFORE", "AFTER", "a model of DAWN", "a model of usteer"} {
 		if status != 0 || !strings.Contains(out, want) {
 			t.Fatalf("status %d, and no %q in:\n%s%s", status, want, out, errs)
 		}
@@ -28,7 +33,7 @@ func TestDemoShowsBeforeAndAfter(t *testing.T) {
 
 func TestSimAndPlanPrintAPlan(t *testing.T) {
 	t.Parallel()
-	for _, args := range [][]string{{"sim", "--json", "--duration", "15m"}, {"sim", "demo.json", "--policy", "stock", "--json"}, {"plan", "--json", "demo.json"}} {
+	for _, args := range [][]string{{"sim", rooms, "--json", "--duration", "15m"}, {"sim", rooms, "--policy", "stock", "--json"}, {"plan", "--json", rooms}} {
 		out, errs, _ := airfair(t, args...)
 		var plan struct {
 			APs map[string]struct {
@@ -53,7 +58,7 @@ func TestSimAndPlanPrintAPlan(t *testing.T) {
 				t.Errorf("%v: %s is %+v and shares out %v of its airtime", args, name, ap, sum)
 			}
 		}
-		for _, key := range []string{"channel_switches", "client_moves", "last_change_s"} {
+		for _, key := range []string{"channel_switches", "power_changes", "client_moves", "last_change_s"} {
 			if _, ok := plan.Stats[key]; ok != (args[0] == "sim") {
 				t.Errorf("%v: stats %v", args, plan.Stats)
 			}
@@ -64,7 +69,7 @@ func TestSimAndPlanPrintAPlan(t *testing.T) {
 func TestCompareWritesItsFiles(t *testing.T) {
 	t.Parallel()
 	page, table := filepath.Join(t.TempDir(), "r.html"), filepath.Join(t.TempDir(), "r.csv")
-	out, errs, status := airfair(t, "compare", "demo.json", "--seeds", "1", "--duration", "10m", "--json", "--html", page, "--csv", table)
+	out, errs, status := airfair(t, "compare", rooms, "--seeds", "1", "--duration", "10m", "--json", "--html", page, "--csv", table)
 	if status != 0 || !json.Valid([]byte(out)) {
 		t.Fatalf("status %d:\n%s%s", status, out, errs)
 	}
@@ -80,15 +85,51 @@ func TestBadInputIsNamed(t *testing.T) {
 		"nothing.json":       {"plan", "nothing.json"},
 		"main.go:1:1":        {"sim", "main.go"},
 		`policy "best"`:      {"sim", "--policy", "best"},
+		`no clients "real"`:  {"sim", "--clients", "real"},
 		"--duration":         {"sim", "--duration", "-1h"},
 		"--steer-interval":   {"sim", "--steer-interval", "0s"},
-		"--seeds":            {"compare", "demo.json", "--seeds", "0"},
-		"no directory":       {"compare", "demo.json", "--html", "nowhere/r.html"},
-		"over its input":     {"compare", "demo.json", "--csv", "./demo.json"},
+		"--seeds":            {"compare", rooms, "--seeds", "0"},
+		"no directory":       {"compare", rooms, "--html", "nowhere/r.html"},
+		"over its input":     {"compare", rooms, "--csv", "./" + rooms},
 		"airfair sim --help": {"sim", "--sed", "1"},
 	} {
 		if out, errs, status := airfair(t, args...); status == 0 || out != "" || !strings.Contains(errs, want) {
 			t.Errorf("%v: status %d, output %q, errors %q; want %q", args, status, out, errs, want)
 		}
+	}
+}
+
+func written(t *testing.T, f *sitefile.File) string {
+	t.Helper()
+	path := filepath.Join(t.TempDir(), "site.json")
+	text, err := json.Marshal(f)
+	if err == nil {
+		err = os.WriteFile(path, text, 0o600)
+	}
+	if err != nil {
+		t.Fatal(err)
+	}
+	return path
+}
+
+func TestManyRadiosAreSummedUp(t *testing.T) {
+	t.Parallel()
+	for radios, listed := range map[int]bool{longestTable: true, longestTable + 1: false} {
+		out, errs, _ := airfair(t, "sim", written(t, site.Grid(radios, 1, 5, 1)), "--policy", "stock", "--duration", "0s")
+		if strings.Contains(out, "ap7") != listed || strings.Contains(out, "MOST ON ONE RADIO") == listed {
+			t.Errorf("%d radios:\n%s%s", radios, out, errs)
+		}
+	}
+}
+
+func TestAnExportedSiteIsComparedWithItsPresent(t *testing.T) {
+	t.Parallel()
+	f := site.Grid(2, 1, 1, 1)
+	f.APs[0].Node, f.APs[1].Node, f.Clients[0].Node = sitefile.Node{Name: "a"}, sitefile.Node{Name: "b"}, sitefile.Node{Name: "c"}
+	f.ExtraLoss, f.MeasuredLoss = nil, []sitefile.Loss{{A: "a", B: "c", Loss: 70}}
+	out, errs, _ := airfair(t, "compare", written(t, f), "--seeds", "1", "--duration", "1m", "--json")
+	var report struct{ Policies []struct{ Policy string } }
+	if err := json.Unmarshal([]byte(out), &report); err != nil || len(report.Policies) != 3 || report.Policies[0].Policy != "present" {
+		t.Errorf("%v:\n%s%s", err, out, errs)
 	}
 }

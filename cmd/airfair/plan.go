@@ -21,7 +21,7 @@ func newPlanCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "plan SITE.json",
 		Short: "Find the best channels and associations, knowing the whole site",
-		Long: "Run the agents' search with the site's true signals, and no price on changes.\n" +
+		Long: "Run the agents' search with the site's true signals and demand, and no price on changes.\n" +
 			"Use it to plan a site, or as the yardstick for what the agents reach by measuring.",
 		Args: cobra.ExactArgs(1),
 		RunE: func(cmd *cobra.Command, args []string) error {

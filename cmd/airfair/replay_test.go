@@ -23,7 +23,7 @@ func TestReplay(t *testing.T) {
 		{[]string{sample, "--json"}, 0, `"recorded": [`},
 		{[]string{"--policy", "kauffmann", sample}, 0, "kauffmann only observed"},
 		{[]string{"--check", reseeded}, 1, "differ from line"},
-		{[]string{"demo.json"}, 1, "demo.json:1: not a trace"},
+		{[]string{"office.json"}, 1, "office.json:1: not a trace"},
 	} {
 		if out, errs, status := airfair(t, append([]string{"replay"}, c.args...)...); status != c.status || !strings.Contains(out+errs, c.want) {
 			t.Errorf("%v: status %d, and no %q in:\n%s%s", c.args, status, c.want, out, errs)

@@ -1,7 +1,6 @@
 package main
 
 import (
-	_ "embed"
 	"fmt"
 	"io"
 	"time"
@@ -16,18 +15,12 @@ import (
 	"airfair/internal/research/site"
 )
 
-func init() {
-	register(newSimCommand)
-	register(newDemoCommand)
-}
-
-//go:embed demo.json
-var demoSite string
+func init() { register(newSimCommand) }
 
 // loadSite reads the site that a command names, or else the embedded one.
 func loadSite(cmd *cobra.Command, args []string) (*site.Site, error) {
 	if len(args) == 0 {
-		return site.Parse("demo.json", demoSite)
+		return site.Parse("office.json", demoSite)
 	}
 	text, warning, err := usertext.ReadAndWarn(args[0], site.MaxFileSize)
 	if err != nil {
@@ -87,6 +80,7 @@ func newSimCommand() *cobra.Command {
 		Use:   "sim [SITE.json]",
 		Short: "Run the agents on a simulated site",
 		Long: "Run the product's own agents on a site, over simulated radios, and print where they end.\n" +
+			"The figures are what clients got while they transferred, over the last quarter of the run.\n" +
 			"Without a file it uses the site of the demo. The same seed gives the same output.",
 		Args: cobra.MaximumNArgs(1),
 	}
@@ -124,39 +118,14 @@ func newSimCommand() *cobra.Command {
 				Model modelJSON     `json:"model"`
 			}{s.Plan(result.After.Layout), result.Stats, modelOf(result.After)})
 		}
-		fmt.Fprintf(cmd.OutOrStdout(), "%s; policy %s, seed %d, %s simulated\n\n", describeSite(s), opt.Agent.Policy, opt.Seed, brief(opt.Duration))
-		return printRun(cmd.OutOrStdout(), s, result, opt.Clients)
+		stock, err := sim.RunStock(cmd.Context(), s, opt)
+		if err != nil {
+			return err
+		}
+		fmt.Fprintf(cmd.OutOrStdout(), "%s; policy %s, %s clients, seed %d, %s simulated\n\n", describeSite(s), opt.Agent.Policy, opt.Clients, opt.Seed, brief(opt.Duration))
+		return printRun(cmd.OutOrStdout(), s, result, stock)
 	}
 	return cmd
-}
-
-func newDemoCommand() *cobra.Command {
-	return &cobra.Command{
-		Use:   "demo",
-		Short: "Watch the agents sort out a small simulated site",
-		Args:  cobra.NoArgs,
-		RunE: func(cmd *cobra.Command, _ []string) error {
-			s, err := loadSite(cmd, nil)
-			if err != nil {
-				return err
-			}
-			out, opt := cmd.OutOrStdout(), sim.DefaultOptions()
-			opt.Duration = time.Hour
-			fmt.Fprintf(out, "%s. Most clients sit in one room, and every AP starts on one channel.\n", describeSite(s))
-			fmt.Fprint(out, "Each AP runs the real agent, over a simulated radio, for an hour. Their decisions, less those on single clients:\n\n")
-			opt.Log = func(radio string, d agent.Decision) {
-				if d.Kind == agent.Switching || d.Kind == agent.Reviewing || d.Kind == agent.Accessing {
-					logDecision(out, radio, d)
-				}
-			}
-			result, err := sim.Run(cmd.Context(), s, opt)
-			if err != nil {
-				return err
-			}
-			fmt.Fprintln(out)
-			return printRun(out, s, result, opt.Clients)
-		},
-	}
 }
 
 func logDecision(w io.Writer, radio string, d agent.Decision) {

@@ -17,7 +17,7 @@ const (
 	// partRadios is the size of a part, and rimRadios limits those around it that it takes into account.
 	partRadios, rimRadios = 24, 72
 	// Each pass cuts the site differently. partEffort is the work for each radio and client in one.
-	passes, partEffort = 2, 250
+	passes, partEffort = 2, 500
 )
 
 // searchInParts returns a plan for a network, which it takes there.

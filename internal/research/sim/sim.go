@@ -44,8 +44,8 @@ func DefaultOptions() Options {
 // start, where most happens.
 const samples = 200
 
-// A run is scored over its last quarter.
-const scoredPart = 4
+// unscored returns when the last quarter of a run begins, over which it is scored.
+func (opt *Options) unscored() time.Duration { return opt.Duration - opt.Duration/4 }
 
 // A world is one run.
 type world struct {
@@ -79,7 +79,7 @@ func Run(ctx context.Context, s *site.Site, opt Options) (*outcome.Result, error
 	w.startAir()
 	var unscored []service
 	w.after(opt.Duration/2, func() { result.Halfway = w.stats })
-	w.after(opt.Duration-opt.Duration/scoredPart, func() { unscored = w.servedSince(nil) })
+	w.after(opt.unscored(), func() { unscored = w.servedSince(nil) })
 	if err := w.runOut(ctx, result); err != nil {
 		return nil, err
 	}
@@ -90,6 +90,21 @@ func Run(ctx context.Context, s *site.Site, opt Options) (*outcome.Result, error
 		result.After.AssociationGap = end.AssociationGap
 	}
 	return result, nil
+}
+
+// RunStock returns what [Run] would have as After under the [Stock] baseline, with the
+// same transfers. It is quicker, since it plays the air only while that is scored.
+func RunStock(ctx context.Context, s *site.Site, opt Options) (outcome.Snapshot, error) {
+	opt.Agent.Policy = Stock
+	w := newWorld(s, opt)
+	w.after(opt.unscored(), w.startAir)
+	if err := w.runUntil(ctx, opt.Duration); err != nil {
+		return outcome.Snapshot{}, err
+	}
+	if served := w.servedSince(nil); w.score(served).Mean > 0 {
+		return w.snapshotOf(served), nil
+	}
+	return w.snapshot(), nil
 }
 
 // runOut runs to the end, and keeps the timeline.

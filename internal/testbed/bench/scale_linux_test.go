@@ -1,6 +1,7 @@
 package bench
 
 import (
+	"fmt"
 	"runtime"
 	"syscall"
 	"testing"
@@ -44,6 +45,22 @@ func BenchmarkScale(b *testing.B) {
 	b.ReportMetric(largeWork, "500-processor-s")
 	b.ReportMetric(largeWork/smallWork, "500/50-processor")
 	b.ReportMetric(float64(usage(b).Maxrss)/1024, "peak-MiB")
+}
+
+// BenchmarkPlanScale plans busy floors of up to 410 radios and 10,000 clients. Time that
+// grows linearly shows as the same figure for each client.
+func BenchmarkPlanScale(b *testing.B) {
+	for _, columns := range []int{10, 20, 41} {
+		s, err := site.FromFile(site.BusyGrid(columns, 5, 10_000*columns/41, 1))
+		if err != nil {
+			b.Fatal(err)
+		}
+		used := processorTime(b)
+		plan := sim.Plan(s, 1)
+		used = processorTime(b) - used
+		b.Logf("%d radios, %d clients: %.1f s of processor, mean %.2f× stock", s.Managed, len(s.Clients), used.Seconds(), plan.Mean/sim.Untouched(s, 0, sim.Ideal).Mean)
+		b.ReportMetric(1000*used.Seconds()/float64(len(s.Clients)), fmt.Sprintf("%d-ms/client", s.Managed))
+	}
 }
 
 func usage(b *testing.B) (u syscall.Rusage) {
