@@ -108,7 +108,7 @@ func (w *world) sampleClient(c *client, f flow, known bool) agent.ClientSample {
 	if known && !r.driver.noAirtime {
 		s.Airtime = wlan.Known(min(1, f.downTime+f.upTime))
 	}
-	if c.goodput > 0 && !(r.driver.forgetsRates && w.now > c.goodputAt+rateLife) {
+	if c.goodput > 0 && (!r.driver.forgetsRates || w.now <= c.goodputAt+rateLife) {
 		s.Goodput = wlan.Known(wlan.Mbps(noise) * c.goodput)
 	}
 	if signal, ok := w.read(c.uplink); ok {

@@ -91,13 +91,14 @@ func widthOf(mhz wlan.MHz) (w width) {
 
 // topRate returns the fastest modulation of a standard at a width.
 func topRate(s wlan.Standard, w width) int {
-	switch {
-	case s == wlan.StandardAX:
+	switch s {
+	case wlan.StandardAX:
 		return 11
-	case s == wlan.StandardAC:
+	case wlan.StandardAC:
 		return 8 + int(min(w, 1))
+	default:
+		return 7
 	}
-	return 7
 }
 
 // speedUp returns how many times a link is faster than the table of rates. It goes by the

@@ -17,7 +17,7 @@ const (
 	leastLead                   = 20      // kicking_threshold
 	leastRounds                 = 3       // min_number_to_kick
 
-	goodSignal, weakSignal, badSignal wlan.DBm   = -60, -70, -80 // rssi_val, rssi_center, low_rssi_val
+	goodSignal, weakSignal, badSignal wlan.DBm   = -60, -70, -80 //nolint:misspell // rssi_val, rssi_center, low_rssi_val
 	crowded                           wlan.Share = 170.0 / 255   // max_chan_util_val
 	mostTraffic                       wlan.Mbps  = 6             // bandwidth_threshold
 
