@@ -44,6 +44,7 @@ with _ for -. SIGHUP reloads that file and the keys.`},
   apagent export > site.json`},
 			{Name: "report", Summary: "write a file to attach to a bug report", Setup: report, Details: `It has versions, drivers, what each radio can do and really counts, and the last decisions.
 It has no key, passphrase, SSID or real address. It takes the flags of run, and changes nothing.`},
+			{Name: "rpcd", Args: "list|call [METHOD]", Summary: "answer for the ubus object airfair, on OpenWrt", Setup: plugin, Details: `rpcd runs this. A call reads its arguments from standard input, and prints an object, both in JSON.`},
 		}, overrideCommands()...),
 	}
 }

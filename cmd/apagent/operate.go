@@ -3,22 +3,18 @@ package main
 import (
 	"context"
 	"encoding/json"
-	"fmt"
 	"io"
 	"strings"
 
 	"github.com/spf13/pflag"
 
-	"airfair/agent"
 	"airfair/internal/operate/cli"
 	"airfair/internal/operate/config"
 	"airfair/internal/operate/control"
 	"airfair/internal/operate/export"
 	"airfair/internal/operate/override"
-	"airfair/internal/operate/setting"
 	"airfair/internal/operate/status"
 	"airfair/internal/operate/usertext"
-	"airfair/wlan"
 )
 
 var running = cli.Agent{UsualFile: config.DefaultFile, UsualSocket: config.DefaultControlSocket, SocketIn: func(file string) (string, error) {
@@ -30,9 +26,8 @@ var running = cli.Agent{UsualFile: config.DefaultFile, UsualSocket: config.Defau
 }}
 
 const (
-	lasts    = "It outlasts a reload, and ends when the agent restarts or --for is over.\nTo make it last, use the config file's "
-	roams    = "It goes to every AP that is in the mesh now.\n"
-	noWeight = "default"
+	lasts = "It outlasts a reload, and ends when the agent restarts or --for is over.\nTo make it last, use the config file's "
+	roams = "It goes to every AP that is in the mesh now.\n"
 )
 
 // overrideCommands change a running agent.
@@ -45,7 +40,7 @@ func overrideCommands() []cli.Command {
 		change("exclude", "MAC", override.Exclude, false, "send a client no request to move or to measure", roams+lasts+"excluded_clients."),
 		change("include", "MAC", override.Exclude, true, "end an exclusion", roams),
 		change("weight", "MAC WEIGHT", override.Weigh, false, "set a client's claim on the air",
-			"WEIGHT is from 0.01 to 100, or \""+noWeight+"\" to end it. "+roams+lasts+"[client_weights]."),
+			"WEIGHT is from 0.01 to 100, or \""+override.NoWeight+"\" to end it. "+roams+lasts+"[client_weights]."),
 	}
 }
 
@@ -57,8 +52,9 @@ func change(name, args string, kind override.Kind, lift bool, summary, details s
 		}
 		call := running.Flags(fs)
 		return func(ctx context.Context, stdout, _ io.Writer) error {
-			c := override.Change{Override: override.Override{Kind: kind}, Lift: lift}
-			if err := parseChange(&c, fs.Args(), *span); err != nil {
+			words := override.Words{Radio: fs.Arg(0), Client: fs.Arg(0), Weight: fs.Arg(1), For: *span}
+			c, err := words.Parse(kind, lift)
+			if err != nil {
 				return err
 			}
 			var outcome string
@@ -72,27 +68,6 @@ func change(name, args string, kind override.Kind, lift bool, summary, details s
 			return cli.Write(stdout, text.String())
 		}
 	}}
-}
-
-func parseChange(c *override.Change, args []string, span string) (err error) {
-	if span != "" {
-		if c.For, err = setting.Duration(override.MaxTime)(span); err != nil {
-			return fmt.Errorf("--for: got %s, %w", setting.Quote(span), err)
-		}
-	}
-	if !c.OfClient() {
-		c.Radio = strings.Join(args, "")
-		return nil
-	}
-	if c.Client, err = wlan.ParseMAC(args[0]); err != nil || c.Kind != override.Weigh {
-		return err
-	}
-	if c.Lift = args[1] == noWeight; !c.Lift {
-		if c.Weight, err = setting.Number(agent.MinWeight, agent.MaxWeight)(args[1]); err != nil {
-			return fmt.Errorf("got the weight %s, %w", setting.Quote(args[1]), err)
-		}
-	}
-	return nil
 }
 
 func exportSite(fs *pflag.FlagSet) cli.Action {

@@ -24,6 +24,8 @@ func (d *daemon) answer(ctx context.Context, req control.Request) (any, error) {
 		return d.report(ctx, false), nil
 	case req.Command == control.Site:
 		return json.RawMessage(d.site(ctx, status.Question{Hearing: true})), nil
+	case req.Command == control.Overview:
+		return json.RawMessage(d.site(ctx, status.Question{})), nil
 	case req.Command == control.Change && req.Change != nil:
 		return d.order(ctx, *req.Change)
 	}

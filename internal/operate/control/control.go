@@ -35,7 +35,12 @@ const (
 	Status = "status" // the agent's report
 	Site   = "site"   // every box of the site, with its measurements
 	Change = "change" // make [Request.Change], and say in words what came of it
+	// Overview is [Site] without the measurements, as the page shows it.
+	Overview = "overview"
 )
+
+// ErrNoAgent says that no agent listens.
+var ErrNoAgent = errors.New("no agent answers")
 
 // A Request is a command to the agent.
 type Request struct {
@@ -159,7 +164,7 @@ func Call(ctx context.Context, path string, req Request, result any) error {
 	c, err := new(net.Dialer).DialContext(ctx, "unix", path)
 	switch {
 	case errors.Is(err, fs.ErrNotExist), errors.Is(err, syscall.ECONNREFUSED):
-		return fmt.Errorf("no agent answers at %s; start one, or name its --control-socket", path)
+		return fmt.Errorf("%w at %s; start one, or name its --control-socket", ErrNoAgent, path)
 	case errors.Is(err, fs.ErrPermission):
 		return fmt.Errorf("%s is root's; run this as root", path)
 	case err != nil:
