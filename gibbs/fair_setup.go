@@ -89,8 +89,7 @@ func (f *Fair) describeSensing(model *linkModel, a int, h Signal) {
 	most, least := float32(0), float32(1)
 	for own := f.firstMode[a]; own < f.firstMode[a+1]; own++ {
 		for other := f.firstMode[b]; other < f.firstMode[b+1]; other++ {
-			width := f.modes[other].width
-			chance := float32(model.defers(h.Power, width, min(1, float64(width)/float64(f.modes[own].width))))
+			chance := float32(model.defers(h.Power, min(1, float64(f.modes[other].width)/float64(f.modes[own].width))))
 			if chance > leastChance {
 				f.sense[own*n+other] = chance
 			}
@@ -118,12 +117,12 @@ func (f *Fair) foreignLoad(a, channel int, factor float64) float64 {
 	r, own, model, sum := &f.net.Radios[a], f.channels[channel], modelFor(f.net.Error), 0.0
 	for _, h := range r.Hears {
 		if other := &f.net.Radios[h.Radio]; other.Foreign && other.Channel.Overlaps(own) {
-			onPrimary := 0.0
-			if other.Channel.Overlaps(wlan.Channel{Centre: own.Primary(), Width: 20}) {
-				onPrimary = 1
+			load := factor * float64(other.Load)
+			if !other.Channel.Overlaps(wlan.Channel{Centre: own.Primary(), Width: 20}) {
+				load *= secondaryCost
 			}
-			if chance := model.defers(h.Power, other.Channel.Width, onPrimary); chance > leastChance {
-				sum += factor * chance * float64(other.Load)
+			if chance := model.defers(h.Power, 1); chance > leastChance {
+				sum += chance * load
 			}
 		}
 	}

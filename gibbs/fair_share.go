@@ -11,6 +11,9 @@ const (
 	// sense each other, and foreignCost is the part of a foreign load that is lost.
 	// All three are fitted, like the constants of the link model.
 	contenderCost, middleCost, foreignCost = 0.77, 0.25, 0.55
+	// secondaryCost is the part of that which is lost to a network off the primary channel:
+	// the radio then sends narrower frames and does not wait.
+	secondaryCost = 0.6
 	// backoffCost is the part of the air that the standard window leaves unused:
 	// 7.5 slots of 9 µs before a burst of 3 ms.
 	backoffCost = 0.0225

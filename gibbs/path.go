@@ -6,12 +6,10 @@ import (
 	"airfair/wlan"
 )
 
-// defers returns the chance that a radio defers to a sender of some width, whose beacons it
-// hears at a signal. onPrimary is the chance that the sender covers its primary channel.
-// Beacons take 20 MHz, and a wide frame spreads the same power.
-func (m *linkModel) defers(beacons wlan.DBm, width wlan.MHz, onPrimary float64) float64 {
-	signal := beacons.Plus(noiseExcess - widening(width))
-	if onPrimary == 1 {
+// defers returns the chance that a radio defers to a sender. onPrimary is the chance that the
+// sender covers its primary channel. A receiver locks on to a wide frame by its whole power.
+func (m *linkModel) defers(signal wlan.DBm, onPrimary float64) float64 {
+	if signal = signal.Plus(noiseExcess); onPrimary == 1 {
 		return m.senses(signal)
 	}
 	return onPrimary*m.senses(signal) + (1-onPrimary)*m.above.at(signal.Over(secondaryThreshold))
@@ -67,7 +65,7 @@ func (m *linkModel) path(r *Radio, width wlan.MHz, c *Client, signal wlan.DBm) p
 func (p *path) harm(beacons wlan.DBm, width wlan.MHz, deferred float64, source *Radio) float64 {
 	inr := beacons.Over(p.noise) - widening(max(width, p.width)) + interferenceExcess
 	sinr, jammed := p.snr-max(inr, wlan.DB(p.swell.at(inr))), p.jammed[p.standard]
-	lnKept, captured := min(0, jammed.at(sinr)-jammed.at(p.snr)), p.senses(beacons.Plus(-widening(width)))
+	lnKept, captured := min(0, jammed.at(sinr)-jammed.at(p.snr)), p.senses(beacons)
 	collided := max(collisionOdds*lnKept, -collisionLoss)
 	fails := p.failing.at(sinr) - p.failing.at(p.snr)
 	if !source.Foreign {
