@@ -22,13 +22,14 @@ const standby = 0.1
 // costs one pass over a radio's neighbours or a client's signals.
 type Fair struct {
 	*state
-	// A mode is a radio at one of its widths. Rates and interference depend on it, and on
+	// A mode is a radio at one width and power. Rates and interference depend on it, and on
 	// nothing else of a channel but overlap. Radio a has the modes from firstMode[a] to
 	// firstMode[a+1], and its choice k is modeOf[a][k].
 	modes     []mode
 	firstMode []int
 	modeOf    [][]int32
-	// changesBand says that some radio has a choice on another band.
+	// roams marks the radios with a choice of channel, and changesBand says that one has that on another band.
+	roams       []bool
 	changesBand bool
 
 	// links[i][k] is client i's link to its choice k, for each mode of that radio.
@@ -61,6 +62,7 @@ type Fair struct {
 type mode struct {
 	radio int
 	width wlan.MHz
+	gain  wlan.DB
 	// rates is Σ w ln rate over the radio's present clients.
 	rates float64
 }

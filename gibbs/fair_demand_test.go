@@ -2,6 +2,8 @@ package gibbs
 
 import (
 	"math"
+	"math/rand/v2"
+	"slices"
 	"testing"
 
 	"airfair/wlan"
@@ -99,5 +101,47 @@ func TestUploadsContendLikeFurtherRadios(t *testing.T) {
 	}
 	if up, down := NewFair(e.net).Share(0), cells(-100, everybody, 1, 1, 1, 1, 1).Share(0); math.Abs(float64(up-down)) > 0.01 {
 		t.Errorf("a share of %v beside four uploads, and %v beside four radios", up, down)
+	}
+}
+
+func TestWideWinsWhenIdleAndNarrowInACrowd(t *testing.T) {
+	for duty, want := range map[wlan.Share]wlan.MHz{0.05: 80, 1: 40} {
+		net := withDuty(cells(-62, everybody, 4, 4), duty).net
+		for n := range net.Radios {
+			r := &net.Radios[n]
+			r.Channel, r.Options, r.Price = fiveGHz(36, 80), []wlan.Channel{fiveGHz(36, 40), fiveGHz(44, 40)}, 0.1
+			r.PHY = wlan.PHY{Standard: wlan.StandardAC, Streams: 2}
+		}
+		e := NewFair(net)
+		if Search(e, 5000, rand.New(rand.NewPCG(1, 2))); e.Channel(0).Width != want || e.Channel(1).Width != want {
+			t.Errorf("at a duty of %v: %v", duty, e.Plan().Channels)
+		}
+	}
+}
+
+func TestAGainIsAChangeInEverySignalOfARadio(t *testing.T) {
+	build := func(shift wlan.DB) *Network {
+		net := cells(-70, everybody, 1, 2).net
+		net.Radios[1].Hears[0].Power = wlan.DBm(-78).Plus(shift)
+		for i := range net.Clients {
+			c := &net.Clients[i]
+			c.Hears = slices.Clone(c.Hears)
+			at := &c.Hears[slices.IndexFunc(c.Hears, func(h Signal) bool { return h.Radio == 0 })]
+			at.Power = at.Power.Plus(shift)
+		}
+		return net
+	}
+	net := build(0)
+	net.Radios[0].Options, net.Radios[0].Extras = []wlan.Channel{net.Radios[0].Channel}, []Extra{{Gain: -9, Price: 0.3}}
+	e, want := NewFair(net), NewFair(build(-9))
+	before := e.Throughput(1)
+	Adopt(e, Plan{Channels: e.Plan().Channels, Gains: []wlan.DB{-9, 0}})
+	for i := range net.Clients {
+		if math.Abs(float64(e.Throughput(i)-want.Throughput(i))) > 1e-6 {
+			t.Errorf("client %d gets %v, want %v", i, e.Throughput(i), want.Throughput(i))
+		}
+	}
+	if e.Throughput(1) == before || e.Price() != 0.3 || e.Plan().Gain(0) != -9 {
+		t.Errorf("a price of %v, in the plan %+v", e.Price(), e.Plan())
 	}
 }

@@ -39,18 +39,19 @@ func (f *Fair) listModes() {
 	n := len(f.cells)
 	f.modes, f.firstMode, f.modeOf = make([]mode, 0, n), make([]int, n+1), make([][]int32, n)
 	all := make([]int32, 0, 2*n)
+	f.roams = make([]bool, n)
 	for a, choices := range f.tunable {
-		first, start := len(f.modes), len(all)
-		for _, c := range choices {
-			width := f.channels[c].Width
+		r, first, start := &f.net.Radios[a], len(f.modes), len(all)
+		for choice, c := range choices {
+			m := mode{radio: a, width: f.channels[c].Width, gain: r.extra(choice).Gain}
+			f.roams[a] = f.roams[a] || c != choices[0]
 			f.changesBand = f.changesBand || f.channels[c].Band != f.Channel(a).Band
-			k := slices.IndexFunc(f.modes[first:], func(m mode) bool { return m.width == width })
+			k := slices.Index(f.modes[first:], m)
 			if k < 0 {
-				k, f.modes = len(f.modes)-first, append(f.modes, mode{radio: a, width: width})
+				k, f.modes = len(f.modes)-first, append(f.modes, m)
 			}
 			all = append(all, int32(first+k))
 		}
-		r := &f.net.Radios[a]
 		f.modeOf[a], f.firstMode[a+1] = all[start:], len(f.modes)
 		f.cells[a] = cell{mode: first, eager: eagerness(r.CWMin), crowd: newCrowd(r)}
 	}
@@ -89,7 +90,7 @@ func (f *Fair) describeSensing(model *linkModel, a int, h Signal) {
 	most, least := float32(0), float32(1)
 	for own := f.firstMode[a]; own < f.firstMode[a+1]; own++ {
 		for other := f.firstMode[b]; other < f.firstMode[b+1]; other++ {
-			chance := float32(model.defers(h.Power, min(1, float64(f.modes[other].width)/float64(f.modes[own].width))))
+			chance := float32(model.defers(h.Power.Plus(f.modes[other].gain), min(1, float64(f.modes[other].width)/float64(f.modes[own].width))))
 			if chance > leastChance {
 				f.sense[own*n+other] = chance
 			}
@@ -165,7 +166,7 @@ func (f *Fair) describeClients(model *linkModel) []uint64 {
 				if cap(harms)-len(harms) < len(c.Hears) {
 					harms = make([]harm, 0, max(1024, len(c.Hears)))
 				}
-				p, start := model.path(&f.net.Radios[a], f.modes[own].width, c, signal), len(harms)
+				p, start := model.path(&f.net.Radios[a], &f.modes[own], c, signal), len(harms)
 				harms = f.appendHarms(harms, p, own, c.Hears, coupled)
 				links = append(links, link{p.lnRate, harms[start:]})
 			}
@@ -186,7 +187,7 @@ func (f *Fair) appendHarms(harms []harm, p path, own int, hears []Signal, couple
 			continue
 		}
 		for other := f.firstMode[h.Radio]; other < f.firstMode[h.Radio+1]; other++ {
-			ln := p.harm(h.Power, f.modes[other].width, float64(f.sense[own*len(f.modes)+other]), &f.net.Radios[h.Radio])
+			ln := p.harm(h.Power.Plus(f.modes[other].gain), f.modes[other].width, float64(f.sense[own*len(f.modes)+other]), &f.net.Radios[h.Radio])
 			if ln < -leastHarm {
 				linear := int32((1/(1-ln+ln*ln/2) - 1) / harmUnit) // about e^ln − 1
 				harms = append(harms, harm{int32(other), linear, int32(ln/harmUnit) - linear})
@@ -199,7 +200,7 @@ func (f *Fair) appendHarms(harms []harm, p path, own int, hears []Signal, couple
 
 // canClash is false if no plan can make two radios overlap.
 func (f *Fair) canClash(a, b int) bool {
-	return f.clash(a, b) || len(f.tunable[a])+len(f.tunable[b]) > 2 && f.Channel(a).Band == f.Channel(b).Band || f.changesBand
+	return f.clash(a, b) || (f.roams[a] || f.roams[b]) && f.Channel(a).Band == f.Channel(b).Band || f.changesBand
 }
 
 // couple lists each radio's rivals, and then its other near radios.

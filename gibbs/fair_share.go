@@ -6,8 +6,11 @@ const (
 	// leastFree is the part of a channel that a radio gets by contending for it,
 	// however busy foreign networks are.
 	leastFree = 0.25
-	// A contender costs less than a whole turn, since frames that start together
-	// often both arrive. middleCost is what a pair of contenders adds if they do not
+	// The first contender takes half of the air and collides too, which adds firstCost.
+	// Two cells on one channel then get what they do in ns-3.
+	firstCost = 0.35
+	// Further contenders cost less than a whole turn, since they also hold each other up and
+	// frames that start together often both arrive. middleCost is what a pair of contenders adds if they do not
 	// sense each other, and foreignCost is the part of a foreign load that is lost.
 	// All three are fitted, like the constants of the link model.
 	contenderCost, middleCost, foreignCost = 0.77, 0.25, 0.55
@@ -47,9 +50,10 @@ func (f *Fair) share(a int) {
 		return
 	}
 	// The share is convex in the contenders, so rivals that come and go cost less than their mean.
-	cost := contenderCost * c.mean
+	each := contenderCost + firstCost/max(c.mean, 1)
+	cost := each * c.mean
 	if c.variance > tie {
-		cost -= contenderCost * contenderCost * c.variance / (c.contenders + max(contenderCost*c.mean, contenderCost*c.variance/c.mean, contenderCost))
+		cost -= each * each * c.variance / (c.contenders + each*max(c.mean, c.variance/c.mean, 1))
 	}
 	c.lnShare -= ln(1 + cost/c.contenders + middleCost*c.middle)
 }

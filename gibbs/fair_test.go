@@ -222,7 +222,7 @@ func nobody(_, _ int) bool    { return false }
 func TestFairSeesWhatThePapersMiss(t *testing.T) {
 	alone := cells(-100, nobody, 1).Throughput(0)
 	sharing, hidden := cells(-60, everybody, 1, 1).Throughput(0), cells(-60, nobody, 1, 1).Throughput(0)
-	if alone < 55 || sharing < 0.4*alone || sharing > 0.6*alone || hidden > 0.3*sharing {
+	if alone < 55 || sharing < 0.34*alone || sharing > 0.5*alone || hidden > 0.14*alone {
 		t.Errorf("alone %.1f, sharing %.1f, with a hidden interferer %.1f Mb/s", alone, sharing, hidden)
 	}
 	chain := cells(-100, func(a, b int) bool { return a == 1 || b == 1 }, 1, 1, 1)

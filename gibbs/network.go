@@ -28,7 +28,9 @@ type Radio struct {
 	Options []wlan.Channel
 	// Price is what leaving Channel costs, in units of energy.
 	Price float64
-	Hears []Signal
+	// Extras says more of the first so many Options.
+	Extras []Extra
+	Hears  []Signal
 	// Noise is in 20 MHz.
 	Noise wlan.DBm
 	// Background is air lost to sources that are not among the radios.
@@ -59,6 +61,33 @@ type Radio struct {
 	// Deprecated: use Penalties.
 	Tolls []Toll
 }
+
+// An Extra is the rest of an option.
+type Extra struct {
+	// Gain is added to the radio's power, and so to its signal everywhere. Only [Fair] heeds it.
+	Gain wlan.DB
+	// Price is added to the radio's.
+	Price float64
+}
+
+// Choice returns the choice that has a channel and a gain, or 0 if there is none.
+func (r *Radio) Choice(c wlan.Channel, gain wlan.DB) int {
+	for k, option := range r.Options {
+		if option == c && r.extra(k+1).Gain == gain {
+			return k + 1
+		}
+	}
+	return 0
+}
+
+func (r *Radio) extra(choice int) Extra {
+	if choice == 0 || choice > len(r.Extras) {
+		return Extra{}
+	}
+	return r.Extras[choice-1]
+}
+
+func (r *Radio) price(choice int) float64 { return away(choice)*r.Price + r.extra(choice).Price }
 
 // A Penalty is the part of its air, under 1, that a radio loses while another sends on its channel.
 type Penalty struct {
@@ -108,6 +137,16 @@ type Client struct {
 type Plan struct {
 	Channels []wlan.Channel
 	Radios   []int
+	// Gains holds each radio's change of power, and is nil if there is none.
+	Gains []wlan.DB
+}
+
+// Gain returns a radio's change of power.
+func (p Plan) Gain(radio int) wlan.DB {
+	if p.Gains == nil {
+		return 0
+	}
+	return p.Gains[radio]
 }
 
 // An Energy is a function of a network's plan, lower being better, that can be
@@ -133,7 +172,7 @@ type Energy interface {
 func Adopt(e Energy, p Plan) {
 	s := e.base()
 	for n, c := range p.Channels {
-		if k := 1 + slices.Index(s.net.Radios[n].Options, c); k != s.tuned[n] {
+		if k := s.net.Radios[n].Choice(c, p.Gain(n)); k != s.tuned[n] {
 			e.Switch(n, k)
 		}
 	}
@@ -213,6 +252,12 @@ func (s *state) Plan() Plan {
 	p := Plan{Channels: make([]wlan.Channel, len(s.tuned)), Radios: make([]int, len(s.joined))}
 	for n := range p.Channels {
 		p.Channels[n] = s.Channel(n)
+		if gain := s.net.Radios[n].extra(s.tuned[n]).Gain; gain != 0 {
+			if p.Gains == nil {
+				p.Gains = make([]wlan.DB, len(s.tuned))
+			}
+			p.Gains[n] = gain
+		}
 	}
 	for i := range p.Radios {
 		p.Radios[i] = s.Radio(i)
@@ -224,7 +269,7 @@ func (s *state) Plan() Plan {
 func (s *state) Price() float64 {
 	sum := 0.0
 	for n, choice := range s.tuned {
-		sum += away(choice) * s.net.Radios[n].Price
+		sum += s.net.Radios[n].price(choice)
 	}
 	for i, choice := range s.joined {
 		sum += away(choice) * s.net.Clients[i].Price

@@ -15,7 +15,7 @@ func (m *linkModel) defers(signal wlan.DBm, onPrimary float64) float64 {
 	return onPrimary*m.senses(signal) + (1-onPrimary)*m.above.at(signal.Over(secondaryThreshold))
 }
 
-// A path is the link between a client and a radio at one width.
+// A path is the link between a client and a radio in one mode.
 type path struct {
 	*linkModel
 	// lnRate is the expected ln Mb/s without interference.
@@ -27,12 +27,13 @@ type path struct {
 	noise wlan.DBm
 }
 
-func (m *linkModel) path(r *Radio, width wlan.MHz, c *Client, signal wlan.DBm) path {
+func (m *linkModel) path(r *Radio, at *mode, c *Client, signal wlan.DBm) path {
+	signal, quieter := signal.Plus(at.gain), max(c.Quieter+at.gain, 0)
 	phy := linkPHY(r.PHY, c.PHY, r.Channel.Band)
 	p, clean := path{linkModel: m, standard: phy.Standard, noise: r.Noise}, m.clean[phy.Standard]
 	// Acknowledgements need the way back, so the weaker direction sets the width.
-	weaker, wider := signal.Plus(-max(c.Quieter, 0)), 0.0
-	for w := max(width, 20); w >= 20 && wider < sureChance; w /= 2 {
+	weaker, wider := signal.Plus(-quieter), 0.0
+	for w := max(at.width, 20); w >= 20 && wider < sureChance; w /= 2 {
 		fits := m.senses(weaker)
 		if w > 20 {
 			fits = m.above.at(weaker.Over(narrowBelow) - widening(w))
@@ -40,7 +41,7 @@ func (m *linkModel) path(r *Radio, width wlan.MHz, c *Client, signal wlan.DBm) p
 		snr := signal.Over(r.Noise) - widening(w)
 		rate := clean.at(snr)
 		if c.Uplink > 0 {
-			rate += float64(c.Uplink) * (clean.at(snr-c.Quieter) - rate)
+			rate += float64(c.Uplink) * (clean.at(snr-quieter) - rate)
 		}
 		if w == 20 && phy.Standard == wlan.StandardAC {
 			rate = min(rate, lnTopAC20)
@@ -84,5 +85,5 @@ var lnTopAC20 = math.Log(float64(ladder[rungs[wlan.StandardAC]-2].goodput))
 // Rate returns what a client's link to a radio should carry with a clean channel to
 // itself, at a signal that is known up to a normal error.
 func Rate(r *Radio, c *Client, signal wlan.DBm, sigma wlan.DB) wlan.Mbps {
-	return wlan.Mbps(math.Exp(modelFor(sigma).path(r, r.Channel.Width, c, signal).lnRate))
+	return wlan.Mbps(math.Exp(modelFor(sigma).path(r, &mode{width: r.Channel.Width}, c, signal).lnRate))
 }

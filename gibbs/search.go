@@ -26,7 +26,7 @@ func Search(e Energy, budget int, rng *rand.Rand) {
 	// A handful of choices does not need the whole budget.
 	for round, limit := 1, s.spent()+budget; round <= sweep*sweep && s.spent() < limit; round++ {
 		clients := clientHeat
-		if round%4 == 0 {
+		if round%2 == 0 {
 			clients *= 6 // enough to get a whole cell over to another radio
 		}
 		s.anneal(min(annealSweeps, (limit-s.spent())/sweep+1), clients)
@@ -87,7 +87,7 @@ func (s *search) spent() int { return s.work + s.toil/toilPerDifference }
 
 func (s *search) switchCost(n, choice int) float64 {
 	s.work++
-	return s.e.SwitchDelta(n, choice) + (away(choice)-away(s.tuned[n]))*s.net.Radios[n].Price
+	return s.e.SwitchDelta(n, choice) + s.net.Radios[n].price(choice) - s.net.Radios[n].price(s.tuned[n])
 }
 
 func (s *search) moveCost(i, choice int) float64 {
