@@ -21,11 +21,13 @@ type Scan struct {
 	Stay bool `json:",omitzero"`
 }
 
-// Switch asks for an announced channel switch, and a [Switched].
+// Switch asks for an announced switch of channel or width, and a [Switched]. To an
+// [Unchecked] channel, the answer comes once the check has begun.
 type Switch struct{ Channel wlan.Channel }
 
-// Tuning returns all that the switch is to set.
-func (s Switch) Tuning() wlan.Tuning { return wlan.Tuning{Channel: s.Channel} }
+// SetPower holds the radio's power so far under [Radio.MaxPower]; 0 undoes it. A [Radio]
+// with the power that is read back should follow.
+type SetPower struct{ Cut wlan.DB }
 
 // Send delivers a message to other radios, on this box or on others. It may be
 // lost, late or repeated.
@@ -100,7 +102,8 @@ type DecisionKind string
 
 // The kinds of decision.
 const (
-	Switching DecisionKind = "switch"  // the radio changes channel
+	Switching DecisionKind = "switch"  // the radio changes channel or width
+	Powering  DecisionKind = "power"   // the radio changes its power
 	Steering  DecisionKind = "steer"   // a client is asked to move
 	Accessing DecisionKind = "access"  // CWmin changes
 	Proposing DecisionKind = "would"   // in observe mode: what auto would do
@@ -113,6 +116,7 @@ const (
 func (Sample) action()        {}
 func (Scan) action()          {}
 func (Switch) action()        {}
+func (SetPower) action()      {}
 func (Send) action()          {}
 func (Gossip) action()        {}
 func (Measure) action()       {}

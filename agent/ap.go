@@ -11,6 +11,7 @@
 package agent
 
 import (
+	"fmt"
 	"math/rand/v2"
 	"time"
 
@@ -84,6 +85,8 @@ func (a *AP) Step(now time.Duration, ev Event) []Action {
 		a.configure(ev.Config)
 	case Radio:
 		a.radioChanged(ev.state())
+	case Radar:
+		a.radar(ev.Channel)
 	case Sampled:
 		a.sampled(borrow(&a.samples, ev.Clients, sample), observe.Survey(ev.Survey))
 	case Scanned:
@@ -130,6 +133,7 @@ func (a *AP) age() {
 	a.governor.Age(a.coordinator.Kind().Restless)
 	a.seen.Clients.Age()
 	a.actuator.Steering.Age()
+	a.actuator.Power.Watch(a.coordinator.Kind().Modelled)
 	a.beliefs.Age()
 	a.coordinator.Review()
 	a.seen.Poll(a.actuator.Tuner.Switching())
@@ -141,6 +145,7 @@ func (a *AP) configure(cfg Config) {
 	a.node.Configure(cfg.settings())
 	a.coordinator.SetPolicy(kind, kind.Cooling(cfg.Temperature, cfg.CoolingSteps))
 	a.seen.Configure()
+	a.actuator.Power.Watch(kind.Modelled)
 	a.node.Changed(core.Urgent)
 }
 
@@ -168,10 +173,17 @@ func (a *AP) radioChanged(s observe.State) {
 		a.publisher.ForgetBeacon()
 	}
 	if a.seen.Radio.Channel != was.Channel {
-		a.actuator.Tuner.Retuned(wlan.Tuning{Channel: was.Channel})
+		a.actuator.Tuner.Retuned(was.Channel)
 	}
 	a.seen.Configure()
 	a.node.Changed(core.Urgent)
+}
+
+func (a *AP) radar(c wlan.Channel) {
+	if c.Valid() {
+		pause := a.governor.Radar.Detected(c)
+		a.node.Decide(core.Decision{Kind: core.Noting, What: fmt.Sprintf("the site keeps off channel %v for %v", c, pause.Round(time.Minute)), Why: "the radio has detected radar there"})
+	}
 }
 
 func (a *AP) sampled(samples []observe.ClientSample, survey observe.Survey) {

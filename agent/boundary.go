@@ -53,6 +53,8 @@ func (r Radio) state() observe.State {
 		Up: r.Up, Channel: r.Channel, Usable: r.Usable, Fixed: r.Fixed, NoScan: r.NoScan, Uplinks: r.Uplinks, TxPower: r.TxPower,
 		Networks: convert(r.Networks, func(n Network) core.Network { return core.Network(n) }), Can: observe.Abilities(r.Can),
 		PHY: r.PHY, Backhaul: r.Backhaul, Box: r.Box,
+		MaxWidth: r.MaxWidth, Resized: r.Resized, MaxPower: r.MaxPower, Checking: r.Checking, OneWay: r.OneWay,
+		Unchecked: convert(r.Unchecked, func(u Unchecked) observe.Unchecked { return observe.Unchecked(u) }),
 	}
 }
 
@@ -66,7 +68,7 @@ func (s Scanned) scan(buffer *[]observe.Sighting) observe.Scan {
 func (cfg Config) settings() core.Settings {
 	cfg = cfg.withIntervals()
 	return core.Settings{
-		Name: cfg.Name, Acting: cfg.Mode == Auto, ChannelInterval: cfg.ChannelInterval, SteerInterval: cfg.SteerInterval,
+		Knobs: core.Knobs(max(cfg.Tune, TuneChannel)), Name: cfg.Name, Acting: cfg.Mode == Auto, ChannelInterval: cfg.ChannelInterval, SteerInterval: cfg.SteerInterval,
 		Channels: core.ChannelList{Numbers: cfg.Channels, On6GHz: cfg.Channels6GHz}, Pinned: cfg.Pinned, NoScans: cfg.NoScans, NoReports: cfg.NoReports,
 		ClientWeights: cfg.ClientWeights, SSIDWeights: cfg.SSIDWeights, MaxAskedWeight: cfg.MaxAskedWeight,
 		ExcludedClients: cfg.ExcludedClients, ExcludedSSIDs: cfg.ExcludedSSIDs,
@@ -94,7 +96,8 @@ func (o *outbox) take() (actions []Action) {
 func (o *outbox) decided(d core.Decision)            { o.do(decision(d)) }
 func (o *outbox) Sample()                            { o.do(Sample{}) }
 func (o *outbox) Scan(f wlan.MHz, stay bool)         { o.do(Scan{Frequency: f, Stay: stay}) }
-func (o *outbox) Switch(t wlan.Tuning)               { o.do(Switch{Channel: t.Channel}) }
+func (o *outbox) Switch(c wlan.Channel)              { o.do(Switch{Channel: c}) }
+func (o *outbox) SetPower(cut wlan.DB)               { o.do(SetPower{Cut: cut}) }
 func (o *outbox) SetCWMin(slots int)                 { o.do(SetCWMin{Slots: slots}) }
 func (o *outbox) Advertise(s *beacon.Summary)        { o.do(Advertise{Summary: s}) }
 func (o *outbox) Gossip(m wire.Message)              { o.do(Gossip{&Message{m}}) }

@@ -43,7 +43,9 @@ type Config struct {
 	Channels []int
 	// Channels6GHz lists further primaries, which are on 6 GHz whatever their number.
 	Channels6GHz []int `json:",omitempty"`
-	// Pinned keeps the radio on the channel where it is.
+	// Tune says what the default policy may change. The papers' policies change only channels.
+	Tune Knobs `json:",omitzero"`
+	// Pinned keeps the radio on the channel where it is, at its width and its configured power.
 	Pinned bool
 	// NoScans keeps the radio from ever scanning. It still listens on its own channel.
 	NoScans bool `json:",omitzero"`

@@ -1,6 +1,8 @@
 package agent
 
 import (
+	"time"
+
 	"airfair/lockproto"
 	"airfair/wlan"
 )
@@ -41,7 +43,30 @@ type Radio struct {
 	Backhaul wlan.Mbps `json:",omitzero"`
 	// Box is the same for all radios of one device, or 0.
 	Box wlan.MAC `json:",omitzero"`
+
+	// MaxWidth is the configured width, or 0 if the width must stay. Resized is like Usable, for
+	// the other widths up to that.
+	MaxWidth wlan.MHz       `json:",omitzero"`
+	Resized  []wlan.Channel `json:",omitempty"`
+	// MaxPower is what the radio sends with on this channel when no [SetPower] holds. It is
+	// unknown if the power cannot be set. TxPower is read back.
+	MaxPower wlan.Maybe[wlan.DBm] `json:",omitzero"`
+	// Unchecked lists the channels of the present width that the radio may use after a radar check.
+	Unchecked []Unchecked `json:",omitempty"`
+	// Checking says that such a check runs on Channel, and OneWay that the present channel
+	// would need another once the radio has left it, as outside ETSI.
+	Checking bool `json:",omitzero"`
+	OneWay   bool `json:",omitzero"`
 }
+
+// An Unchecked channel silences a radio for some time before it can be used.
+type Unchecked struct {
+	Channel wlan.Channel
+	Check   time.Duration
+}
+
+// Radar says that the radio has detected radar. hostapd moves it, and a [Radio] follows.
+type Radar struct{ Channel wlan.Channel }
 
 // A Network is one BSS of a radio.
 type Network struct {
@@ -150,7 +175,7 @@ type StationReport struct {
 // Switched answers [Switch], always, and within [SwitchTime] if it can. After a
 // minute without it, the agent takes the last [Radio] for the answer.
 type Switched struct {
-	// Channel is read back from the radio: where it really is.
+	// Channel is read back from the radio: where it really is, or where it checks for radar.
 	Channel wlan.Channel
 	Err     string
 }
@@ -168,6 +193,7 @@ type PeerLeft struct{ Radio wlan.MAC }
 func (Tick) event()          {}
 func (Configure) event()     {}
 func (Radio) event()         {}
+func (Radar) event()         {}
 func (Sampled) event()       {}
 func (Scanned) event()       {}
 func (Measured) event()      {}

@@ -43,11 +43,12 @@ func (s *script) heard(r *rig) []Sighting {
 
 func (s *script) event(r *rig) Event {
 	b, client := r.boxes[0], draw(s, wlan.MAC{6}, wlan.MAC{6, 0, 0, 0, 0, 1}, wlan.MAC{})
-	switch draw(s, "sample", "scan", "measure", "probe", "station", "switch", "radio") {
+	switch draw(s, "sample", "scan", "measure", "probe", "station", "switch", "radio", "radar") {
 	case "sample":
 		c := ClientSample{
 			MAC: client, BSSID: draw(s, b.id, wlan.MAC{}), Signal: wlan.Known(number[wlan.DBm](s, -60)),
 			Traffic: wlan.Known(number[wlan.Mbps](s, 5)), Goodput: wlan.Known(number[wlan.Mbps](s, 50)), Transitions: true,
+			Upload: wlan.Known(number[wlan.Mbps](s, 1)), Airtime: wlan.Known(number[wlan.Share](s, 0.5)), PHY: wlan.PHY{Streams: draw(s, 0, 2, -1)},
 		}
 		return Sampled{Clients: draw(s, []ClientSample{c}, []ClientSample{c, c}), Survey: s.survey()}
 	case "scan":
@@ -60,6 +61,8 @@ func (s *script) event(r *rig) Event {
 		return Probed{Client: client, Signal: number[wlan.DBm](s, -60)}
 	case "station":
 		return StationReport{Client: client, Heard: s.heard(r), Weight: number[wlan.Weight](s, 1)}
+	case "radar":
+		return Radar{Channel: s.channel()}
 	case "switch":
 		return Switched{Channel: s.channel()}
 	}
@@ -67,6 +70,9 @@ func (s *script) event(r *rig) Event {
 	radio.Up, radio.Channel, radio.Usable = draw(s, true, false), s.channel(), []wlan.Channel{s.channel(), s.channel()}
 	radio.Can = Abilities{true, true, true, true, true}
 	radio.Networks = draw(s, radio.Networks, nil, []Network{{b.id, strings.Repeat("x", 33)}}, append(make([]Network, wire.MaxNetworks), radio.Networks...))
+	radio.MaxWidth, radio.Resized, radio.Unchecked = draw[wlan.MHz](s, 0, 80, -1), []wlan.Channel{s.channel()}, []Unchecked{{s.channel(), draw(s, time.Minute, -1)}}
+	radio.TxPower, radio.MaxPower, radio.Backhaul = wlan.Known(number[wlan.DBm](s, 20)), wlan.Known(number[wlan.DBm](s, 20)), number[wlan.Mbps](s, 0)
+	radio.PHY.Streams = draw(s, 0, 2, -1, 99)
 	return radio
 }
 
@@ -82,7 +88,9 @@ func FuzzDriver(f *testing.F) {
 	f.Add([]byte{0, 6, 0, 0, 0, 0, 2})          // its SSID is too long
 	f.Add([]byte{0, 6, 0, 0, 0, 0, 3})          // it is one of too many
 	f.Fuzz(func(t *testing.T, data []byte) {
-		r := crowded(t, func(c *Config) { c.ChannelInterval, c.SteerInterval = 5*time.Second, 5*time.Second }).run(21 * time.Second)
+		r := crowded(t, func(c *Config) {
+			c.ChannelInterval, c.SteerInterval, c.Tune = 5*time.Second, 5*time.Second, TuneChannel|TuneWidth|TunePower
+		}).run(21 * time.Second)
 		b := r.boxes[0]
 		for s := script(data[:min(len(data), 100)]); len(s) > 0; {
 			ev := s.event(r)

@@ -1,11 +1,13 @@
 package agent
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
 	"time"
 
+	"airfair/agent/internal/coordinator"
 	"airfair/agent/internal/governor"
 	"airfair/agent/internal/observe"
 	"airfair/agent/internal/view"
@@ -28,10 +30,10 @@ func (a *AP) Status(now time.Duration) Status {
 		Would:    decisions(a.coordinator.Would()), Decisions: decisions(a.node.Log.Recent()),
 		Options: []ChannelOption{}, Clients: []ClientStatus{}, Neighbours: []NeighbourStatus{},
 	}
-	if !radio.Up {
+	if a.explainKnobs(&s); !radio.Up {
 		return s
 	}
-	r.Options = radio.Others() // also those that it may not take now
+	r.Options, r.Offers = radio.Others(), nil // also those that it may not take now
 	self := []wlan.MAC{a.node.ID}
 	v := view.Around(r, a.peers, a.node.Settings.Acting).View(view.Scope{Switchers: self, Steerers: self, Imagine: kind.Modelled})
 	e := gibbs.NewFair(v.Network())
@@ -61,6 +63,34 @@ func (a *AP) Status(now time.Duration) Status {
 		}
 	}
 	return s
+}
+
+func (a *AP) explainKnobs(s *Status) {
+	radio, power, tuner := a.seen.Radio, &a.actuator.Power, &a.actuator.Tuner
+	s.Tune, s.Width, s.MaxWidth = Knobs(a.node.Settings.Knobs), radio.Channel.Width, max(radio.MaxWidth, radio.Channel.Width)
+	s.TxPower, s.PowerCut, s.Checking, s.Radar = radio.TxPower, power.Cut(), radio.Checking, tuner.RadarClosed()
+	s.Untapped = convert(a.coordinator.Untapped(), func(u coordinator.Untapped) KnobGain { return KnobGain{Knobs(u.Knob), u.Gain} })
+	if !a.coordinator.Kind().Modelled {
+		s.Tune &= TuneChannel
+	}
+	switch {
+	case s.Width < s.MaxWidth:
+		s.WhyWidth = cmp.Or(tuner.WhyWidth(), "it was narrower than configured when the agent found it")
+	case !s.Tune.Has(TuneWidth):
+		s.WhyWidth = "as configured: the agent may not change it"
+	default:
+		s.WhyWidth = "as configured: no narrower channel has been worth a switch"
+	}
+	switch {
+	case s.PowerCut > 0:
+		s.WhyPower = power.Why()
+	case !s.Tune.Has(TunePower):
+		s.WhyPower = "as configured: the agent may not change it"
+	case power.WhyFixed() == "" && power.Why() == "" && power.Needed():
+		s.WhyPower = "as configured: clients are or have been where they need it all"
+	default:
+		s.WhyPower = "as configured: " + cmp.Or(power.WhyFixed(), power.Why(), "no less has been worth a change")
+	}
 }
 
 func claim(c *observe.Client, made bool) wlan.Maybe[bool] {

@@ -25,6 +25,8 @@ type rig struct {
 	// stations has the counts in their beacons.
 	sameSSID []wlan.MAC
 	stations map[wlan.MAC]int
+	// apart is how much fainter than its own a cell hears the other radios.
+	apart wlan.DB
 	// surveyed keeps surveys working beside foreign networks.
 	surveyed bool
 	// pauses says which clients have nothing to send now. Without it, all take all that they can get.
@@ -40,6 +42,12 @@ type box struct {
 	clients []wlan.MAC
 	// signal is how loud it is everywhere.
 	signal wlan.DBm
+	// cut is what it has really been turned down by. A deaf driver ignores a new power, and a lying
+	// one reads it back all the same.
+	cut         wlan.DB
+	deaf, lying bool
+	// uplink is how loud it hears its clients.
+	uplink wlan.DBm
 	// hidden is how many of the busy radios on its channel take none of its air.
 	hidden int
 	// hungry clients have a backlog. Beside another sender the radio then leaves
@@ -54,6 +62,8 @@ type box struct {
 	// bend changes its samples, and hears replaces what its clients report.
 	bend  func(*Sampled)
 	hears []Sighting
+	// switched changes its radio after a switch.
+	switched func()
 	// switchLost makes its driver ignore a switch and never answer.
 	switchLost bool
 	// goodput gives its clients' measured rate on a channel.
@@ -106,7 +116,7 @@ func newRig(t *testing.T, adjust func(*Config), clients ...int) *rig {
 			adjust(&cfg)
 		}
 		id := wlan.MAC{2, 0, 0, 0, byte(n), 0}
-		b := &box{AP: NewAP(id, cfg, rand.New(rand.NewPCG(uint64(n), 1))), id: id, cfg: cfg, signal: -55, goodput: func(wlan.Channel) wlan.Mbps { return 59 }}
+		b := &box{AP: NewAP(id, cfg, rand.New(rand.NewPCG(uint64(n), 1))), id: id, cfg: cfg, signal: -55, uplink: -55, goodput: func(wlan.Channel) wlan.Mbps { return 59 }}
 		b.radio = Radio{Up: true, Channel: twoGHz(1), Networks: []Network{{id, "home"}}, Can: Abilities{Measure: true}}
 		for number := 1; number <= 13; number++ {
 			b.radio.Usable = append(b.radio.Usable, twoGHz(number))
@@ -155,7 +165,7 @@ func (r *rig) perform(b *box, act Action) {
 	case Sample:
 		r.feed(b, r.sample(b))
 	case Scan:
-		answer := Scanned{Frequency: act.Frequency, Heard: r.hear(act.Frequency), Err: b.scanErr, SameSSID: r.sameSSID, Stations: r.stations}
+		answer := Scanned{Frequency: act.Frequency, Heard: r.hear(b, act.Frequency), Err: b.scanErr, SameSSID: r.sameSSID, Stations: r.stations}
 		if act.Frequency != b.radio.Channel.Primary() {
 			answer.Err = cmp.Or(answer.Err, b.awayErr)
 		}
@@ -163,7 +173,7 @@ func (r *rig) perform(b *box, act Action) {
 	case Measure:
 		answer := Measured{Client: act.Client}
 		if answer.Heard = b.hears; !b.silent && b.hears == nil {
-			answer.Heard = r.hear(act.Frequencies...)
+			answer.Heard = r.hear(b, act.Frequencies...)
 		}
 		r.feed(b, answer)
 	case Switch:
@@ -174,6 +184,18 @@ func (r *rig) perform(b *box, act Action) {
 			b.radio.Channel = act.Channel
 		}
 		r.feed(b, Switched{Channel: b.radio.Channel, Err: b.switchErr})
+		if b.switched != nil {
+			b.switched()
+			r.feed(b, b.radio)
+		}
+	case SetPower:
+		if !b.deaf {
+			b.cut = act.Cut
+		}
+		if !b.deaf || b.lying {
+			b.radio.TxPower = wlan.Known(b.radio.MaxPower.Or(0).Plus(-act.Cut))
+			r.feed(b, b.radio)
+		}
 	case Steer:
 		if to := r.boxes[act.Target.BSSID[4]]; !b.stubborn && slices.Contains(b.clients, act.Client) {
 			b.clients, to.clients = slices.DeleteFunc(b.clients, func(c wlan.MAC) bool { return c == act.Client }), append(to.clients, act.Client)
@@ -199,11 +221,15 @@ func (r *rig) deliver(from *box, m *Message, to []wlan.MAC) {
 	}
 }
 
-func (r *rig) hear(on ...wlan.MHz) []Sighting {
+func (r *rig) hear(at *box, on ...wlan.MHz) []Sighting {
 	all := slices.Clone(r.foreign)
 	for _, b := range r.boxes {
 		if b.radio.Up {
-			all = append(all, Sighting{BSSID: b.id, Channel: b.radio.Channel, Signal: b.signal})
+			signal := b.signal
+			if b != at {
+				signal = signal.Plus(-r.apart)
+			}
+			all = append(all, Sighting{BSSID: b.id, Channel: b.radio.Channel, Signal: signal.Plus(-b.cut)})
 		}
 	}
 	return slices.DeleteFunc(all, func(s Sighting) bool { return !slices.Contains(on, s.Channel.Primary()) })
@@ -212,7 +238,7 @@ func (r *rig) hear(on ...wlan.MHz) []Sighting {
 func (r *rig) sample(b *box) Sampled {
 	sharing := -b.hidden
 	for _, o := range r.boxes {
-		if o == b || o.radio.Channel == b.radio.Channel && len(o.clients) > 0 {
+		if o == b || o.radio.Channel.Overlaps(b.radio.Channel) && len(o.clients) > 0 {
 			sharing++
 		}
 	}
@@ -235,7 +261,7 @@ func (r *rig) sample(b *box) Sampled {
 	}
 	for _, c := range b.clients {
 		s.Clients = append(s.Clients, ClientSample{
-			MAC: c, BSSID: b.id, Signal: wlan.Known[wlan.DBm](-55), Traffic: wlan.Known(traffic(c)),
+			MAC: c, BSSID: b.id, Signal: wlan.Known(b.uplink), Traffic: wlan.Known(traffic(c)),
 			Goodput: wlan.Known(b.goodput(b.radio.Channel)), Transitions: !b.legacy, Reports: !b.legacy, Backlogged: b.hungry,
 		})
 	}

@@ -26,6 +26,23 @@ type Status struct {
 	Delay float64 `json:"delay"`
 	CWMin int     `json:"cw_min"`
 
+	// Tune is what the agent may change. Width and TxPower are the present ones, under the
+	// configured MaxWidth, and by PowerCut under the configured power.
+	Tune     Knobs                `json:"tune"`
+	Width    wlan.MHz             `json:"width_mhz"`
+	MaxWidth wlan.MHz             `json:"max_width_mhz"`
+	TxPower  wlan.Maybe[wlan.DBm] `json:"tx_dbm"`
+	PowerCut wlan.DB              `json:"power_cut_db"`
+	// WhyWidth and WhyPower say in a sentence why they are as they are.
+	WhyWidth string `json:"why_width"`
+	WhyPower string `json:"why_power"`
+	// Untapped is what an observing agent expects of the knobs that it has not been given.
+	Untapped []KnobGain `json:"untapped,omitempty"`
+	// Checking says that the radio is silent for a radar check.
+	Checking bool `json:"radar_check,omitzero"`
+	// Radar lists the 20 MHz channels that it keeps off, since it or a peer has detected radar there.
+	Radar []wlan.MHz `json:"radar_mhz,omitempty"`
+
 	// Why says in a sentence why the radio is on its channel.
 	Why string `json:"why"`
 	// NoScan says why the radio does not scan other channels, if it does not.
@@ -39,6 +56,12 @@ type Status struct {
 	Neighbours []NeighbourStatus `json:"neighbours"`
 	// Decisions holds the last few, oldest first.
 	Decisions []Decision `json:"decisions"`
+}
+
+// A KnobGain is the predicted gain of letting the agents nearby turn one more knob.
+type KnobGain struct {
+	Knob Knobs   `json:"knob"`
+	Gain float64 `json:"gain"`
 }
 
 // A ChannelOption is a channel, and the predicted gain of moving there with

@@ -163,11 +163,18 @@ func (c Channel) String() string {
 }
 
 // A Tuning is all that a plan sets on one radio. It travels as one value from the
-// search to the driver, so that a further knob is a further field.
+// search to the actions that apply it, so that a further knob is a further field.
 type Tuning struct {
 	// Channel has the band, the primary and the width.
 	Channel Channel
+	// Cut is how far the power is under the configured one.
+	Cut DB
 }
 
 // String returns the tuning as a log line names it.
-func (t Tuning) String() string { return t.Channel.String() }
+func (t Tuning) String() string {
+	if t.Cut == 0 {
+		return t.Channel.String()
+	}
+	return fmt.Sprintf("%v at −%v dB", t.Channel, t.Cut)
+}

@@ -15,7 +15,8 @@ import (
 
 // A Driver carries out the changes. The actions of package agent describe them.
 type Driver interface {
-	Switch(wlan.Tuning)
+	Switch(wlan.Channel)
+	SetPower(cut wlan.DB)
 	Steer(client, bssid wlan.MAC, target core.Candidate)
 	SetNeighbours([]core.Candidate)
 	SetAirtime([]ClientWeight)
@@ -25,6 +26,7 @@ type Driver interface {
 // An Actuator acts on one radio.
 type Actuator struct {
 	Tuner    Tuner
+	Power    Power
 	Steering Steering
 	Applied  Applied
 }
@@ -43,7 +45,8 @@ type above struct {
 func New(node *core.Node, peers *directory.Directory, seen *observe.Observations, g *governor.Governor, beliefs *belief.Beliefs, driver Driver) *Actuator {
 	a, up := new(Actuator), &above{node, peers, seen, g, beliefs, driver}
 	a.Applied = Applied{above: up, cwMin: gibbs.StandardCWMin}
-	a.Tuner = Tuner{above: up, applied: &a.Applied}
+	a.Power = Power{above: up}
+	a.Tuner = Tuner{above: up, applied: &a.Applied, power: &a.Power}
 	a.Steering = Steering{above: up, tuner: &a.Tuner, open: map[wlan.MAC]*request{}}
 	return a
 }

@@ -23,7 +23,8 @@ type bench struct {
 	airtime       [][]ClientWeight
 }
 
-func (*bench) Switch(wlan.Tuning)                      {}
+func (*bench) SetPower(wlan.DB)                        {}
+func (*bench) Switch(wlan.Channel)                     {}
 func (*bench) SetNeighbours([]core.Candidate)          {}
 func (b *bench) Steer(_, _ wlan.MAC, _ core.Candidate) { b.steers++ }
 func (b *bench) SetAirtime(w []ClientWeight)           { b.airtime = append(b.airtime, w) }
@@ -69,7 +70,7 @@ func TestObservingUndoesWhatWasApplied(t *testing.T) {
 func TestASwitchIsJudgedByWhatIsReadBack(t *testing.T) {
 	for read, want := range map[int]string{6: "", 1: "its last switch failed, and it waits before another"} {
 		b, o := newBench(), new(wire.Order)
-		o.SetTuning(wlan.Tuning{Channel: coretest.Channel(6)})
+		o.SetTuning(b.Tuner.Tuning(), wlan.Tuning{Channel: coretest.Channel(6)})
 		b.Tuner.Start(o)
 		if worked := b.Tuner.Finish(coretest.Channel(read), ""); worked != (want == "") || !worked && b.Tuner.governor.Tunings.WhyHolds() != want {
 			t.Errorf("on channel %d: worked %v", read, worked)

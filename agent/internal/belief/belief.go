@@ -18,6 +18,7 @@ import (
 // Beliefs are what one radio takes to be true of the air around it.
 type Beliefs struct {
 	Demand    Demand
+	Coverage  Coverage
 	Loads     Loads
 	Penalties Penalties
 
@@ -59,6 +60,7 @@ func New(node *core.Node, peers *directory.Directory, seen *observe.Observations
 	seen.Air.Follow(follower{t})
 	b := &Beliefs{table: t, Loads: Loads{table: t, busy: map[*observe.Watch]*occupancy{}}, Penalties: Penalties{table: t, paid: map[wlan.MAC]penalty{}}}
 	b.Demand = Demand{table: t, clients: map[wlan.MAC]*Habit{}}
+	b.Coverage = Coverage{table: t, demand: &b.Demand}
 	return b
 }
 

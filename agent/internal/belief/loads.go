@@ -203,3 +203,6 @@ func (p *Picture) sensedLoad(f wlan.MHz) (sum wlan.Share) {
 func sensedAt(s *wire.Source, f wlan.MHz) bool {
 	return s.Foreign != nil && s.Heard().Or(core.Faintest) >= core.InSurvey && s.Foreign.Overlaps(wlan.Channel{Centre: f, Width: 20})
 }
+
+// OnPrimary returns what foreign networks that the radio senses use of a channel's primary.
+func (p *Picture) OnPrimary(c wlan.Channel) wlan.Share { return p.sensedLoad(c.Primary()) }

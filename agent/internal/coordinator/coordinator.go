@@ -3,7 +3,6 @@
 package coordinator
 
 import (
-	"fmt"
 	"slices"
 	"time"
 
@@ -31,7 +30,8 @@ type Coordinator struct {
 	trial   *trial
 	reviews reviews
 	// would is the last proposal of an observing radio.
-	would []core.Decision
+	would    []core.Decision
+	untapped []Untapped
 	// silent is the radio whose silence was last logged.
 	silent wlan.MAC
 }
@@ -46,7 +46,7 @@ func (c *Coordinator) SetPolicy(kind *policy.Kind, cooling gibbs.Cooling) {
 	if kind != c.kind {
 		c.apply(c.lock.Abandon()) // one policy cannot finish another's draft
 	}
-	c.kind, c.policy, c.would = kind, kind.New(kind.Name, cooling), nil
+	c.kind, c.policy, c.would, c.untapped = kind, kind.New(kind.Name, cooling), nil, nil
 	if c.Governor.Timers.Restart(); c.trial != nil {
 		c.Governor.Timers.FireAt(governor.ChannelTimer, c.trial.until)
 	}
@@ -117,17 +117,36 @@ func (c *Coordinator) consider(t governor.Timer) {
 		timers.Retry(t, c.crowding())
 		return
 	}
-	timers.Spend(t)
-	q := c.question(t, c.policy.Scope(c.neighbourhood(), t))
-	switch answer := c.policy.Propose(q); {
-	case !q.Acting && t == governor.ChannelTimer:
-		c.sayWhatItWould(q.View, answer.Proposal)
-	case !q.Acting:
-	case answer.Proposal != nil:
-		c.acquire(t, answer.Proposal)
-	case answer.CWMin > 0:
-		c.Actuator.Applied.SetAccess(&q.View.Own().Summary, answer.CWMin, answer.Gain)
+	if timers.Spend(t); !c.Node.Settings.Acting {
+		c.observe(t)
+		return
 	}
+	for _, knobs := range c.rounds(t) {
+		switch v, answer := c.ask(t, knobs); {
+		case answer.Proposal != nil:
+			c.acquire(t, answer.Proposal)
+			return
+		case answer.CWMin > 0:
+			c.Actuator.Applied.SetAccess(&v.Own().Summary, answer.CWMin, answer.Gain)
+		}
+	}
+}
+
+// rounds lists the knobs of each search that a timer brings. Power has one of its own, once the
+// channels have settled: a view with every power of every width would be too large for an AP.
+func (c *Coordinator) rounds(t governor.Timer) []core.Knobs {
+	knobs := c.Node.Settings.Knobs
+	if t == governor.SteerTimer || !c.kind.Modelled {
+		return []core.Knobs{core.ChannelKnob}
+	}
+	return slices.DeleteFunc([]core.Knobs{knobs &^ core.PowerKnob, knobs & core.PowerKnob}, func(k core.Knobs) bool { return k == 0 })
+}
+
+func (c *Coordinator) ask(t governor.Timer, knobs core.Knobs) (*view.View, policy.Answer) {
+	s := c.policy.Scope(c.neighbourhood(), t)
+	s.Knobs = knobs
+	q := c.question(t, s)
+	return q.View, c.policy.Propose(q)
 }
 
 func (c *Coordinator) anyUnsettled(peers []wlan.MAC) bool {
@@ -135,32 +154,6 @@ func (c *Coordinator) anyUnsettled(peers []wlan.MAC) bool {
 		// A report that a crash or a loss has left standing must not block for long.
 		return c.Node.Now < p.Reported+max(2*c.Node.Pace.Arrive, c.Node.Pace.Report+c.Node.Pace.Sample) && p.Report.Unsettled && slices.Contains(peers, p.Summary.Radio)
 	})
-}
-
-// sayWhatItWould keeps an observing radio's proposal, and logs it if it has changed.
-func (c *Coordinator) sayWhatItWould(v *view.View, p *view.Proposal) {
-	was := c.would
-	if c.would = nil; p == nil {
-		return
-	}
-	name := func(id wlan.MAC) string { return v.Name(v.Index(id)) }
-	add := func(what, why string) {
-		c.would = append(c.would, core.Decision{At: c.Node.Now, Kind: core.Proposing, What: what, Why: why, Predicted: wlan.Known(p.Gain())})
-	}
-	for _, s := range p.Switches {
-		add(fmt.Sprintf("switch %s from channel %v to %v", name(s.Radio), s.From, s.To), s.Why)
-	}
-	for _, m := range p.Moves {
-		add(fmt.Sprintf("move client %v from %s to %s", m.Client, name(m.From), name(m.To)), m.Why)
-	}
-	// Searches find different plans of about the same worth, which is not worth a line.
-	if len(was) == 0 || !core.Within((1+p.Gain())/(1+was[0].Predicted.Or(0)), 0.8, 1.25) {
-		d := c.would[0]
-		if len(c.would) > 1 {
-			d.What += ", in a plan of " + p.String()
-		}
-		c.Node.Decide(d)
-	}
 }
 
 // Review judges the plans that have had time to settle, and starts to undo one that failed.

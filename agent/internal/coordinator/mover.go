@@ -8,28 +8,33 @@ import (
 
 // carryOut obeys an order, as far as this radio's own rules allow.
 func (c *Coordinator) carryOut(o *wire.Order) {
-	_, switches := o.Tuning()
-	if !c.Node.Settings.Acting || switches && !c.maySwitch(o) {
+	if !c.Node.Settings.Acting || o.Retunes() && !c.maySwitch(o) {
 		c.apply(c.lock.Moved(c.Node.Now))
 		return
 	}
 	if o.Undo {
 		c.Governor.Clients.Undoing()
 	}
+	if o.Undo && o.Retunes() {
+		c.Governor.Tunings.Bar(c.Actuator.Tuner.Tuning())
+	}
+	if o.Unfollowed {
+		c.Governor.Tunings.BarRadar()
+	}
 	c.Actuator.Steering.Take(o)
-	if c.Node.ChangedByPlan(core.Urgent); !switches {
-		c.Actuator.Steering.Send()
-		c.apply(c.lock.Moved(c.Node.Now))
+	c.Node.ChangedByPlan(core.Urgent)
+	if c.Actuator.Tuner.Start(o); c.Actuator.Tuner.Switching() {
 		return
 	}
-	if o.Undo {
-		c.Governor.Tunings.Bar(c.Seen.Radio.Tuning())
+	if c.Actuator.Steering.Send(); o.Retunes() {
+		c.publisher.Publish(c.kind.Access)
 	}
-	c.Actuator.Tuner.Start(o)
+	c.apply(c.lock.Moved(c.Node.Now))
 }
 
 func (c *Coordinator) maySwitch(o *wire.Order) bool {
-	return core.Subset(c.publisher.Report().Neighbours, o.Locked) && c.Actuator.Tuner.Allows(o)
+	own := c.publisher.Report()
+	return core.Subset(own.Neighbours, o.Locked) && c.Actuator.Tuner.Allows(o, own)
 }
 
 // Switched takes the driver's answer to a switch, and gives the lock back unless a trial follows.

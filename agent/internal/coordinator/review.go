@@ -43,6 +43,8 @@ type review struct {
 	before tally
 	// channels holds where each neighbour should be afterwards.
 	channels map[wlan.MAC]wlan.Channel
+	// followers holds, for each radio that goes to a radar channel, the clients that are to go with it.
+	followers map[wlan.MAC][]wlan.MAC
 	// undo is set once the change has measured worse, until the lock is had.
 	undo *view.Proposal
 }
@@ -92,12 +94,17 @@ func (rs *reviews) expect(p *view.Proposal) core.PlanID {
 		return 0
 	}
 	rs.last++
-	r := &review{id: rs.last, plan: p, made: rs.Node.Now, channels: map[wlan.MAC]wlan.Channel{}}
+	r := &review{id: rs.last, plan: p, made: rs.Node.Now, channels: map[wlan.MAC]wlan.Channel{}, followers: map[wlan.MAC][]wlan.MAC{}}
 	for _, id := range append([]wlan.MAC{rs.Node.ID}, rs.Beliefs.Neighbours()...) {
 		r.channels[id] = rs.channelOf(id)
 	}
 	for _, s := range p.Switches {
 		r.channels[s.Radio] = s.To.Channel
+		if core.NeedsRadarCheck(s.To.Channel) && !core.NeedsRadarCheck(s.From.Channel) {
+			r.followers[s.Radio] = slices.DeleteFunc(rs.tally([]wlan.MAC{s.Radio}).clients, func(mac wlan.MAC) bool {
+				return slices.ContainsFunc(p.Moves, func(m view.Move) bool { return m.Client == mac })
+			})
+		}
 	}
 	var before, after view.Score
 	for _, t := range p.Touched {
@@ -136,6 +143,22 @@ func (rs *reviews) lost(before, after tally) int {
 	return lost
 }
 
+// unfollowed lists the radios that have lost a fifth of their clients on the way to a radar
+// channel. Some devices cannot use those, and end up on a worse radio or on none.
+func (rs *reviews) unfollowed(r *review) (radios []wlan.MAC) {
+	for _, s := range r.plan.Switches {
+		report, wanted := rs.ReportOf(s.Radio), r.followers[s.Radio]
+		if report == nil || report.Summary.Channel != s.To.Channel {
+			continue
+		}
+		missing := slices.DeleteFunc(slices.Clone(wanted), func(mac wlan.MAC) bool { return report.Client(mac) != nil })
+		if len(missing) > 0 && 5*len(missing) >= len(wanted) {
+			radios = append(radios, s.Radio)
+		}
+	}
+	return radios
+}
+
 // disturbed reports whether the channels nearby are no longer as a plan left them,
 // so that what is measured now is not its doing.
 func (rs *reviews) disturbed(r *review) bool {
@@ -167,8 +190,10 @@ func (rs *reviews) judge(r *review, mayUndo bool) {
 	after := rs.tally(r.radios)
 	d := core.Decision{Kind: core.Reviewing, Plan: r.id, What: r.plan.String(), Predicted: wlan.Known(r.plan.Gain()), Measured: after.measuredOver(r.before)}
 	gain, measured := d.Measured.Get()
-	bad := false
+	bad, unfollowed := false, rs.unfollowed(r)
 	switch {
+	case len(unfollowed) > 0:
+		d.Why, bad = "clients have not followed to the radar channel", true
 	case rs.disturbed(r):
 		d.Why = "channels nearby are not as the plan left them, so the measurement is not its alone"
 	case !after.missing && len(r.before.clients) >= 2 && 2*rs.lost(r.before, after) >= len(r.before.clients):
@@ -187,6 +212,7 @@ func (rs *reviews) judge(r *review, mayUndo bool) {
 	rs.Node.Log.Measured(d)
 	if bad && mayUndo && len(r.plan.Switches) > 0 {
 		r.undo = rs.reverse(r.plan, d.Why+" since the last switch")
+		r.undo.Unfollowed = unfollowed
 		r.undo.Utility = -math.Log1p(min(gain, 0)) * float64(r.undo.Weight)
 	}
 	rs.Node.Decide(d)

@@ -50,7 +50,7 @@ func (c *Coordinator) judgeTrial() {
 	c.Governor.Tunings.Tried(tried.To)
 	c.Node.Changed(core.Urgent)
 
-	if c.Seen.Radio.Up && c.Seen.Radio.Tuning() == tried.To && c.Node.Settings.Acting {
+	if c.Seen.Radio.Up && c.Actuator.Tuner.Tuning() == tried.To && c.Node.Settings.Acting {
 		if keep, why := t.final.Trial(c.View(view.Scope{})); keep {
 			c.Node.Decide(core.Decision{Kind: core.Reviewing, What: fmt.Sprintf("channel %v is kept", tried.To), Why: why})
 		} else if c.returnFrom(t, why) {

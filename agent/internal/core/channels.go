@@ -24,6 +24,9 @@ func (l ChannelList) Has(c wlan.Channel) bool {
 	return is6 && slices.Contains(l.On6GHz, c.Number) || slices.Contains(l.Numbers, c.Number) && is6 == (allOn6 || onlyOn6(c.Number))
 }
 
+// Allows reports whether the list names c, or else is empty and nearly all clients can use c.
+func (l ChannelList) Allows(c wlan.Channel) bool { return l.Has(c) || l.Empty() && common(c) }
+
 // Candidates narrows usable channels as agent.Candidates describes.
 func (l ChannelList) Candidates(usable []wlan.Channel) []wlan.Channel {
 	var kept []wlan.Channel
@@ -37,6 +40,11 @@ func (l ChannelList) Candidates(usable []wlan.Channel) []wlan.Channel {
 		}
 	}
 	return kept
+}
+
+// NeedsRadarCheck reports whether c reaches into 5250 to 5730 MHz, which radars use.
+func NeedsRadarCheck(c wlan.Channel) bool {
+	return c.Overlaps(wlan.Channel{Centre: 5490, Width: 480}) && c.Valid()
 }
 
 // SameSpectrum reports whether two channels differ at most in their primaries.

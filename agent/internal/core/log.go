@@ -26,6 +26,7 @@ type Kind string
 // The kinds, as agent.DecisionKind spells them.
 const (
 	Switching Kind = "switch"
+	Powering  Kind = "power"
 	Steering  Kind = "steer"
 	Accessing Kind = "access"
 	Proposing Kind = "would"

@@ -15,6 +15,7 @@ type Settings struct {
 
 	ChannelInterval, SteerInterval time.Duration
 
+	Knobs                      Knobs
 	Channels                   ChannelList
 	Pinned, NoScans, NoReports bool
 
@@ -24,6 +25,16 @@ type Settings struct {
 	ExcludedClients []wlan.MAC
 	ExcludedSSIDs   []string
 }
+
+// Knobs is a set of what may be changed on a radio.
+type Knobs uint8
+
+// The knobs.
+const (
+	ChannelKnob Knobs = 1 << iota
+	WidthKnob
+	PowerKnob
+)
 
 // The range of a client's weight.
 const (

@@ -26,6 +26,8 @@ type Directory struct {
 	// uplinks has the addresses under which the peers' boxes are Wi-Fi clients, with how
 	// many radios say so.
 	uplinks map[wlan.MAC]int
+	// radar counts, by frequency, the peers that say to keep off it.
+	radar map[wlan.MHz]int
 	// boxes lists the radios of each device.
 	boxes map[wlan.MAC][]wlan.MAC
 	// absent lists those that have left, and reporting those with a report.
@@ -63,7 +65,7 @@ func (p *Peer) Live() bool { return !p.gone && p.Summary.Up }
 func New(node *core.Node) *Directory {
 	return &Directory{
 		node: node, byID: map[wlan.MAC]*Peer{}, byBSSID: map[wlan.MAC]*Peer{},
-		primaries: map[wlan.MHz]int{}, uplinks: map[wlan.MAC]int{}, boxes: map[wlan.MAC][]wlan.MAC{},
+		primaries: map[wlan.MHz]int{}, uplinks: map[wlan.MAC]int{}, radar: map[wlan.MHz]int{}, boxes: map[wlan.MAC][]wlan.MAC{},
 	}
 }
 
@@ -94,6 +96,9 @@ func (d *Directory) Listeners(band wlan.Band) []*wire.Summary {
 
 // Siblings returns the peers that are radios of a box.
 func (d *Directory) Siblings(box wlan.MAC) []wlan.MAC { return d.boxes[box] }
+
+// Radar counts, by 20 MHz channel, the peers that have detected radar there.
+func (d *Directory) Radar() map[wlan.MHz]int { return d.radar }
 
 // IsUplink reports whether a client is the box of a peer.
 func (d *Directory) IsUplink(client wlan.MAC) bool { return d.uplinks[client] > 0 }

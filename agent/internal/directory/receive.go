@@ -66,6 +66,15 @@ func (d *Directory) index(p *Peer, u Update) {
 	for _, mac := range u.Is.Uplinks {
 		count(d.uplinks, mac, +1)
 	}
+	for _, f := range u.Was.Radar {
+		count(d.radar, f, -1)
+	}
+	for _, f := range u.Is.Radar {
+		count(d.radar, f, +1)
+	}
+	if u.Was.Checking != u.Is.Checking || !slices.Equal(u.Was.Radar, u.Is.Radar) {
+		d.node.Changed(core.Refinement) // the radio's own options follow
+	}
 	if id := p.Summary.Radio; u.Was.Box != u.Is.Box {
 		if d.boxes[u.Was.Box] = slices.DeleteFunc(d.boxes[u.Was.Box], func(r wlan.MAC) bool { return r == id }); len(d.boxes[u.Was.Box]) == 0 {
 			delete(d.boxes, u.Was.Box)

@@ -16,6 +16,8 @@ import (
 type Governor struct {
 	Timers  Timers
 	Tunings Tunings
+	Power   Power
+	Radar   Radar
 	Clients Clients
 
 	node *core.Node
@@ -26,6 +28,7 @@ func New(node *core.Node) *Governor {
 	return &Governor{
 		node: node, Timers: Timers{node: node},
 		Tunings: Tunings{node: node, barred: map[wlan.Tuning]time.Duration{}, tried: map[wlan.Tuning]time.Duration{}},
+		Power:   Power{node: node}, Radar: Radar{node: node, hits: map[wlan.MHz]*hits{}},
 		Clients: Clients{node: node, present: map[wlan.MAC]*History{}},
 	}
 }
@@ -34,6 +37,30 @@ func New(node *core.Node) *Governor {
 // some frames, and a few reconnect. It rises with each that the radio has made lately.
 func SwitchPrice(r *wire.Report) float64 {
 	return (0.1 + 0.03*float64(r.Summary.W)) * float64(1+r.Switches)
+}
+
+// OptionPrice is what a radio's taking one of its options or offers costs.
+func OptionPrice(r *wire.Report, o wire.Offer) float64 {
+	// oneWay is the factor for a switch that no review could undo, and checkMinute the price of a
+	// minute's silence, for whoever comes meanwhile.
+	const oneWay, checkMinute = 3, 0.02
+	// A radio that is mostly idle should be as configured, ready for whoever comes: leaving that
+	// costs it unready, and going back earns as much.
+	const unready = 0.6
+	idle, own := 1-float64(r.Summary.Activity()), r.Summary.Tuning()
+	price := SwitchPrice(r) + checkMinute*o.Check.Minutes()
+	if o.Knob == core.PowerKnob { // which interrupts nobody
+		price = (0.02 + 0.01*float64(r.Summary.W)) * float64(1+r.PowerChanges)
+	} else if r.OneWay && !core.SameSpectrum(o.Channel, own.Channel) {
+		price *= oneWay
+	}
+	switch {
+	case o.Channel.Width < own.Channel.Width || o.Cut > own.Cut:
+		price += unready * idle * idle
+	case o.Channel.Width > own.Channel.Width || o.Cut < own.Cut:
+		price -= unready * idle * idle
+	}
+	return price
 }
 
 // MovePrice is what a move costs a client that has made some lately.
@@ -84,5 +111,7 @@ func (g *Governor) TriedLately(t wlan.Tuning) bool { return g.node.Now < g.Tunin
 // tuning again; for any other, the try would only measure the same.
 func (g *Governor) Age(restless bool) {
 	g.Tunings.age(restless || !g.Frozen())
+	g.Power.age()
+	g.Radar.age()
 	g.Clients.age()
 }

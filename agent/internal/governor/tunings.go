@@ -21,6 +21,8 @@ type Tunings struct {
 	// barred holds those that measured worse, and tried those that a trial has measured,
 	// each with the earliest time for another try.
 	barred, tried map[wlan.Tuning]time.Duration
+	// noRadarUntil keeps it off all radar channels.
+	noRadarUntil time.Duration
 }
 
 // WhyHolds says why the radio rests from switching, if it does.
@@ -60,14 +62,24 @@ func (t *Tunings) RecentSwitches() int {
 	return t.switches
 }
 
-// Bar keeps plans away from a tuning that measured worse.
+// Bar keeps plans away from a tuning that measured worse, also with another primary or less power.
 func (t *Tunings) Bar(tuning wlan.Tuning) { t.barred[tuning] = t.node.Now + t.node.Pace.Bar }
 
 // Barred reports whether plans must keep away from a tuning.
 func (t *Tunings) Barred(tuning wlan.Tuning) bool {
-	_, barred := t.barred[tuning]
-	return barred
+	for bad := range t.barred {
+		if core.SameSpectrum(bad.Channel, tuning.Channel) && bad.Cut <= tuning.Cut {
+			return true
+		}
+	}
+	return false
 }
+
+// BarRadar is for a radio whose clients have not followed it to a radar channel. They would follow to no other.
+func (t *Tunings) BarRadar() { t.noRadarUntil = t.node.Now + 4*t.node.Pace.Bar }
+
+// RadarBarred reports whether plans must keep it off those.
+func (t *Tunings) RadarBarred() bool { return t.node.Now < t.noRadarUntil }
 
 // Tried notes that a trial has measured a tuning.
 func (t *Tunings) Tried(tuning wlan.Tuning) { t.tried[tuning] = t.node.Now + t.node.Pace.Bar }

@@ -45,6 +45,9 @@ type Client struct {
 	Uplink smooth.Link
 	Hearing
 
+	radio *Radio
+	// latest holds the last few readings of Uplink.
+	latest [3]wlan.DBm
 	// asked is the weight that its own agent asks for, which counts as present until agentUntil.
 	asked      wlan.Weight
 	agentUntil time.Duration
@@ -61,8 +64,11 @@ func (c *Client) Downlink() wlan.DBm {
 			return l.Signal()
 		}
 	}
-	return c.Uplink.Or(usualSignal)
+	return max(c.Uplink.Or(usualSignal).Plus(-c.radio.Cut()), core.Faintest)
 }
+
+// Lately returns the best of the last few readings of the client, which falls sooner than their mean.
+func (c *Client) Lately() wlan.DBm { return slices.Max(c.latest[:]) }
 
 // Present returns the clients, by address.
 func (t *Clients) Present() []*Client { return t.present }
@@ -168,7 +174,7 @@ func (t *Clients) Admit(s ClientSample, from *wire.Report, was *wire.Client) *Cl
 	if twice || !core.Within(network, 0, wire.MaxNetworks-1) || len(t.present) >= wire.MaxClients {
 		return nil
 	}
-	c := &Client{MAC: s.MAC, Network: t.radio.Networks[network], Usage: Usage{busyUntil: t.node.Now + 2*t.node.Pace.Sample}}
+	c := &Client{radio: t.radio, MAC: s.MAC, Network: t.radio.Networks[network], Usage: Usage{busyUntil: t.node.Now + 2*t.node.Pace.Sample}}
 	if t.present = slices.Insert(t.present, at, c); was != nil {
 		t.inherit(c, from, was)
 	}
@@ -221,6 +227,7 @@ func (t *Clients) update(c *Client, s ClientSample) {
 	}
 	if signal, ok := s.Signal.Get(); ok {
 		change := c.Uplink.Hear(signal)
+		c.latest = [3]wlan.DBm{signal, c.latest[0], c.latest[1]}
 		if change == core.Shift {
 			c.restart(now + pace.MeasureFast) // it is on the move
 		}

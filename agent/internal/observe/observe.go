@@ -64,7 +64,11 @@ func (o *Observations) SetRadio(s State) (was State, orphans []*Client) {
 	if s.Up && !was.Up {
 		o.Scanner.next = o.node.Now
 	}
-	o.followPowers()
+	if o.followPowers() {
+		for _, c := range o.Clients.present {
+			c.restart(o.node.Now + o.node.Pace.MeasureFast) // which shows whether the driver has obeyed
+		}
+	}
 	return was, o.Clients.dropOrphans()
 }
 
@@ -82,7 +86,7 @@ func (o *Observations) Configure() {
 	for _, c := range o.Clients.present {
 		o.Clients.weigh(c)
 	}
-	o.Radio.Candidates = o.node.Settings.Channels.Candidates(o.Radio.Usable)
+	o.Radio.choose()
 	o.Scanner.plan()
 }
 

@@ -13,16 +13,66 @@ import (
 // Radio is the agent's own radio.
 type Radio struct {
 	State
-	// Candidates are the channels that it chooses among.
-	Candidates []wlan.Channel
+	// Candidates are the channels that it chooses among, at its present width. Primaries are those
+	// with every primary, ToResize the same for the other widths, and ToCheck those that need a radar check first.
+	Candidates, Primaries, ToResize []wlan.Channel
+	ToCheck                         []Unchecked
 
 	node *core.Node
 	// lastUp is when a radio that is down went down.
 	lastUp time.Duration
+	// usedRadar says that it has been on a radar channel, so the operator allows those.
+	usedRadar bool
 }
 
-// Tuning returns the radio's present tuning.
-func (r *Radio) Tuning() wlan.Tuning { return wlan.Tuning{Channel: r.Channel} }
+// Cut returns how far the power that is read back is under the configured one.
+func (r *Radio) Cut() wlan.DB {
+	most, known := r.MaxPower.Get()
+	if !known {
+		return 0
+	}
+	return min(max(most.Over(r.TxPower.Or(most)), 0), wire.MaxCut)
+}
+
+// choose works out the channels that the settings leave it.
+func (r *Radio) choose() {
+	list, knobs := r.node.Settings.Channels, r.node.Settings.Knobs
+	allowed := func(c wlan.Channel) bool {
+		return list.Allows(c) && (knobs&core.ChannelKnob != 0 || c.Number == r.Channel.Number)
+	}
+	r.usedRadar = r.usedRadar || core.NeedsRadarCheck(r.Channel)
+	// A switch may have changed the width before the driver has listed the channels anew.
+	same, others := []wlan.Channel(nil), []wlan.Channel(nil)
+	for _, c := range slices.Concat(r.Usable, r.Resized) {
+		if r.MaxWidth == 0 || c.Width == r.Channel.Width {
+			same = append(same, c)
+		} else if allowed(c) {
+			others = append(others, c)
+		}
+	}
+	r.Candidates, r.ToResize, r.ToCheck = list.Candidates(same), others, nil
+	r.Primaries = slices.DeleteFunc(same, func(c wlan.Channel) bool { return !allowed(c) })
+	if knobs&core.ChannelKnob == 0 {
+		r.Candidates = nil
+		return
+	}
+	if list.Empty() && !r.usedRadar {
+		return
+	}
+	var unchecked []wlan.Channel
+	for _, u := range r.Unchecked {
+		unchecked = append(unchecked, u.Channel)
+	}
+	for _, c := range list.Candidates(unchecked) {
+		r.ToCheck = append(r.ToCheck, r.Unchecked[slices.Index(unchecked, c)])
+	}
+}
+
+// Allows reports whether the radio could switch to a channel at once, and the operator's list has it.
+func (r *Radio) Allows(c wlan.Channel) bool {
+	list := r.node.Settings.Channels
+	return (slices.Contains(r.Usable, c) || slices.Contains(r.Resized, c)) && (list.Empty() || list.Has(c))
+}
 
 // ReadBack takes the channel that the driver gives after a switch, and reports whether
 // it is new. Another band comes with other usable channels, so it has to wait for a whole state.
@@ -31,6 +81,7 @@ func (r *Radio) ReadBack(c wlan.Channel) bool {
 		return false
 	}
 	r.Channel = c
+	r.choose()
 	return true
 }
 
@@ -51,13 +102,16 @@ func (r *Radio) Others() []wlan.Channel {
 // WhyPinned says why the radio has no choice of channel at all, if it has none.
 func (r *Radio) WhyPinned() string {
 	switch {
+	case r.Checking:
+		return "it is checking its channel for radar"
 	case !r.Up:
 		return "the radio is down"
 	case r.Fixed != "":
 		return r.Fixed
 	case r.node.Settings.Pinned:
 		return "the operator has pinned it"
-	case !slices.ContainsFunc(r.Candidates, func(c wlan.Channel) bool { return !core.SameSpectrum(c, r.Channel) }):
+	case !slices.ContainsFunc(r.Candidates, func(c wlan.Channel) bool { return !core.SameSpectrum(c, r.Channel) }) &&
+		len(r.ToCheck) == 0 && (len(r.ToResize) == 0 || r.node.Settings.Knobs&core.WidthKnob == 0):
 		return "no other channel is allowed"
 	}
 	return ""

@@ -2,6 +2,7 @@ package observe
 
 import (
 	"slices"
+	"time"
 
 	"airfair/agent/internal/core"
 	"airfair/agent/internal/wire"
@@ -25,6 +26,18 @@ type State struct {
 	PHY           wlan.PHY
 	Backhaul      wlan.Mbps
 	Box           wlan.MAC
+
+	MaxWidth         wlan.MHz
+	Resized          []wlan.Channel
+	MaxPower         wlan.Maybe[wlan.DBm]
+	Unchecked        []Unchecked
+	Checking, OneWay bool
+}
+
+// Unchecked is agent.Unchecked.
+type Unchecked struct {
+	Channel wlan.Channel
+	Check   time.Duration
 }
 
 // Abilities is agent.Abilities.
@@ -76,7 +89,15 @@ func (s State) checked() State {
 	if !s.Channel.Valid() {
 		s.Up, s.Channel = false, wlan.Channel{}
 	}
-	s.Usable = slices.DeleteFunc(slices.Clone(s.Usable), func(c wlan.Channel) bool { return !c.Valid() || c.Band != s.Channel.Band })
+	foreign := func(c wlan.Channel) bool { return !c.Valid() || c.Band != s.Channel.Band }
+	if s.MaxWidth = min(s.MaxWidth, 320); s.MaxWidth < s.Channel.Width {
+		s.MaxWidth = 0
+	}
+	s.Usable = slices.DeleteFunc(slices.Clone(s.Usable), foreign)
+	s.Resized = slices.DeleteFunc(slices.Clone(s.Resized), func(c wlan.Channel) bool { return foreign(c) || c.Width > s.MaxWidth })
+	s.Unchecked = slices.DeleteFunc(slices.Clone(s.Unchecked), func(u Unchecked) bool { return foreign(u.Channel) || !core.Within(u.Check, 0, time.Hour) })
+	s.MaxPower = core.OnlyIf(s.MaxPower, func(p wlan.DBm) bool { return core.Within(p, 0, wire.MaxPower) })
+	s.Checking = s.Checking && !s.Up
 	s.Networks = slices.DeleteFunc(slices.Clone(s.Networks), func(n core.Network) bool { return len(n.SSID) > wire.MaxSSID })
 	s.TxPower = core.OnlyIf(s.TxPower, func(p wlan.DBm) bool { return core.Within(p, -wire.MaxPower, wire.MaxPower) })
 	if !s.PHY.Valid() {

@@ -100,6 +100,9 @@ func (s *Scanner) plan() {
 	}
 	if r := s.radio; r.Up {
 		mine := append([]wlan.Channel{r.Channel}, r.Candidates...)
+		for _, u := range r.ToCheck {
+			mine = append(mine, u.Channel)
+		}
 		for _, c := range mine {
 			watch(c.Primary(), true)
 		}

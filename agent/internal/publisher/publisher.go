@@ -88,6 +88,9 @@ func (p *Publisher) Publish(access bool) {
 		p.Send(r.Neighbours, wire.Message{Report: r})
 	}
 	p.gossip(r.Summary)
+	if _, settable := p.Seen.Radio.MaxPower.Get(); settable {
+		p.Beliefs.Coverage.Visit(r)
+	}
 	if p.Seen.Surveyor.ListenFor(r.Neighbours); p.Seen.Radio.Up {
 		p.Actuator.Applied.Reconcile(r, access)
 		p.advertise()
@@ -97,6 +100,7 @@ func (p *Publisher) Publish(access bool) {
 func (p *Publisher) gossip(s wire.Summary) {
 	was := &p.gossiped
 	moved := s.Name != was.Name || s.Up != was.Up || s.Channel != was.Channel || s.Power != was.Power || s.Box != was.Box ||
+		s.Cut != was.Cut || s.Checking != was.Checking || !slices.Equal(s.Radar, was.Radar) ||
 		!slices.Equal(s.Networks, was.Networks) ||
 		s.Sending() != was.Sending() || s.Listens != was.Listens || !slices.Equal(s.Uplinks, was.Uplinks)
 	loaded := s.W != was.W || s.Demand != was.Demand || s.PHY != was.PHY || s.Backhaul != was.Backhaul ||

@@ -57,6 +57,7 @@ func (p *Publisher) build(air *belief.Picture) *wire.Report {
 	r := &wire.Report{
 		Summary: p.summarise(air), Version: p.Node.Journal.Version, Shifts: p.Node.Journal.Shifts,
 		Auto: p.Node.Settings.Acting, Options: p.Actuator.Tuner.Options(), Unsettled: p.Actuator.Unsettled(), Warming: !p.Seen.Scanner.Warm(),
+		Offers: p.Actuator.Tuner.Offers(air), OneWay: p.Seen.Radio.OneWay, PowerChanges: p.Governor.Power.RecentChanges(),
 		CWMin: p.Actuator.Applied.CWMin(), Switches: p.Governor.Tunings.RecentSwitches(),
 		Sources: air.Sources, Neighbours: air.Neighbours, Background: air.Background, Noise: air.Noise, Unheard: air.Unheard,
 		Clients: make([]wire.Client, len(clients)), Overheard: p.Seen.Surveyor.Overheard(),
@@ -97,6 +98,7 @@ func (p *Publisher) summarise(air *belief.Picture) wire.Summary {
 		Radio: p.Node.ID, Name: core.Clip(p.Node.Settings.Name, wire.MaxName), Up: radio.Up, Channel: radio.Channel,
 		Networks: radio.Listed(), Clients: len(clients.Present()), Listens: air.Listens, Uplinks: radio.Uplinks,
 		Power: max(radio.TxPower.Or(0), 0), PHY: radio.PHY, Backhaul: radio.Backhaul, Box: radio.Box,
+		Cut: p.Actuator.Power.Cut(), Checking: radio.Checking, Radar: p.Governor.Radar.Closed(),
 	}
 	for _, c := range clients.Present() {
 		if habit := p.Beliefs.Demand.Of(c); habit.Busy() {

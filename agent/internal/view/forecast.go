@@ -34,13 +34,13 @@ func (v *View) Forecast(e *gibbs.Fair) Forecast {
 
 // Propose lists how a plan differs from the view.
 func (v *View) Propose(plan gibbs.Plan, before, after Forecast) *Proposal {
-	p := &Proposal{Utility: before.energy - after.energy}
+	p := &Proposal{Knobs: v.knobs, Utility: before.energy - after.energy}
 	touched, touches := make([]bool, len(v.radios)), make([]Touch, len(v.radios))
-	for n, to := range plan.Channels {
-		if from := v.net.Radios[n].Channel; to != from {
-			why := fmt.Sprintf("channel %v has %s; %v will have %s", from, v.Company(n, from, nil), to, v.Company(n, to, plan.Channels))
-			p.Switches = append(p.Switches, Switch{v.radios[n].id, wlan.Tuning{Channel: from}, wlan.Tuning{Channel: to}, core.Clip(why, wire.MaxReason)})
-			touched[n] = true
+	for n, channel := range plan.Channels {
+		if channel != v.net.Radios[n].Channel || plan.Gain(n) != 0 {
+			from := v.radios[n].summary.Tuning()
+			to := wlan.Tuning{Channel: channel, Cut: from.Cut - plan.Gain(n)}
+			p.Switches, touched[n] = append(p.Switches, Switch{v.radios[n].id, from, to, core.Clip(v.reason(n, from, to, plan), wire.MaxReason)}), true
 		}
 	}
 	for i, to := range plan.Radios {

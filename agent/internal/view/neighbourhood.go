@@ -45,6 +45,8 @@ func (n Neighbourhood) Obeys(id wlan.MAC) bool {
 // A Scope says which radios a plan may switch, and whose clients it may move.
 type Scope struct {
 	Switchers, Steerers []wlan.MAC
+	// Knobs says what it may change of the switchers; none stands for the channel.
+	Knobs core.Knobs
 	// Brief leaves out of the view what is the same under every plan: of the other
 	// radios' clients, all but their weight and the signals of radios that can change.
 	Brief bool
@@ -64,6 +66,7 @@ func newView() *View {
 // of all that may switch. Radios that only those reports mention stand as they are.
 func (n Neighbourhood) View(s Scope) *View {
 	v := newView()
+	v.knobs = s.Knobs
 	include := func(ids ...wlan.MAC) {
 		// A brief view takes in only the loudest, so that its cost does not grow with the
 		// site. The view under the lock has them all, and has the last word.
@@ -72,7 +75,9 @@ func (n Neighbourhood) View(s Scope) *View {
 		}
 		for _, id := range ids {
 			if r := n.report(id); r != nil && v.Index(id) < 0 {
-				v.addReported(r, slices.Contains(s.Switchers, id) && n.Obeys(id))
+				if at := v.addReported(r); slices.Contains(s.Switchers, id) && n.Obeys(id) {
+					v.addOptions(at, max(s.Knobs, core.ChannelKnob))
+				}
 			}
 		}
 	}
@@ -94,10 +99,10 @@ func (n Neighbourhood) View(s Scope) *View {
 // radio itself may switch.
 func (n Neighbourhood) MeshView() *View {
 	v := newView()
-	v.addReported(n.own, true)
+	v.addOptions(v.addReported(n.own), core.ChannelKnob)
 	for _, id := range n.peers.Reachable() {
 		if r := n.report(id); r != nil {
-			v.addReported(r, false)
+			v.addReported(r)
 		}
 	}
 	v.complete(n.peers, Scope{})

@@ -22,8 +22,12 @@ type Proposal struct {
 	Utility float64
 	Touched []Touch
 	Weight  wlan.Weight
+	// Knobs is what the search was free to change.
+	Knobs core.Knobs
 	// Undo marks the way back from another.
 	Undo bool
+	// Unfollowed lists the radios that it takes back from a radar channel which clients did not follow to.
+	Unfollowed []wlan.MAC
 	// Trial, if set, makes its one switch a trial: the radio keeps the lock, measures, and
 	// goes back unless Trial approves of the view there.
 	Trial func(after *View) (keep bool, why string)
@@ -77,8 +81,8 @@ func (p *Proposal) Gain() float64 {
 // Impose applies to an energy of a view what is still possible of the proposal.
 func (p *Proposal) Impose(v *View, e gibbs.Energy) {
 	for _, s := range p.Switches {
-		if n := v.Index(s.Radio); n >= 0 {
-			e.Switch(n, 1+slices.Index(v.net.Radios[n].Options, s.To.Channel))
+		if n := v.Index(s.Radio); n >= 0 && v.Peer(n) {
+			e.Switch(n, v.net.Radios[n].Choice(s.To.Channel, v.radios[n].summary.Cut-s.To.Cut))
 		}
 	}
 	for _, m := range p.Moves {
@@ -93,7 +97,7 @@ func (p *Proposal) Impose(v *View, e gibbs.Energy) {
 // as switchers, so that their neighbours are locked and have their say. In an undo, the
 // radios that get clients back have a part too: they must not take that for a refusal.
 func (p *Proposal) Scope() Scope {
-	var s Scope
+	s := Scope{Knobs: p.Knobs}
 	add := func(list *[]wlan.MAC, id wlan.MAC) {
 		if !slices.Contains(*list, id) {
 			*list = append(*list, id)
@@ -119,8 +123,8 @@ func (p *Proposal) OrderFor(radio wlan.MAC, locked []wlan.MAC) *wire.Order {
 	o := &wire.Order{Gain: p.Gain(), Undo: p.Undo}
 	for _, s := range p.Switches {
 		if s.Radio == radio {
-			o.SetTuning(s.To)
-			o.Why, o.Locked = s.Why, locked
+			o.SetTuning(s.From, s.To)
+			o.Why, o.Locked, o.Unfollowed = s.Why, locked, slices.Contains(p.Unfollowed, radio)
 		}
 	}
 	for _, m := range p.Moves {

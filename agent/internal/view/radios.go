@@ -17,16 +17,31 @@ func (v *View) add(vr radio, r gibbs.Radio) int {
 	return len(v.radios) - 1
 }
 
-func (v *View) addReported(r *wire.Report, switcher bool) {
+func (v *View) addReported(r *wire.Report) int {
 	g := gibbs.Radio{Channel: r.Summary.Channel, Noise: r.Noise, Background: r.Background, PHY: r.Summary.PHY, Backhaul: r.Summary.Backhaul}
 	// Or a radio that does not scan would try each in turn, for the least foreign load.
 	for _, c := range r.Unheard {
 		g.Background = append(slices.Clip(g.Background), gibbs.Load{Channel: c, Share: core.AssumedLoad})
 	}
-	if switcher {
-		g.Options, g.Price = r.Options, governor.SwitchPrice(r)
+	return v.add(radio{id: r.Summary.Radio, summary: &r.Summary, report: r}, g)
+}
+
+// addOptions gives a radio the tunings that it would take by some knobs. Only the holder itself
+// may get a channel that needs a radar check, so that no two neighbours fall silent together.
+func (v *View) addOptions(n int, knobs core.Knobs) {
+	r, g := v.radios[n].report, &v.net.Radios[n]
+	add := func(o wire.Offer) {
+		if o.Knob&knobs != 0 && (o.Check == 0 || n == 0) {
+			g.Options = append(g.Options, o.Channel)
+			g.Extras = append(g.Extras, gibbs.Extra{Gain: r.Summary.Cut - o.Cut, Price: governor.OptionPrice(r, o)})
+		}
 	}
-	v.add(radio{id: r.Summary.Radio, summary: &r.Summary, report: r}, g)
+	for _, c := range r.Options {
+		add(wire.Offer{Knob: core.ChannelKnob, Channel: c, Cut: r.Summary.Cut})
+	}
+	for _, o := range r.Offers {
+		add(o)
+	}
 }
 
 // addSources adds what radio i hears, and those radios that are still missing. A

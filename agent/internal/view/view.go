@@ -5,6 +5,7 @@ package view
 import (
 	"slices"
 
+	"airfair/agent/internal/core"
 	"airfair/agent/internal/wire"
 	"airfair/gibbs"
 	"airfair/wlan"
@@ -17,6 +18,7 @@ type View struct {
 	radios  []radio
 	clients []*wire.Client
 	index   map[wlan.MAC]int
+	knobs   core.Knobs
 }
 
 type radio struct {

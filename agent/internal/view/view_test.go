@@ -39,10 +39,10 @@ func TestAProposalOrdersEachRadioItsOwnPart(t *testing.T) {
 	e.Move(0, 1)
 	p := v.Propose(e.Plan(), before, v.Forecast(e))
 	mine, theirs := p.OrderFor(both[0], both), p.OrderFor(both[1], both)
-	if to, ok := theirs.Tuning(); !ok || to.Channel.Number != 6 || len(theirs.Steers) > 0 || p.Gain() < 0.5 {
+	if theirs.Tuning(wlan.Tuning{}).Channel.Number != 6 || len(theirs.Steers) > 0 || p.Gain() < 0.5 {
 		t.Errorf("the neighbour's order is %+v", theirs)
 	}
-	if _, ok := mine.Tuning(); ok || len(mine.Steers) != 1 || mine.Steers[0].Channel.Number != 6 {
+	if mine.Retunes() || len(mine.Steers) != 1 || mine.Steers[0].Channel.Number != 6 {
 		t.Errorf("its own order is %+v", mine)
 	}
 }

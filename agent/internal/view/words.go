@@ -5,9 +5,29 @@ import (
 	"slices"
 	"strings"
 
+	"airfair/agent/internal/core"
 	"airfair/gibbs"
 	"airfair/wlan"
 )
+
+// reason says why a plan gives a radio another tuning.
+func (v *View) reason(n int, from, to wlan.Tuning, plan gibbs.Plan) string {
+	was, will := v.Company(n, from.Channel, nil), v.Company(n, to.Channel, plan.Channels)
+	why := fmt.Sprintf("channel %v has %s; %v will have %s", from.Channel, was, to.Channel, will)
+	switch {
+	case to.Cut > from.Cut:
+		return fmt.Sprintf("its clients can spare the signal, and channel %v also has %s", to.Channel, will)
+	case to.Cut < from.Cut:
+		return "its clients gain more from the signal than its neighbours lose"
+	case to.Channel.Width < from.Channel.Width:
+		return "half the width with fewer others is worth more: " + why
+	case to.Channel.Width > from.Channel.Width:
+		return "there is room for twice the width: " + why
+	case core.SameSpectrum(from.Channel, to.Channel):
+		return fmt.Sprintf("foreign networks use less of primary %d than of %d", to.Channel.Number, from.Channel.Number)
+	}
+	return why
+}
 
 // Company names whom a radio or its clients hear on a channel, under a plan or,
 // if that is nil, as things are.
@@ -61,6 +81,9 @@ func (p *Proposal) String() string {
 		return fmt.Sprintf("%d %s", n, many)
 	}
 	switches, moves := count(len(p.Switches), "channel switch", "channel switches"), count(len(p.Moves), "client move", "client moves")
+	if len(p.Switches) > 0 && p.Switches[0].From.Channel == p.Switches[0].To.Channel {
+		switches = count(len(p.Switches), "change of power", "changes of power")
+	}
 	switch {
 	case len(p.Moves) == 0:
 		return switches

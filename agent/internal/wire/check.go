@@ -2,6 +2,7 @@ package wire
 
 import (
 	"slices"
+	"time"
 
 	"airfair/agent/internal/core"
 	"airfair/agent/internal/smooth"
@@ -13,6 +14,8 @@ import (
 func all[T any](list []T, limit int, good func(T) bool) bool {
 	return len(list) <= limit && !slices.ContainsFunc(list, func(x T) bool { return !good(x) })
 }
+
+func validCut(cut wlan.DB) bool { return core.Within(cut, 0, MaxCut) }
 
 func (m *Message) valid() bool {
 	s := m.Carried()
@@ -26,6 +29,7 @@ func (s *Summary) valid() bool {
 	return len(s.Name) <= MaxName && (s.Channel.Valid() || !s.Up && s.Channel == wlan.Channel{}) &&
 		all(s.Networks, MaxNetworks, func(n core.Network) bool { return len(n.SSID) <= MaxSSID }) &&
 		len(s.Uplinks) <= MaxUplinks && core.Within(s.Power, 0, MaxPower) &&
+		validCut(s.Cut) && len(s.Radar) <= MaxRadar &&
 		core.Within(s.Demand.Transfers, 0, MaxClients) && core.Within(s.Demand.Uploads, 0, s.Demand.Transfers) &&
 		core.Within(float64(s.Demand.Activity), 0, min(1, s.Demand.Transfers)) && s.PHY.Valid() && (s.Backhaul == 0 || core.Within(s.Backhaul, 0.001, MaxBackhaul)) && core.Within(s.W, 0, heaviest) && core.Within(s.Z, 0, heaviest*(MaxNeighbours+1)) &&
 		all(s.Senses, MaxSensed, func(h Sensed) bool { return core.Plausible(h.Signal) }) &&
@@ -40,6 +44,8 @@ func (r *Report) valid() bool {
 			return core.Plausible(s.Signal) && core.IsShare(s.Load) && core.Within(s.Penalty, 0, MaxPenalty) && (s.Foreign == nil || s.Foreign.Valid()) &&
 				(s.Stations == nil || core.Within(*s.Stations, 0, MaxClients))
 		}) &&
+		core.Within(r.PowerChanges, 0, MaxSwitches) &&
+		all(r.Offers, MaxOptions, func(o Offer) bool { return o.Channel.Valid() && validCut(o.Cut) && core.Within(o.Check, 0, time.Hour) }) &&
 		all(r.Background, MaxOptions, func(l gibbs.Load) bool { return core.IsShare(l.Share) && l.Channel.Valid() }) &&
 		all(r.Overheard, MaxClients, func(o Overheard) bool { return core.Plausible(o.Signal) }) &&
 		all(r.Clients, MaxClients, r.validClient)
@@ -54,6 +60,7 @@ func (r *Report) validClient(c Client) bool {
 }
 
 func (o *Order) valid() bool {
-	return (o.Channel == nil || o.Channel.Valid()) && len(o.Why) <= MaxReason && core.Within(o.Gain, -1, MaxGain) &&
+	return (o.Channel == nil || o.Channel.Valid()) && (o.Cut == nil || validCut(*o.Cut)) &&
+		len(o.Why) <= MaxReason && core.Within(o.Gain, -1, MaxGain) &&
 		all(o.Steers, MaxClients, func(s Steer) bool { return s.Channel.Valid() && len(s.Why) <= MaxReason })
 }

@@ -38,6 +38,8 @@ const (
 	MaxPower    wlan.DBm   = 40
 	MaxOffset   wlan.DB    = 8
 	MaxBackhaul wlan.Mbps  = 1e5
+	MaxCut      wlan.DB    = 15
+	MaxRadar               = 32
 	MaxMoves               = 8
 	MaxRefusals            = 3
 	MaxSwitches            = 100
@@ -85,6 +87,10 @@ type Order struct {
 	Gain float64 `cbor:"5,keyasint"`
 	// Undo marks a return to how things were before the last plan.
 	Undo bool `cbor:"6,keyasint,omitempty"`
+	// Cut is nil if the power stays.
+	Cut *wlan.DB `cbor:"7,keyasint,omitempty"`
+	// Unfollowed marks the return from a radar channel that clients have stayed away from.
+	Unfollowed bool `cbor:"8,keyasint,omitempty"`
 	// Plan is set in the order that a holder gives itself.
 	Plan core.PlanID `cbor:"-"`
 }
@@ -98,16 +104,29 @@ type Steer struct {
 	Why     string       `cbor:"4,keyasint,omitempty"`
 }
 
-// Tuning returns what the radio is to switch to, if it is to switch.
-func (o *Order) Tuning() (wlan.Tuning, bool) {
-	if o.Channel == nil {
-		return wlan.Tuning{}, false
+// Retunes reports whether the order changes the radio's tuning.
+func (o *Order) Retunes() bool { return o.Channel != nil || o.Cut != nil }
+
+// Tuning returns what the order makes of a radio's tuning.
+func (o *Order) Tuning(from wlan.Tuning) wlan.Tuning {
+	if o.Channel != nil {
+		from.Channel = *o.Channel
 	}
-	return wlan.Tuning{Channel: *o.Channel}, true
+	if o.Cut != nil {
+		from.Cut = *o.Cut
+	}
+	return from
 }
 
-// SetTuning makes o an order to switch.
-func (o *Order) SetTuning(t wlan.Tuning) { o.Channel = &t.Channel }
+// SetTuning makes o an order to go from one tuning to another.
+func (o *Order) SetTuning(from, to wlan.Tuning) {
+	if to.Channel != from.Channel {
+		o.Channel = &to.Channel
+	}
+	if to.Cut != from.Cut {
+		o.Cut = &to.Cut
+	}
+}
 
 // An SSID is any 32 bytes, so text is not held to be UTF-8.
 var (

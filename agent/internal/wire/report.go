@@ -40,7 +40,26 @@ type Report struct {
 	Switches int `cbor:"16,keyasint,omitempty"`
 	// Unheard lists the radio's candidates on which nobody nearby has listened.
 	Unheard []wlan.Channel `cbor:"17,keyasint,omitempty"`
+	// Offers lists the tunings that it would take besides Options. They have a key of their own
+	// because an agent of the first release would take any width for as good as another.
+	Offers []Offer `cbor:"18,keyasint,omitempty"`
+	// OneWay says that it could not come back to its channel without a radar check.
+	OneWay bool `cbor:"19,keyasint,omitempty"`
+	// PowerChanges counts those that it has made lately.
+	PowerChanges int `cbor:"20,keyasint,omitempty"`
 }
+
+// An Offer is a tuning that a radio would take, by one knob.
+type Offer struct {
+	Knob    core.Knobs   `cbor:"1,keyasint"`
+	Channel wlan.Channel `cbor:"2,keyasint"`
+	Cut     wlan.DB      `cbor:"3,keyasint,omitempty"`
+	// Check is how long it would be silent for a radar check.
+	Check time.Duration `cbor:"4,keyasint,omitempty"`
+}
+
+// Tuning returns what is offered.
+func (o Offer) Tuning() wlan.Tuning { return wlan.Tuning{Channel: o.Channel, Cut: o.Cut} }
 
 // A Source is a radio that the reporter or one of its clients hears.
 type Source struct {

@@ -33,7 +33,16 @@ type Summary struct {
 	PHY      wlan.PHY  `cbor:"16,keyasint,omitzero"`
 	Backhaul wlan.Mbps `cbor:"17,keyasint,omitempty"`
 	Box      wlan.MAC  `cbor:"18,keyasint,omitzero"`
+	// Cut is how far Power is under the configured one.
+	Cut wlan.DB `cbor:"19,keyasint,omitempty"`
+	// Checking says that it is silent for a radar check.
+	Checking bool `cbor:"20,keyasint,omitempty"`
+	// Radar lists the 20 MHz channels to keep off, since it has detected radar there.
+	Radar []wlan.MHz `cbor:"21,keyasint,omitempty"`
 }
+
+// Tuning returns the radio's present one.
+func (s *Summary) Tuning() wlan.Tuning { return wlan.Tuning{Channel: s.Channel, Cut: s.Cut} }
 
 // Sensed is a peer's signal at a radio.
 type Sensed struct {

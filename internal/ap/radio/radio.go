@@ -121,7 +121,7 @@ func (r *Radio) Do(action agent.Action) {
 			offer[agent.Event](r.events, agent.Scanned{Frequency: a.Frequency, Err: full})
 		}
 	case agent.Switch:
-		if !offer(r.switches, switchOrder{to: a.Tuning(), given: time.Now()}) {
+		if !offer(r.switches, switchOrder{to: a.Channel, given: time.Now()}) {
 			v, _ := r.snapshot()
 			offer[agent.Event](r.events, agent.Switched{Channel: v.channel, Err: full})
 		}

@@ -164,7 +164,7 @@ func TestSwitch(t *testing.T) {
 func TestLateSwitchIsNotStarted(t *testing.T) {
 	g := newRig(t)
 	g.start()
-	g.radio.switches <- switchOrder{to: wlan.Tuning{Channel: wide(149)}, given: time.Now().Add(-latestStart - time.Millisecond)}
+	g.radio.switches <- switchOrder{to: wide(149), given: time.Now().Add(-latestStart - time.Millisecond)}
 	if got := await[agent.Switched](g); got.Err == "" || len(g.hostapd.Commands("CHAN_SWITCH")) > 0 {
 		t.Errorf("got %+v", got)
 	}

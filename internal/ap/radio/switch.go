@@ -24,7 +24,7 @@ const (
 )
 
 type switchOrder struct {
-	to    wlan.Tuning
+	to    wlan.Channel
 	given time.Time
 }
 
@@ -62,20 +62,20 @@ func (r *Radio) move(ctx context.Context, order switchOrder) (*view, error) {
 	switch state := before.describe(r.device, cmp.Or(r.box.findConfig(before), r.equipment().config)); {
 	case !state.Up:
 		return before, errDown
-	case state.Channel == order.to.Channel:
+	case state.Channel == order.to:
 		return before, nil
 	case state.Fixed != "":
 		return before, fmt.Errorf("the radio must keep its channel: %s", state.Fixed)
-	case !slices.Contains(state.Usable, order.to.Channel):
-		return before, fmt.Errorf("channel %v is not one that the radio may use now", order.to.Channel)
+	case !slices.Contains(state.Usable, order.to):
+		return before, fmt.Errorf("channel %v is not one that the radio may use now", order.to)
 	case time.Since(order.given) > latestStart:
 		return before, errors.New("the radio was busy until too late to start the switch")
 	}
 
 	after := before
 	// A command that got no answer may still have been carried out.
-	if err = r.box.socket(before.socket).Switch(ctx, before.status, order.to.Channel); err == nil || errors.Is(err, ctrlsock.ErrTimeout) {
-		after, err = r.awaitSwitch(ctx, before, order.to.Channel)
+	if err = r.box.socket(before.socket).Switch(ctx, before.status, order.to); err == nil || errors.Is(err, ctrlsock.ErrTimeout) {
+		after, err = r.awaitSwitch(ctx, before, order.to)
 	}
 	switch {
 	case errors.Is(ctx.Err(), context.Canceled):

@@ -18,7 +18,7 @@ func Client(n byte) wlan.MAC { return wlan.MAC{6, 1, 0, 0, 0, n} }
 
 // Node returns an acting node at the default intervals.
 func Node() *core.Node {
-	s := core.Settings{Acting: true, ChannelInterval: 5 * time.Minute, SteerInterval: time.Minute}
+	s := core.Settings{Acting: true, Knobs: core.ChannelKnob, ChannelInterval: 5 * time.Minute, SteerInterval: time.Minute}
 	return core.NewNode(ID(0), s, rand.New(rand.NewPCG(1, 2)), func(core.Decision) {})
 }
 

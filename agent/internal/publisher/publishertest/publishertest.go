@@ -18,7 +18,7 @@ import (
 // A Driver keeps the messages and switches that it is given, and drops all else.
 type Driver struct {
 	Sent, Gossiped []wire.Message
-	Switches       []wlan.Tuning
+	Switches       []wlan.Channel
 }
 
 // New returns the publisher of the radio of [observetest.Up].
@@ -37,7 +37,8 @@ type driver struct{ *Driver }
 
 func (d driver) Send(_ []wlan.MAC, m wire.Message)   { d.Sent = append(d.Sent, m) }
 func (d driver) Gossip(m wire.Message)               { d.Gossiped = append(d.Gossiped, m) }
-func (d driver) Switch(t wlan.Tuning)                { d.Switches = append(d.Switches, t) }
+func (d driver) Switch(c wlan.Channel)               { d.Switches = append(d.Switches, c) }
+func (driver) SetPower(wlan.DB)                      {}
 func (driver) Advertise(*beacon.Summary)             {}
 func (driver) Steer(_, _ wlan.MAC, _ core.Candidate) {}
 func (driver) SetNeighbours([]core.Candidate)        {}
