@@ -27,6 +27,8 @@ type Associated struct {
 	Traffic wlan.Maybe[wlan.Mbps]
 	// Fixed says why the station must stay where it is, if it must.
 	Fixed string
+	// Goodput is what the link would carry with all the air to itself, while traffic shows that.
+	Goodput wlan.Maybe[wlan.Mbps]
 }
 
 // Listen asks for a scan of a few channels, and a [Listened].
@@ -181,7 +183,11 @@ func (s *Station) weighTraffic() {
 	// The model may be well off, and taking a busy station for an idle one is the worse mistake.
 	const enough = 0.5
 	traffic, ok := s.link.Traffic.Get()
-	if ok && traffic >= 0 && s.attainable > 0 && s.transferring.Add(s.node.Now, s.node.Pace.Lasting, wlan.Share(min(1, traffic/(enough*s.attainable)))) == core.Shift {
+	attainable := s.attainable
+	if measured, own := s.link.Goodput.Or(0), s.served(); measured > 0 && own != nil && own.link.Known() {
+		attainable *= min(1, measured/own.cleanRate()) // retries and interference that the model misses
+	}
+	if ok && traffic >= 0 && attainable > 0 && s.transferring.Add(s.node.Now, s.node.Pace.Lasting, wlan.Share(min(1, traffic/(enough*attainable)))) == core.Shift {
 		s.look.wake()
 	}
 }

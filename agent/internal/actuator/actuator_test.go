@@ -49,6 +49,10 @@ func TestARequestWaitsForItsTargetsSwitch(t *testing.T) {
 		t.Fatal("the client was sent to a channel that its target has yet to reach")
 	}
 	b.peers.Receive(coretest.Message(coretest.Report(1, 6, 0), 2), nil)
+	if b.Steering.Send(); b.steers > 0 {
+		t.Fatal("the client was sent while its last scan may show the target on the old channel")
+	}
+	b.node.Now += scanLife
 	if b.Steering.Send(); b.steers != 1 || !b.Steering.Left(coretest.Client(1)) || b.Unsettled() {
 		t.Errorf("%d requests; unsettled %v", b.steers, b.Unsettled())
 	}

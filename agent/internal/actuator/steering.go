@@ -17,6 +17,9 @@ const (
 	// duty is seldomQuiet or more.
 	quietWait              = 6
 	seldomQuiet wlan.Share = 0.7
+	// scanLife is a little over the time for which wpa_supplicant trusts a scan. Until then it
+	// would look for a target on its old channel, and lose its link.
+	scanLife = 11 * time.Second
 )
 
 // Steering asks clients to move.
@@ -91,8 +94,15 @@ func (s *Steering) settle(move wire.Steer) bool {
 	if network < 0 || !peer.Live() || peer.Summary.Channel != move.Channel {
 		return s.node.Now >= s.taken+s.node.Pace.Arrive
 	}
+	ready := s.taken
+	if peer.Switched > 0 {
+		ready = max(ready, peer.Switched+scanLife)
+	}
+	if s.node.Now < ready {
+		return false
+	}
 	// A roam stalls a client, so one that has pauses gets the time to reach one.
-	if !c.Quiet() && s.beliefs.Demand.Of(c).Duty < seldomQuiet && !s.order.Undo && s.node.Now < s.taken+quietWait*s.node.Pace.Sample {
+	if !c.Quiet() && s.beliefs.Demand.Of(c).Duty < seldomQuiet && !s.order.Undo && s.node.Now < ready+quietWait*s.node.Pace.Sample {
 		return false
 	}
 	target := core.Candidate{Network: peer.Summary.Networks[network], Channel: move.Channel}

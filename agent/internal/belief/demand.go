@@ -180,8 +180,7 @@ func (h *Habit) restart(duty float64, watched time.Duration) {
 // otherwise once it has drifted.
 func (d *Demand) tell(h *Habit, duty wlan.Share, change core.Change) {
 	// The first few transfers say little of their direction.
-	const settling = 60
-	watched := h.watched.Seconds()
+	watched, settling := h.watched.Seconds(), d.span(1.0/3).Seconds()
 	uplink := wlan.Share(math.Round(10*h.up*watched/(h.long*watched+settling)) / 10)
 	drifted := !core.Within(duty, h.Duty/dutyBand-core.LeastDuty, h.Duty*dutyBand+core.LeastDuty) || duty == 1 && h.Duty < 1
 	if !drifted && h.watched <= 2*h.Watched && math.Abs(float64(uplink-h.Uplink)) < 0.25 {

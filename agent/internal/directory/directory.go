@@ -46,6 +46,8 @@ type Peer struct {
 	// Report is nil unless the peer is a neighbour or granted us a lock lately.
 	Report   *wire.Report
 	Reported time.Duration
+	// Switched is when it was last seen to change channel, or 0.
+	Switched time.Duration
 	// HearsUs says that the report lists this radio as a source.
 	HearsUs bool
 	// Unsurveyed says that it lists a client which does not tell what it hears.

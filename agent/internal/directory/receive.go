@@ -47,7 +47,9 @@ func (d *Directory) Receive(m *wire.Message, neighbours []wlan.MAC) (u Update, u
 		d.node.ChangedNearby(core.Shift)
 	}
 	if updated = summary != nil && m.Seq > p.summarySeq; updated {
-		u = Update{p.Summary, summary}
+		if u = (Update{p.Summary, summary}); u.Was.Channel.Valid() && u.Was.Channel != u.Is.Channel {
+			p.Switched = d.node.Now
+		}
 		p.Summary, p.summarySeq = summary, m.Seq
 		d.index(p, u)
 	}
