@@ -119,11 +119,17 @@ func TestAClientThatWentBackIsLeftThere(t *testing.T) {
 	}
 }
 
-func TestNoClientIsSentWhereItWouldLeaveByItself(t *testing.T) {
-	for signal, moves := range map[wlan.DBm]bool{-66: true, -72: false} {
+func TestWeakRadiosAreTriedOnAFewClientsFirst(t *testing.T) {
+	for returns, want := range map[bool][2]int{true: {2, 0}, false: {3, 3}} {
 		r := crowded(t, nil)
-		if r.boxes[1].signal = signal; len(r.run(time.Hour).boxes[1].clients) > 0 != moves {
-			t.Errorf("%d clients went to a radio at %v dBm", len(r.boxes[1].clients), signal)
+		a, b := r.boxes[0], r.boxes[1]
+		for b.signal, b.uplink = -72, -72; r.now < 6*time.Hour; r.run(time.Minute) {
+			if returns {
+				a.clients, b.clients = append(a.clients, b.clients...), nil
+			}
+		}
+		if got := [2]int{len(actionsOf[Steer](a)), len(b.clients)}; got != want {
+			t.Errorf("if clients go back %v: requests and clients there %v, want %v", returns, got, want)
 		}
 	}
 }

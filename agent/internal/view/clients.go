@@ -14,10 +14,6 @@ import (
 const (
 	// maxTargets is how many other radios a plan considers for one client.
 	maxTargets = 5
-	// Clients leave a radio by themselves under about −70 dBm, if another is 8 dB louder, as
-	// their vendors document. These allow for an error in the readings.
-	leavesBelow wlan.DBm = -69
-	leavesFor   wlan.DB  = 7
 	// A box's radio on 2.4 GHz is about bandGap louder than its others. A guess from that is
 	// lowered by guessMargin.
 	bandGap, guessMargin wlan.DB = 7, 3
@@ -26,7 +22,8 @@ const (
 // A roster is what the adding of clients keeps track of.
 type roster struct {
 	*View
-	scope Scope
+	scope   Scope
+	roaming roaming
 	// probes holds who has overheard each client.
 	probes map[wlan.MAC][]gibbs.Signal
 	// listed holds those that are in, since one that has just moved can be in two reports.
@@ -37,7 +34,7 @@ type roster struct {
 }
 
 func (v *View) addClients(reported int, s Scope) {
-	ro, count := roster{View: v, scope: s, probes: map[wlan.MAC][]gibbs.Signal{}, changeable: make([]bool, len(v.radios))}, 0
+	ro, count := roster{View: v, scope: s, roaming: v.roaming(reported), probes: map[wlan.MAC][]gibbs.Signal{}, changeable: make([]bool, len(v.radios))}, 0
 	for i, r := range v.radios[:reported] {
 		if !s.glance() || i == 0 {
 			count += len(r.report.Clients)
@@ -76,7 +73,7 @@ func (ro *roster) addClient(i int, c *wire.Client, steerer bool) {
 	radio := &ro.net.Radios[i]
 	client := gibbs.Client{Weight: c.Load(), Duty: c.Transferring(), Uplink: c.Uplink, Quieter: c.Quieter, PHY: c.PHY, Idle: !c.Busy, Radio: i}
 	if ro.listHearing(i, c); steerer && c.Steerable {
-		client.Options, client.Price = ro.targets(ro.radios[i].summary.Networks[c.Network].SSID), governor.MovePrice(c.Load(), c.Moves)+governor.Doubt(c)
+		client.Options, client.Price = ro.targets(ro.radios[i].summary.Networks[c.Network].SSID, ro.roaming.allows(c)), governor.MovePrice(c.Load(), c.Moves)+governor.Doubt(c)
 		if ro.scope.glance() || !c.Busy { // an idle client may not stay so
 			client.Options = slices.DeleteFunc(client.Options, ro.wakesOthers)
 		}
@@ -157,8 +154,8 @@ func (ro *roster) guess(more []gibbs.Signal) {
 	}
 }
 
-// targets picks the loudest other radios that serve an SSID, have reported, and would keep the client.
-func (ro *roster) targets(ssid string) []int {
+// targets picks the loudest other radios that serve an SSID, and have reported.
+func (ro *roster) targets(ssid string, evenWeak bool) []int {
 	var buffer [wire.MaxLinks]gibbs.Signal
 	usable, loudest := buffer[:0], ro.hears[0].Power
 	for _, h := range ro.hears[1:] {
@@ -168,7 +165,7 @@ func (ro *roster) targets(ssid string) []int {
 			}
 		}
 	}
-	usable = slices.DeleteFunc(usable, func(h gibbs.Signal) bool { return h.Power < leavesBelow && loudest.Over(h.Power) >= leavesFor })
+	usable = slices.DeleteFunc(usable, func(h gibbs.Signal) bool { return !evenWeak && weak(h.Power, loudest) })
 	slices.SortStableFunc(usable, func(x, y gibbs.Signal) int { return cmp.Compare(y.Power, x.Power) })
 	targets := make([]int, min(len(usable), maxTargets))
 	for k := range targets {
