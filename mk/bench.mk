@@ -12,6 +12,7 @@ POLICIES    ?= fair,dawn,usteer,plan
 JUDGE_SEEDS ?= 1
 SIM_SEEDS   ?= 1
 DURATION    ?= 24h
+TUNE        ?= channel
 
 BENCH := $(GO) test -run '^$$' -timeout 0 -v
 
@@ -26,7 +27,7 @@ bench-quality:
 bench-busy: ## judge a day of POLICIES on fresh busy-hour sites
 	@$(if $(and $(BUSY_HOUR),$(filter-out 0,$(JUDGE_SEEDS))),scripts/need python3 g++ libns3-dev libgsl-dev libsqlite3-dev,true)
 	$(BENCH) -bench BusyHour -benchtime 1x ./internal/testbed/bench -busy-hour '$(BUSY_HOUR)' -kinds $(KINDS) -site-seeds $(SITE_SEEDS) \
-		-policies $(POLICIES) -judge-seeds $(JUDGE_SEEDS) -seeds $(SIM_SEEDS) -duration $(DURATION)
+		-policies $(POLICIES) -judge-seeds $(JUDGE_SEEDS) -seeds $(SIM_SEEDS) -duration $(DURATION) -tune $(TUNE)
 
 bench-speed:
 	$(BENCH) -bench Decision -benchtime 5x ./internal/research/sim

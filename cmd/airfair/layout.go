@@ -84,10 +84,11 @@ func change[T comparable](from, to T) string {
 }
 
 func listRadios(t io.Writer, s *site.Site, before, after site.Layout) {
-	fmt.Fprintln(t, "RADIO\tCHANNEL\tCLIENTS\tCWMIN")
+	fmt.Fprintln(t, "RADIO\tCHANNEL\tDBM\tCLIENTS\tCWMIN")
 	were, are := clientCounts(s, before), clientCounts(s, after)
 	for n, r := range s.Radios[:s.Managed] {
-		fmt.Fprintf(t, "%s\t%s\t%s\t%d\n", usertext.Printable(r.Name), change(before.Channels[n], after.Channels[n]), change(were[n], are[n]), after.CWMin[n])
+		fmt.Fprintf(t, "%s\t%s\t%s\t%s\t%d\n", usertext.Printable(r.Name), change(before.Channels[n], after.Channels[n]),
+			change(float64(s.Power(before, n)), float64(s.Power(after, n))), change(were[n], are[n]), after.CWMin[n])
 	}
 }
 
@@ -109,6 +110,9 @@ func sumUpRadios(t io.Writer, s *site.Site, before, after site.Layout) {
 	}
 	fmt.Fprintf(t, "\n%s and %s end up elsewhere. --json lists them all.\n",
 		count(differences(before.Channels, after.Channels), "radio", "radios"), count(differences(before.Radios, after.Radios), "client", "clients"))
+	if lowered := differences(before.Cuts, after.Cuts); lowered > 0 {
+		fmt.Fprintf(t, "%s turned down.\n", count(lowered, "radio is", "radios are"))
+	}
 }
 
 func differences[T comparable](a, b []T) (n int) {
@@ -156,7 +160,11 @@ func printRun(w io.Writer, s *site.Site, r *outcome.Result, stock outcome.Snapsh
 	if err := printChange(w, s, r.Before, r.After, stock); err != nil {
 		return err
 	}
-	text := count(r.Stats.ChannelSwitches, "channel switch", "channel switches") + " and " + count(r.Stats.ClientMoves, "client move", "client moves")
+	text := count(r.Stats.ChannelSwitches, "channel switch", "channel switches")
+	if r.Stats.PowerChanges > 0 {
+		text += ", " + count(r.Stats.PowerChanges, "change of power", "changes of power")
+	}
+	text += " and " + count(r.Stats.ClientMoves, "client move", "client moves")
 	if r.Stats.LastChange > 0 {
 		text += ", the last at " + brief(time.Duration(r.Stats.LastChange*float64(time.Second)))
 	}

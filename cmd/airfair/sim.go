@@ -47,6 +47,10 @@ func warnOfEncoding(cmd *cobra.Command, warning string) {
 	}
 }
 
+func addTuneFlag(flags *pflag.FlagSet, knobs *agent.Knobs) {
+	flags.TextVar(knobs, "tune", agent.TuneChannel, "the `KNOBS` of a radio that may change: any of channel, width and power, with commas")
+}
+
 // addRunFlags adds the flags that shape a simulated run, and returns their check.
 func addRunFlags(flags *pflag.FlagSet, opt *sim.Options) (check func() error) {
 	cfg := &opt.Agent
@@ -55,6 +59,7 @@ func addRunFlags(flags *pflag.FlagSet, opt *sim.Options) (check func() error) {
 	flags.DurationVar(&cfg.SteerInterval, "steer-interval", cfg.SteerInterval, "mean of the steering timer")
 	flags.Float64Var(&cfg.Temperature, "temperature", 0, "temperature of the papers' Gibbs policies (default: the policy's own)")
 	flags.IntVar(&cfg.CoolingSteps, "cooling-steps", 0, "cool geometrically over so many transitions (default: logarithmically)")
+	addTuneFlag(flags, &cfg.Tune)
 	flags.StringVar((*string)(&opt.Clients), "clients", string(opt.Clients), "field: clients and drivers act as real ones do; ideal: they report and obey")
 	return func() error {
 		switch {

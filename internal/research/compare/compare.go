@@ -57,6 +57,7 @@ type Row struct {
 	// The rest are arithmetic means.
 	Jain           float64             `json:"jain"`
 	Switches       float64             `json:"channel_switches"`
+	PowerChanges   float64             `json:"power_changes"`
 	Moves          float64             `json:"client_moves"`
 	AssociationGap wlan.Maybe[float64] `json:"association_gap"`
 }
@@ -87,6 +88,7 @@ func summarise(trials, baseline []Trial) Row {
 			slowestGain = append(slowestGain, s/floored(baseline[i].After.Slowest))
 		}
 		row.Jain += t.After.Jain / n
+		row.PowerChanges += float64(t.Stats.PowerChanges) / n
 		row.Switches += float64(t.Stats.ChannelSwitches) / n
 		row.Moves += float64(t.Stats.ClientMoves) / n
 		if gap, ok := t.After.AssociationGap.Get(); ok {

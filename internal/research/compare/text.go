@@ -23,7 +23,7 @@ func (e Estimate) String() string {
 // cells returns the summary as text, with a header.
 func (r *Report) cells() [][]string {
 	base := "× " + string(r.Policies[0])
-	cells := [][]string{{"policy", "mean Mb/s", base, "slowest tenth Mb/s", base, "Jain", "switches", "moves", "association gap"}}
+	cells := [][]string{{"policy", "mean Mb/s", base, "slowest tenth Mb/s", base, "Jain", "switches", "power changes", "moves", "association gap"}}
 	for _, row := range r.Rows() {
 		gap := "-"
 		if g, ok := row.AssociationGap.Get(); ok {
@@ -31,7 +31,7 @@ func (r *Report) cells() [][]string {
 		}
 		cells = append(cells, []string{
 			string(row.Policy), fmt.Sprintf("%.2f", row.Mean.Value), row.MeanGain.String(), fmt.Sprintf("%.2f", row.Slowest.Value), row.SlowestGain.String(),
-			fmt.Sprintf("%.2f", row.Jain), fmt.Sprintf("%.1f", row.Switches), fmt.Sprintf("%.1f", row.Moves), gap,
+			fmt.Sprintf("%.2f", row.Jain), fmt.Sprintf("%.1f", row.Switches), fmt.Sprintf("%.1f", row.PowerChanges), fmt.Sprintf("%.1f", row.Moves), gap,
 		})
 	}
 	return cells
@@ -54,7 +54,7 @@ func (r *Report) WriteTable(w io.Writer) error {
 // WriteCSV writes a row for each trial. It holds no text from the site file.
 func (r *Report) WriteCSV(w io.Writer) error {
 	number := func(x float64) string { return strconv.FormatFloat(x, 'g', 6, 64) }
-	rows := [][]string{{"policy", "seed", "mean_mbps", "p10_mbps", "total_mbps", "jain", "channel_switches", "client_moves", "last_change_s", "association_gap"}}
+	rows := [][]string{{"policy", "seed", "mean_mbps", "p10_mbps", "total_mbps", "jain", "channel_switches", "client_moves", "last_change_s", "association_gap", "power_changes"}}
 	for _, t := range r.Trials {
 		gap := ""
 		if g, ok := t.After.AssociationGap.Get(); ok {
@@ -63,7 +63,7 @@ func (r *Report) WriteCSV(w io.Writer) error {
 		rows = append(rows, []string{
 			string(t.Policy), strconv.FormatUint(t.Seed, 10),
 			number(float64(t.After.Mean)), number(float64(t.After.Slowest)), number(float64(t.After.Total)), number(t.After.Jain),
-			strconv.Itoa(t.Stats.ChannelSwitches), strconv.Itoa(t.Stats.ClientMoves), number(t.Stats.LastChange), gap,
+			strconv.Itoa(t.Stats.ChannelSwitches), strconv.Itoa(t.Stats.ClientMoves), number(t.Stats.LastChange), gap, strconv.Itoa(t.Stats.PowerChanges),
 		})
 	}
 	return csv.NewWriter(w).WriteAll(rows)

@@ -26,7 +26,7 @@ type Stats struct {
 	ChannelSwitches int `json:"channel_switches"`
 	PowerChanges    int `json:"power_changes"`
 	ClientMoves     int `json:"client_moves"`
-	// LastChange is the time of the last switch or move, in seconds.
+	// LastChange is the time of the last of these, in seconds.
 	LastChange float64 `json:"last_change_s"`
 	Reverts    int     `json:"reverts"`
 }

@@ -134,7 +134,7 @@ func (w *world) ahead(s site.Span) bool {
 
 // ownChoice is the radio that a client takes if nobody advises it.
 func (w *world) ownChoice(c *client) *radio {
-	links := w.site.Links(c.spec, c.hears)
+	links := w.links(c)
 	if len(links) == 0 {
 		return nil
 	}
@@ -149,7 +149,7 @@ func (w *world) ownChoice(c *client) *radio {
 
 // louder returns the loudest radio of a client that has some link, or its own if that is nearly as loud.
 func (w *world) louder(c *client) *radio {
-	links := w.site.Links(c.spec, c.hears)
+	links := w.links(c)
 	if slices.ContainsFunc(links, func(l gibbs.Signal) bool {
 		return l.Radio == c.radio.index && links[0].Power.Over(l.Power) < roamMargin
 	}) {
@@ -277,7 +277,7 @@ func (w *world) askToMove(c *client, to *radio) {
 
 // roam moves a client to a radio, if there truly is a link.
 func (w *world) roam(c *client, to *radio) {
-	if slices.ContainsFunc(w.site.Links(c.spec, c.hears), func(h gibbs.Signal) bool { return h.Radio == to.index }) {
+	if w.hasLink(c, to) {
 		w.associate(c, to)
 	}
 }

@@ -18,6 +18,8 @@ type driver struct {
 	noWeights bool
 	// forgetsRates says that a client's rate is unknown after rateLife without a download.
 	forgetsRates bool
+	// fixedPower says that it ignores a lower power, and fakesPower that it still reads it back.
+	fixedPower, fakesPower bool
 }
 
 // The daemon's own limits, as docs/drivers.md gives them.
@@ -39,7 +41,16 @@ var fieldDrivers = []struct {
 	{0.20, driver{forgetsRates: true, hidesQueues: true, noWeights: true}}, // ath11k
 }
 
+// ignoringPower is the part of drivers that do, half of them without showing it. It is an assumption too.
+const ignoringPower = 0.1
+
 func drawDriver(rng *rand.Rand) driver {
+	d, dice := drawFamily(rng), rng.Float64()
+	d.fixedPower, d.fakesPower = dice < ignoringPower, dice < ignoringPower/2
+	return d
+}
+
+func drawFamily(rng *rand.Rand) driver {
 	left := rng.Float64()
 	for _, d := range fieldDrivers {
 		if left -= d.share; left < 0 {
@@ -59,10 +70,20 @@ func (w *world) occupy(r *radio, c wlan.Channel) {
 	}
 }
 
-// usable returns the channels to which a radio can switch without a radar check.
-func (w *world) usable(r *radio) []wlan.Channel {
+// usable returns the channels to which a radio can switch without a radar check, at its
+// present width and at others.
+func (w *world) usable(r *radio) (same, resized []wlan.Channel) {
 	unchecked := func(f wlan.MHz) bool { return slices.Contains(w.site.Radar, f) && !slices.Contains(r.cleared, f) }
-	return slices.DeleteFunc(slices.Clone(r.spec.Channels), func(c wlan.Channel) bool { return slices.ContainsFunc(c.Parts(), unchecked) })
+	for _, c := range slices.Concat(r.spec.Channels, r.spec.Narrower) {
+		switch {
+		case slices.ContainsFunc(c.Parts(), unchecked):
+		case c.Width == r.channel.Width:
+			same = append(same, c)
+		default:
+			resized = append(resized, c)
+		}
+	}
+	return same, resized
 }
 
 const whyNoScan = "its channel needs radar detection, which a scan would stop"
@@ -70,10 +91,14 @@ const whyNoScan = "its channel needs radar detection, which a scan would stop"
 // state is what a radio's driver says of it.
 func (w *world) state(r *radio) agent.Radio {
 	s := agent.Radio{
-		Up: true, Channel: r.channel, Usable: w.usable(r), TxPower: wlan.Known(r.power),
+		Up: true, Channel: r.channel, MaxWidth: r.spec.Channel.Width, TxPower: wlan.Known(r.power()), MaxPower: wlan.Known(r.spec.TxPower),
 		Networks: []agent.Network{{BSSID: r.mac, SSID: ssid}},
 		Can:      agent.Abilities{Steer: true, Measure: true, Airtime: !r.driver.noWeights, CWMin: true, Advertise: w.hasStations()},
 		PHY:      r.spec.PHY, Box: r.box, Backhaul: w.backhaul(r),
+	}
+	s.Usable, s.Resized = w.usable(r)
+	if r.driver.fakesPower {
+		s.TxPower = wlan.Known(r.spec.TxPower.Plus(-r.askedCut))
 	}
 	if r.watchesRadar {
 		s.NoScan = whyNoScan

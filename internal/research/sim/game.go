@@ -55,7 +55,7 @@ func (w *world) newGame(on wlan.Channel) *game {
 	g := &game{channels: []wlan.Channel{on}, net: dcf.Network{Noise: w.site.Propagation.Noise, Gain: w.gains(on.Band)}}
 	g.gather(w.radios)
 	for seat, r := range g.radios {
-		facts := dcf.Radio{Node: dcf.Node{ID: r.index, Power: r.power}, Channel: r.channel, CWMin: r.cwMin, Modern: r.modern}
+		facts := dcf.Radio{Node: dcf.Node{ID: r.index, Power: r.power()}, Channel: r.channel, CWMin: r.cwMin, Modern: r.modern}
 		if r.spec.Present.Contains(w.now) {
 			facts.Load = r.spec.Load
 		}

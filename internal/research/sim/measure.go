@@ -59,7 +59,7 @@ func (w *world) listen(paths []path, on []wlan.MHz, withLoad bool) []agent.Sight
 		if !slices.Contains(on, r.primary) || !r.spec.Present.Contains(w.now) {
 			continue
 		}
-		if signal, ok := w.read(p.signal); ok {
+		if signal, ok := w.read(p.beacon()); ok {
 			s := agent.Sighting{BSSID: r.mac, Channel: r.channel, Signal: signal}
 			if withLoad && r.tellsLoad {
 				s.Utilisation = wlan.Known(w.jitter(r.busy, counterNoise))
@@ -76,8 +76,8 @@ func (w *world) busy(r *radio, f wlan.MHz) wlan.Share {
 		return r.busy
 	}
 	var sum wlan.Share
-	for _, other := range r.senses {
-		if other.channel.Overlaps(wlan.Channel{Centre: f, Width: 20}) {
+	for _, h := range r.senses {
+		if other := w.radios[h.Radio]; h.Power.Plus(-other.cut) >= gibbs.SenseThreshold && other.channel.Overlaps(wlan.Channel{Centre: f, Width: 20}) {
 			sum += other.own
 		}
 	}

@@ -33,8 +33,9 @@ type radio struct {
 	mac     wlan.MAC
 	channel wlan.Channel
 	primary wlan.MHz
-	power   wlan.DBm
 	cwMin   int
+	// cut is how far its power is under the configured one, and askedCut what its agent has set.
+	cut, askedCut wlan.DB
 	// watchesRadar says that its channel needs that, and cleared lists where it has been.
 	watchesRadar bool
 	cleared      []wlan.MHz
@@ -55,7 +56,7 @@ type radio struct {
 	tellsLoad bool
 
 	hears   []gibbs.Signal
-	senses  []*radio
+	senses  []gibbs.Signal
 	paths   []path
 	clients []*client
 
@@ -69,7 +70,7 @@ type radio struct {
 
 func (w *world) newRadio(n int) *radio {
 	spec := &w.site.Radios[n]
-	r := &radio{index: n, spec: spec, mac: address(radioPrefix, n), power: spec.TxPower, cwMin: gibbs.StandardCWMin, hears: w.site.HeardByRadio(n)}
+	r := &radio{index: n, spec: spec, mac: address(radioPrefix, n), cwMin: gibbs.StandardCWMin, hears: w.site.HeardByRadio(n)}
 	r.tellsLoad = !spec.Agent && n%2 == 0
 	for m, other := range slices.Backward(w.site.Radios) {
 		if other.Index == spec.Index {
@@ -92,7 +93,7 @@ func (w *world) startAgents() {
 	for _, r := range w.radios {
 		for _, h := range r.hears {
 			if h.Power >= gibbs.SenseThreshold {
-				r.senses = append(r.senses, w.radios[h.Radio])
+				r.senses = append(r.senses, h)
 			}
 		}
 		if !r.spec.Agent {
@@ -101,17 +102,20 @@ func (w *world) startAgents() {
 		r.paths = w.paths(r.spec.Place, r.hears)
 		cfg := w.opt.Agent
 		cfg.Name, cfg.Mode, cfg.ClientWeights, cfg.Channels, cfg.Channels6GHz = r.spec.Name, agent.Auto, weights, nil, nil
-		for _, c := range r.spec.Channels {
+		for _, c := range slices.Concat(r.spec.Channels, r.spec.Narrower) {
 			if c.Band == wlan.Band6GHz {
 				cfg.Channels6GHz = append(cfg.Channels6GHz, c.Number)
 			} else {
 				cfg.Channels = append(cfg.Channels, c.Number)
 			}
 		}
+		cfg.Channels, cfg.Channels6GHz = distinct(cfg.Channels), distinct(cfg.Channels6GHz)
 		w.after(w.between(0, min(bootSpread, max(cfg.ChannelInterval, time.Second))), func() { w.boot(r, cfg) })
 	}
 	w.startStations()
 }
+
+func distinct(numbers []int) []int { return slices.Compact(slices.Sorted(slices.Values(numbers))) }
 
 func (w *world) boot(r *radio, cfg agent.Config) {
 	r.agent = agent.NewAP(r.mac, cfg, rand.New(rand.NewPCG(w.rng.Uint64(), w.rng.Uint64())))
@@ -150,6 +154,8 @@ func (w *world) perform(r *radio, act agent.Action) {
 		w.deliver(scanTime, r, w.scan(r, act))
 	case agent.Switch:
 		w.after(switchTime, func() { w.switchChannel(r, act.Channel) })
+	case agent.SetPower:
+		w.setPower(r, act.Cut)
 	case agent.Send:
 		w.send(act)
 	case agent.Gossip:
@@ -203,13 +209,13 @@ func (w *world) scan(r *radio, act agent.Scan) agent.Scanned {
 }
 
 func (w *world) switchChannel(r *radio, to wlan.Channel) {
-	if !slices.Contains(w.usable(r), to) {
+	if was := w.state(r); !slices.Contains(was.Usable, to) && !slices.Contains(was.Resized, to) {
 		w.err = fmt.Errorf("the agent of %s chose channel %v, which it may not use", r.spec.Name, to)
 		return
 	}
-	watched := r.watchesRadar
+	watched, width := r.watchesRadar, r.channel.Width
 	w.tune(r, to)
-	if w.step(r, agent.Switched{Channel: to}); r.watchesRadar != watched {
+	if w.step(r, agent.Switched{Channel: to}); r.watchesRadar != watched || to.Width != width {
 		w.step(r, w.state(r))
 	}
 }

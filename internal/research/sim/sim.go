@@ -183,7 +183,7 @@ func (w *world) handle(e entry) {
 	}
 }
 
-// noteChange counts a switch or a move.
+// noteChange counts a switch, a change of power or a move.
 func (w *world) noteChange(counter *int) {
 	*counter++
 	w.stats.LastChange = w.now.Round(time.Millisecond).Seconds()

@@ -54,6 +54,7 @@ func (w *world) snapshotOf(served []service) outcome.Snapshot {
 	s := outcome.Snapshot{At: w.now, Score: w.score(served), Throughput: make([]wlan.Maybe[wlan.Mbps], len(served))}
 	for _, r := range w.radios[:w.site.Managed] {
 		s.Layout.Channels, s.Layout.CWMin = append(s.Layout.Channels, r.channel), append(s.Layout.CWMin, r.cwMin)
+		s.Layout.Cuts = append(s.Layout.Cuts, r.cut)
 	}
 	for i, c := range w.people() {
 		radio := site.Nowhere

@@ -89,7 +89,7 @@ func (w *world) link(c *client) agent.Associated {
 		a.Traffic = wlan.Known(f.total())
 	}
 	if i := slices.IndexFunc(c.paths, func(p path) bool { return p.radio == r }); i >= 0 {
-		if signal, ok := w.read(c.paths[i].signal); ok {
+		if signal, ok := w.read(c.paths[i].beacon()); ok {
 			a.Signal = wlan.Known(signal)
 		}
 	}

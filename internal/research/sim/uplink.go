@@ -87,7 +87,7 @@ func (w *world) backhaul(r *radio) wlan.Mbps {
 	parent := r.uplink.radio
 	var g dcf.Game
 	g.Deal(&dcf.Network{
-		Radios:    []dcf.Radio{{Node: dcf.Node{ID: parent.index, Power: parent.power}, Channel: parent.channel, Modern: parent.modern}},
+		Radios:    []dcf.Radio{{Node: dcf.Node{ID: parent.index, Power: parent.power()}, Channel: parent.channel, Modern: parent.modern}},
 		Transfers: []dcf.Transfer{w.transfer(r.uplink, 0)},
 		Noise:     w.site.Propagation.Noise, Gain: w.gains(parent.channel.Band),
 	}, truthSeed)

@@ -14,12 +14,14 @@ type Plan struct {
 }
 
 // RadioPlan is one radio of a plan. Band is left out where a site file would not need it
-// either, and Width where both the plan and the site's file have 20 MHz.
+// either, and Width where both the plan and the site's file have 20 MHz. TxPower is
+// left out unless the radio is turned down.
 type RadioPlan struct {
-	Channel int      `json:"channel"`
-	CWMin   int      `json:"cw_min"`
-	Band    float64  `json:"band,omitempty"`
-	Width   wlan.MHz `json:"width_mhz,omitempty"`
+	Channel int                  `json:"channel"`
+	CWMin   int                  `json:"cw_min"`
+	Band    float64              `json:"band,omitempty"`
+	Width   wlan.MHz             `json:"width_mhz,omitempty"`
+	TxPower wlan.Maybe[wlan.DBm] `json:"tx_dbm,omitzero"`
 }
 
 // ClientPlan is one client of a plan.
@@ -36,9 +38,19 @@ const Nowhere = -1
 type Layout struct {
 	Channels []wlan.Channel
 	CWMin    []int
-	Radios   []int
+	// Cuts holds how far each radio's power is under the site's. It may be nil.
+	Cuts   []wlan.DB
+	Radios []int
 	// Airtime holds the weights by which the radios share their time.
 	Airtime []wlan.Weight
+}
+
+// Power returns what a managed radio sends with.
+func (s *Site) Power(l Layout, n int) wlan.DBm {
+	if l.Cuts == nil {
+		return s.Radios[n].TxPower
+	}
+	return s.Radios[n].TxPower.Plus(-l.Cuts[n])
 }
 
 // Plan names a layout's radios and clients.
@@ -51,6 +63,9 @@ func (s *Site) Plan(l Layout) Plan {
 		}
 		if c.Width != 20 || s.Radios[n].Configured != 20 {
 			r.Width = c.Width
+		}
+		if power := s.Power(l, n); power != s.Radios[n].TxPower {
+			r.TxPower = wlan.Known(power)
 		}
 		p.APs[s.Radios[n].Name] = r
 	}

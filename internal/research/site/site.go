@@ -105,8 +105,8 @@ type Radio struct {
 	PHY     wlan.PHY
 	// Configured is the width that the file gives, which may be more than the site's channels allow.
 	Configured wlan.MHz
-	// Channels lists what a managed radio may use, Channel among them.
-	Channels []wlan.Channel
+	// Channels lists what a managed radio may use, Channel among them, and Narrower the same at lesser widths.
+	Channels, Narrower []wlan.Channel
 	// Agent is false for a managed radio that runs no agent.
 	Agent bool
 	// Load and Present describe a foreign network.

@@ -56,6 +56,19 @@ func (s spectrum) complete() bool {
 	return slices.ContainsFunc(s.listed, func(c wlan.Channel) bool { return s.has(c.Centre + 20) })
 }
 
+// narrower returns the channels under some width, widest first.
+func (s spectrum) narrower(than wlan.MHz) (channels []wlan.Channel) {
+	complete := s.complete()
+	for width := than / 2; width >= 20; width /= 2 {
+		for _, l := range s.listed {
+			if c, err := wlan.NewChannel(s.band, l.Number, width); err == nil && (!complete || s.lacks(c) == nil) {
+				channels = append(channels, c)
+			}
+		}
+	}
+	return channels
+}
+
 // fit gives a managed radio the channels that it may use, none of which reaches
 // beyond the site's, and warns wherever that is not what the file seems to say.
 func (c *checker) fit(r *Radio) {
@@ -82,6 +95,7 @@ func (c *checker) fit(r *Radio) {
 		}
 		r.Channels, unlisted = append(r.Channels, option), append(unlisted, s.lacks(option)...)
 	}
+	r.Narrower = s.narrower(r.Channel.Width)
 	if unused != nil {
 		c.warnf("%s: %v cannot carry %d MHz, so no radio of that width goes there", s.key, unused, r.Channel.Width)
 	}

@@ -25,6 +25,7 @@ var (
 	busyKinds = flag.String("kinds", "home,office,hall,hotel,school,mall", "kinds of busy site; mall stands for the measured ones")
 	siteSeeds = flag.String("site-seeds", "201,202", "seeds of the fresh busy sites of each kind")
 	policies  = flag.String("policies", "fair,dawn,usteer,plan", "policies and baselines for the busy sites; plan is `airfair plan`")
+	tune      = flag.String("tune", "channel", "what the agents and the plan may change on a busy site")
 	duration  = flag.Duration("duration", 24*time.Hour, "simulated time on a busy site")
 )
 
@@ -59,17 +60,21 @@ type busyRow struct {
 	mean, slowest, simulated float64
 	// Switches are for each radio and moves for each client, in all and in the second half.
 	switches, lateSwitches, moves, lateMoves, reverts float64
-	seconds                                           float64
+	powerChanges, seconds                             float64
 }
 
 func runBusy(b *testing.B, policy string, s subject, seed uint64) (row busyRow, err error) {
 	began, r := time.Now(), new(outcome.Result)
+	var knobs agent.Knobs
+	if err := knobs.UnmarshalText([]byte(*tune)); err != nil {
+		return row, err
+	}
 	if policy == planned {
 		r.Before, r.After = sim.Start(s.Site), sim.Plan(s.Site, seed)
 		r.End = r.After.Score
 	} else {
 		opt := sim.DefaultOptions()
-		opt.Agent.Policy, opt.Seed, opt.Duration = agent.PolicyName(policy), seed, *duration
+		opt.Agent.Policy, opt.Agent.Tune, opt.Seed, opt.Duration = agent.PolicyName(policy), knobs, seed, *duration
 		if r, err = sim.Run(b.Context(), s.Site, opt); err != nil {
 			return row, err
 		}
@@ -78,7 +83,8 @@ func runBusy(b *testing.B, policy string, s subject, seed uint64) (row busyRow, 
 	row = busyRow{
 		simulated: float64(r.End.Mean / r.Before.Mean), reverts: float64(all.Reverts), seconds: time.Since(began).Seconds(),
 		switches: float64(all.ChannelSwitches) / radios, lateSwitches: float64(all.ChannelSwitches-early.ChannelSwitches) / radios,
-		moves: float64(all.ClientMoves) / clients, lateMoves: float64(all.ClientMoves-early.ClientMoves) / clients,
+		powerChanges: float64(all.PowerChanges) / radios,
+		moves:        float64(all.ClientMoves) / clients, lateMoves: float64(all.ClientMoves-early.ClientMoves) / clients,
 	}
 	if row.mean, row.slowest = row.simulated, float64(r.End.Slowest/r.Before.Slowest); busyJudged() {
 		row.mean, row.slowest, err = judgeBusy(b, s, r.After.Layout)
@@ -92,14 +98,14 @@ func meanOf(rows []busyRow) busyRow {
 	for _, r := range rows {
 		m.mean, m.slowest, m.simulated = m.mean*math.Pow(r.mean, 1/n), m.slowest*math.Pow(r.slowest, 1/n), m.simulated*math.Pow(r.simulated, 1/n)
 		m.switches, m.lateSwitches, m.moves, m.lateMoves = m.switches+r.switches/n, m.lateSwitches+r.lateSwitches/n, m.moves+r.moves/n, m.lateMoves+r.lateMoves/n
-		m.reverts, m.seconds = m.reverts+r.reverts/n, m.seconds+r.seconds/n
+		m.powerChanges, m.reverts, m.seconds = m.powerChanges+r.powerChanges/n, m.reverts+r.reverts/n, m.seconds+r.seconds/n
 	}
 	return m
 }
 
 func (r busyRow) String() string {
-	return fmt.Sprintf("%.2f×\t%.2f×\t%.2f×\t%.2f\t%.2f\t%.2f\t%.2f\t%.1f\t%.0f",
-		r.mean, r.slowest, r.simulated, r.switches, r.lateSwitches, r.moves, r.lateMoves, r.reverts, r.seconds)
+	return fmt.Sprintf("%.2f×\t%.2f×\t%.2f×\t%.2f\t%.2f\t%.2f\t%.2f\t%.2f\t%.1f\t%.0f",
+		r.mean, r.slowest, r.simulated, r.switches, r.lateSwitches, r.powerChanges, r.moves, r.lateMoves, r.reverts, r.seconds)
 }
 
 // BenchmarkBusyHour runs each policy for a day with field clients, and judges where it ends.
@@ -112,8 +118,8 @@ func BenchmarkBusyHour(b *testing.B) {
 	for policy := range strings.SplitSeq(*policies, ",") {
 		rows := each(b, sites, func(s subject, seed uint64) (busyRow, error) { return runBusy(b, policy, s, seed) })
 		t := tabwriter.NewWriter(os.Stdout, 0, 0, 2, ' ', 0)
-		fmt.Fprintf(t, "\n%s against stock, judged by %s\n", policy, judge)
-		fmt.Fprintln(t, "site\tmean\tslowest tenth\tmean by simulator\tswitches/radio\t2nd half\tmoves/client\t2nd half\treverts\ts")
+		fmt.Fprintf(t, "\n%s with --tune %s against stock, judged by %s\n", policy, *tune, judge)
+		fmt.Fprintln(t, "site\tmean\tslowest tenth\tmean by simulator\tswitches/radio\t2nd half\tpower changes/radio\tmoves/client\t2nd half\treverts\ts")
 		var means, off []float64
 		for i, s := range sites {
 			row := meanOf(rows[i**seeds:][:*seeds])
