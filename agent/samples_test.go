@@ -6,6 +6,7 @@ import (
 	"reflect"
 	"strings"
 	"testing"
+	"time"
 
 	"airfair/agent/internal/core"
 	"airfair/agent/internal/wire"
@@ -71,5 +72,31 @@ func TestMessagesOfVersion1AreStillRead(t *testing.T) {
 	}
 	for name, b := range want {
 		t.Errorf("add the line\n%s %x", name, (&Message{b}).Encode())
+	}
+}
+
+// firstRelease returns a message as the first release's encoder wrote it.
+func firstRelease(name string) *Message {
+	_, rest, _ := strings.Cut(string(must(os.ReadFile("testdata/messages-v1.txt"))), "\n"+name+" ")
+	digits, _, _ := strings.Cut(rest, "\n")
+	return must(Decode(must(hex.DecodeString(digits))))
+}
+
+func TestAHolderOfTheFirstReleaseKeepsEveryKnobStill(t *testing.T) {
+	for _, locked := range []bool{false, true} {
+		r := newRig(t, func(c *Config) { c.Tune, c.ChannelInterval = TuneChannel|TuneWidth|TunePower, time.Second }, 3).onFiveGHz(36)
+		b := r.boxes[0]
+		r.set(0, func(radio *Radio) { radio.Channel = fiveGHz(36, 40); b.switched() }) // so it wants to widen
+		for b.actuator.Tuner.WhyFixed() != "" {
+			r.run(10 * time.Millisecond)
+		}
+		if locked {
+			r.feed(b, Received{firstRelease("request-guard")})
+		}
+		if r.run(lockproto.LeaseTime - time.Second); len(actionsOf[Switch](b)) == 0 != locked {
+			t.Errorf("locked %v: it switched to %v", locked, actionsOf[Switch](b))
+		}
+		r.feed(b, Received{firstRelease("release")})
+		r.run(time.Minute).wantWidths(80)
 	}
 }

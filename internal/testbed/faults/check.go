@@ -19,12 +19,21 @@ const (
 	maxMisses              = 5
 	// patience is how long, in true time, a slow mover surely stays locked.
 	patience = 54 * time.Second
+	// radarCloses is how long a channel is closed after radar, and mostCut how far a power may be lowered.
+	radarCloses         = 30 * time.Minute
+	mostCut     wlan.DB = 15
 )
 
 // told is what an agent has been told, which is all that it answers for.
 type told struct {
 	cfg   agent.Config
 	state agent.Radio
+	// served is how many clients the last sample had, and cutBy what it last asked of the driver.
+	served int
+	cutBy  wlan.DB
+	// radar is where it last detected radar, at radarAt.
+	radar   wlan.Channel
+	radarAt time.Duration
 	// visited lists the channels that the radio has been on.
 	visited []wlan.Channel
 	of      [maxNodes]acquaintance
@@ -55,7 +64,18 @@ func (n *node) note(in input) {
 	case agent.Configure:
 		n.told.cfg = ev.Config
 	case agent.Radio:
+		if !ev.Up || !slices.Equal(ev.Networks, n.state.Networks) {
+			n.served = 0
+		}
 		n.state, n.visited = ev, append(n.visited, ev.Channel)
+	case agent.Sampled:
+		if n.served = 0; n.state.Up {
+			n.served = len(slices.DeleteFunc(slices.Clone(ev.Clients), func(c agent.ClientSample) bool { return c.BSSID != n.state.Networks[0].BSSID }))
+		}
+	case agent.Radar:
+		if ev.Channel != n.radar || n.clock >= n.radarAt+radarCloses {
+			n.radar, n.radarAt = ev.Channel, n.clock
+		}
 	case agent.Switched:
 		n.visited = append(n.visited, ev.Channel)
 	case agent.Received:
@@ -98,9 +118,36 @@ type move struct {
 // checkSwitch judges a switch that a packet, if any, has caused.
 func (n *node) checkSwitch(to wlan.Channel, cause *packet) *move {
 	w := n.w
-	if why := n.forbids(to); why != "" {
+	if why := n.forbids(to, n.clock); why != "" {
 		w.failf("%s switches to the forbidden channel %v: %s", n, to, why)
 	}
+	if w.tally.Switches++; to == unchecked {
+		w.tally.Checks++
+	} else if to.Width != n.state.Channel.Width {
+		w.tally.Resizes++
+	}
+	m := n.checkLock(cause)
+	if m.knew != [maxNodes]bool{} {
+		w.tally.Guarded++
+	}
+	return m
+}
+
+// checkPower judges a change of power. Going down takes the lock like a switch, and going up needs nothing.
+func (n *node) checkPower(cut wlan.DB, cause *packet) {
+	if cut > n.cutBy {
+		if cfg := n.told.cfg; cfg.Mode != agent.Auto || cfg.Pinned || !cfg.Tune.Has(agent.TunePower) || cut > mostCut {
+			n.w.failf("%s cuts its power by a forbidden %v dB", n, cut)
+		}
+		n.w.tally.Cuts++
+		n.checkLock(cause)
+	}
+	n.cutBy = cut
+}
+
+// checkLock judges a change that begins now against those under way.
+func (n *node) checkLock(cause *packet) *move {
+	w := n.w
 	m := &move{lease: n.lease, began: w.now, life: n.life}
 	if cause != nil && cause.lock.Kind == lockproto.Go {
 		m.lease = cause.lock.Lease
@@ -121,20 +168,23 @@ func (n *node) checkSwitch(to wlan.Channel, cause *packet) *move {
 			w.tally.Unpromised++
 		}
 	}
-	if w.tally.Switches++; m.knew != [maxNodes]bool{} {
-		w.tally.Guarded++
-	}
 	return m
 }
 
 // forbids says why the agent must not ask for a channel, if it must not.
-func (t *told) forbids(c wlan.Channel) string {
+func (t *told) forbids(c wlan.Channel, now time.Duration) string {
 	switch listed := t.cfg.Channels; {
 	case t.cfg.Mode != agent.Auto || t.cfg.Pinned:
 		return "the operator allows no switch"
 	case !t.state.Up || t.state.Fixed != "":
 		return "the radio is down or fixed"
-	case !slices.Contains(t.state.Usable, c):
+	case c == unchecked && t.served > 0:
+		return "its clients would be without service during the check"
+	case c.Overlaps(t.radar) && now < t.radarAt+radarCloses:
+		return "it has detected radar there"
+	case slices.Contains(t.state.Resized, c) && !t.cfg.Tune.Has(agent.TuneWidth) && !slices.Contains(t.visited, c):
+		return "the operator allows no other width"
+	case !slices.Contains(t.state.Usable, c) && !slices.Contains(t.state.Resized, c) && (c != unchecked || t.state.Unchecked == nil):
 		return "the radio cannot use it"
 	case len(listed) > 0 && !slices.Contains(listed, c.Number):
 		return "it is not on the operator's list"
@@ -144,8 +194,11 @@ func (t *told) forbids(c wlan.Channel) string {
 	return ""
 }
 
-// checkHealth catches an agent that spins, and now and then a status that is no JSON.
+// checkHealth catches an agent that keeps its power down or spins, and now and then a status that is no JSON.
 func (n *node) checkHealth(ev agent.Event) {
+	if cfg := n.told.cfg; n.cutBy > 0 && (cfg.Mode != agent.Auto || !cfg.Tune.Has(agent.TunePower)) {
+		n.w.failf("%s keeps its power down without leave", n)
+	}
 	if _, tick := ev.(agent.Tick); !tick || n.ap.Wake() > n.clock {
 		n.idle = 0
 	} else if n.idle++; n.idle > 100 {

@@ -11,7 +11,7 @@ import (
 // This radio is not package airtest's, which always answers at once and truly. It must
 // be late, mute or wrong as the schedule says, and draw all of that from the seed.
 
-// signal is how loud everything is that is heard at all.
+// signal is how loud a radio is at its own clients.
 const signal wlan.DBm = -60
 
 func (n *node) band() []wlan.Channel {
@@ -24,7 +24,35 @@ func (n *node) band() []wlan.Channel {
 // change alters the radio behind its agent's back, and tells it.
 func (n *node) change(alter func(*agent.Radio)) {
 	alter(&n.radio)
-	n.tell(n.radio)
+	n.tell(n.describe())
+}
+
+// describe sorts the radio's channels by width.
+func (n *node) describe() agent.Radio {
+	r := n.radio
+	r.Usable = nil
+	for _, c := range n.radio.Usable {
+		if c.Width == r.Channel.Width {
+			r.Usable = append(r.Usable, c)
+		} else if c.Width <= r.MaxWidth {
+			r.Resized = append(r.Resized, c)
+		}
+	}
+	return r
+}
+
+func (n *node) setPower(cut wlan.DB) {
+	if !n.w.chance(n.w.flaky) {
+		n.change(func(r *agent.Radio) { r.TxPower = wlan.Known(r.MaxPower.Or(0).Plus(-cut)) })
+	}
+}
+
+// checkForRadar takes the radio off the air for a while.
+func (n *node) checkForRadar(c wlan.Channel) {
+	n.change(func(r *agent.Radio) { r.Channel, r.Up, r.Checking = c, false, true })
+	n.w.after(n.w.upTo(20*time.Second), func() {
+		n.change(func(r *agent.Radio) { r.Up, r.Checking = r.Up || r.Checking, false })
+	})
 }
 
 // startSwitch moves the radio, which goes on even if the agent crashes.
@@ -43,14 +71,17 @@ func (n *node) startSwitch(to wlan.Channel, m *move) {
 	w.after(takes, func() {
 		n.move = nil
 		answer := agent.Switched{Channel: to}
-		if fails || !n.radio.Up || !slices.Contains(n.radio.Usable, to) {
+		if fails || !n.radio.Up || !slices.Contains(n.radio.Usable, to) && to != unchecked {
 			answer = agent.Switched{Channel: n.radio.Channel, Err: "the driver refuses"}
 		}
 		w.logf("%s ends its switch on channel %v", n, answer.Channel)
 		if n.life == asker && !mute {
 			n.tell(answer)
 		}
-		if answer.Err == "" {
+		if answer.Err == "" && to == unchecked {
+			n.switched = w.calm
+			n.checkForRadar(to)
+		} else if answer.Err == "" {
 			// A switch from the storm that ends now undoes the herding just as well.
 			n.switched = w.calm
 			n.change(func(r *agent.Radio) { r.Channel = to })
@@ -63,7 +94,11 @@ func (n *node) listen(client bool, on ...wlan.MHz) []agent.Sighting {
 	heard := slices.Clone(n.w.foreign)
 	for i, o := range n.w.nodes {
 		if (n.hears[i] || client && o == n) && o.radio.Up && !n.w.chance(n.w.flaky) {
-			heard = append(heard, agent.Sighting{BSSID: o.radio.Networks[0].BSSID, Channel: o.radio.Channel, Signal: signal})
+			s := signal.Plus(o.radio.TxPower.Or(0).Over(o.radio.MaxPower.Or(0)))
+			if o != n {
+				s = s.Plus(-n.w.apart)
+			}
+			heard = append(heard, agent.Sighting{BSSID: o.radio.Networks[0].BSSID, Channel: o.radio.Channel, Signal: s})
 		}
 	}
 	return slices.DeleteFunc(heard, func(s agent.Sighting) bool { return !slices.Contains(on, s.Channel.Primary()) })
@@ -85,7 +120,7 @@ func (n *node) scan(f wlan.MHz) agent.Scanned {
 func (n *node) sample() agent.Sampled {
 	sharing, goodput := wlan.Share(1), wlan.Mbps(59)
 	for i, o := range n.w.nodes {
-		if n.hears[i] && o.radio.Channel == n.radio.Channel {
+		if n.hears[i] && o.radio.Channel.Overlaps(n.radio.Channel) {
 			sharing++
 		}
 	}
@@ -93,9 +128,10 @@ func (n *node) sample() agent.Sampled {
 		goodput = 2
 	}
 	s := agent.Sampled{Survey: agent.Survey{Busy: wlan.Known[wlan.Share](1), Own: wlan.Known(1 / sharing)}}
+	traffic := goodput / wlan.Mbps(sharing) / wlan.Mbps(len(n.clients))
 	for _, c := range n.clients {
 		s.Clients = append(s.Clients, agent.ClientSample{
-			MAC: c, BSSID: n.radio.Networks[0].BSSID, Signal: wlan.Known(signal), Traffic: wlan.Known[wlan.Mbps](5),
+			MAC: c, BSSID: n.radio.Networks[0].BSSID, Signal: wlan.Known(signal), Traffic: wlan.Known(traffic),
 			Goodput: wlan.Known(goodput), Transitions: true, Reports: true,
 		})
 	}

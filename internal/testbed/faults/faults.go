@@ -20,6 +20,7 @@ import (
 
 	"airfair/agent"
 	"airfair/internal/research/sim/events"
+	"airfair/wlan"
 )
 
 // Tally counts what schedules exercised, which shows that the checks had work to do.
@@ -29,6 +30,9 @@ type Tally struct {
 	// Unpromised count overlaps between neighbours: under one lease, and where the
 	// invariant promises nothing.
 	Guarded, Together, Unpromised int
+	// Resizes and Checks count the switches to another width and to an unchecked channel, and
+	// Cuts the times that a power was lowered.
+	Resizes, Checks, Cuts int
 }
 
 // Add adds another tally.
@@ -39,6 +43,9 @@ func (t *Tally) Add(o Tally) {
 	t.Guarded += o.Guarded
 	t.Together += o.Together
 	t.Unpromised += o.Unpromised
+	t.Resizes += o.Resizes
+	t.Checks += o.Checks
+	t.Cuts += o.Cuts
 }
 
 // Run plays the schedule of a seed, and returns the first broken promise. If trace
@@ -67,6 +74,8 @@ type world struct {
 	// and repeated. flaky is the like for switches and scans.
 	loss, flaky float64
 	foreign     []agent.Sighting
+	// apart is how much fainter than its own a cell hears the other radios.
+	apart wlan.DB
 	// clocksSound is when no lease is left that was timed across a jump.
 	clocksSound time.Duration
 

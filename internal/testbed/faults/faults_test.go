@@ -55,6 +55,9 @@ func TestSchedules(t *testing.T) {
 	if uint64(sum.Guarded) < *schedules {
 		t.Error("too few switches had a neighbour for the checks to mean anything")
 	}
+	if *schedules >= 1000 && min(sum.Resizes, sum.Checks, sum.Cuts) == 0 {
+		t.Error("some knob was never turned")
+	}
 }
 
 // cheapSeeds returns the first seeds with a short storm and no radio under the fair
@@ -121,7 +124,7 @@ func TestPlantedBugsAreCaught(t *testing.T) {
 		from  uint64
 		plant func(*world)
 	}{
-		{"a holder takes a refusal for a grant", "different leases", 26, func(w *world) {
+		{"a holder takes a refusal for a grant", "different leases", 74, func(w *world) {
 			w.tamper = recast(t, lockproto.Refuse, lockproto.Grant)
 		}},
 		{"an agent overlooks radar", "forbidden channel", 22, func(w *world) {
@@ -133,7 +136,7 @@ func TestPlantedBugsAreCaught(t *testing.T) {
 				return ev
 			}
 		}},
-		{"an agent stays pinned", "no progress", 1, func(w *world) {
+		{"an agent stays pinned", "no progress", 2, func(w *world) {
 			w.recovery = w.storm
 			w.tamper = func(_ *node, ev agent.Event) agent.Event {
 				if c, ok := ev.(agent.Configure); ok {

@@ -1,6 +1,7 @@
 package faults
 
 import (
+	"errors"
 	"slices"
 	"time"
 
@@ -21,6 +22,9 @@ type packet struct {
 }
 
 func (n *node) pack(m *agent.Message) *packet {
+	if n.old {
+		m = n.w.inFirstRelease(m)
+	}
 	data := m.Encode()
 	decoded, err := agent.Decode(data)
 	if err != nil {
@@ -74,7 +78,21 @@ func (n *node) receive(p *packet) {
 	if p.lock.Kind != 0 && n.w.trace != nil {
 		n.w.logf("%s gets %s from %s, attempt %x", n, kindNames[p.lock.Kind], p.from, uint16(p.lock.Lease.Attempt))
 	}
-	n.post(input{agent.Received{Message: p.message}, p})
+	m := p.message
+	if n.old {
+		m = n.w.inFirstRelease(m)
+	}
+	n.post(input{agent.Received{Message: m}, p})
+}
+
+func (w *world) inFirstRelease(m *agent.Message) *agent.Message {
+	data, err := firstRelease.strip(m.Encode())
+	stripped, unreadable := agent.Decode(data)
+	if err = errors.Join(err, unreadable); err != nil {
+		w.failf("the first release cannot read a message: %w", err)
+		return m
+	}
+	return stripped
 }
 
 // syncMesh gives each agent the newest gossip of those on its side, and tells it

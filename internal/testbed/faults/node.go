@@ -16,11 +16,15 @@ type node struct {
 	id    wlan.MAC
 	cfg   agent.Config
 
-	radio   agent.Radio
-	home    int // its band, as an index into bands
-	clients []wlan.MAC
-	hears   [maxNodes]bool
-	blind   bool
+	// old ones speak as the first release does, and tune only channels.
+	old bool
+
+	// radio lists the channels of every width as usable.
+	radio         agent.Radio
+	home          int // its band, as an index into bands
+	clients, away []wlan.MAC
+	hears         [maxNodes]bool
+	blind         bool
 	// good, if set, is the only channel on which its clients are fast.
 	good wlan.Channel
 	// move is the switch that the radio is making, if any.
@@ -74,7 +78,8 @@ func (n *node) start() {
 	w.logf("%s starts", n)
 	n.life = &life{ap: agent.NewAP(n.id, n.cfg, rand.New(rand.NewPCG(w.rng.Uint64(), 0))), born: w.now}
 	n.told.cfg, n.paused, n.offset, n.wake = n.cfg, false, 0, lockproto.Never
-	n.tell(n.radio)
+	n.radio.TxPower = n.radio.MaxPower // which the driver sees to at every start
+	n.tell(n.describe())
 	w.after(w.upTo(2*time.Second), w.syncMesh)
 }
 
@@ -168,6 +173,9 @@ func (n *node) perform(act agent.Action, cause *packet) bool {
 	case agent.Switch:
 		n.startSwitch(act.Channel, n.checkSwitch(act.Channel, cause))
 		return true
+	case agent.SetPower:
+		n.checkPower(act.Cut, cause)
+		n.setPower(act.Cut)
 	case agent.Sample:
 		n.tell(n.sample())
 	case agent.Scan:

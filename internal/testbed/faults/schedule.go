@@ -18,11 +18,16 @@ var policies = []agent.PolicyName{
 }
 
 // bands lists what the radios can use. The last of each is no default candidate.
-var bands = [2][]wlan.Channel{channels(wlan.Band2GHz, 1, 6, 11, 13), channels(wlan.Band5GHz, 36, 52, 100, 169)}
+var bands = [2][]wlan.Channel{channels(wlan.Band2GHz, 20, 1, 6, 11, 13), channels(wlan.Band5GHz, 20, 36, 52, 100, 169)}
 
-func channels(band wlan.Band, numbers ...int) (list []wlan.Channel) {
+// wide lists the channels that a radio on 5 GHz may widen to, and unchecked is one that needs a radar check.
+var wide, unchecked = channels(wlan.Band5GHz, 40, 36, 52, 100), channels(wlan.Band5GHz, 20, 116)[0]
+
+const allKnobs = agent.TuneChannel | agent.TuneWidth | agent.TunePower
+
+func channels(band wlan.Band, width wlan.MHz, numbers ...int) (list []wlan.Channel) {
 	for _, number := range numbers {
-		c, err := wlan.NewChannel(band, number, 20)
+		c, err := wlan.NewChannel(band, number, width)
 		if err != nil {
 			panic(err)
 		}
@@ -63,7 +68,29 @@ func newWorld(seed uint64) *world {
 		}
 		w.nodes = append(w.nodes, n)
 	}
+	if w.chance(0.4) {
+		w.addKnobs()
+	}
 	return w
+}
+
+// addKnobs lets the agents choose widths, powers and radar channels, but for some of the first release.
+func (w *world) addKnobs() {
+	w.apart = pick[wlan.DB](w, 0, 19) // at which they only just sense each other, so that less power helps
+	few := w.chance(0.5)
+	for _, n := range w.nodes {
+		if n.old = w.chance(0.2); n.old {
+			continue
+		}
+		r := &n.radio
+		n.cfg.Tune, r.TxPower, r.MaxPower = allKnobs, wlan.Known[wlan.DBm](20), wlan.Known[wlan.DBm](20)
+		if few {
+			n.cfg.Channels = []int{1, 36, unchecked.Number}
+		}
+		if n.home == 1 {
+			r.MaxWidth, r.Usable, r.Unchecked = 40, slices.Concat(r.Usable, wide), []agent.Unchecked{{Channel: unchecked, Check: time.Minute}}
+		}
+	}
 }
 
 // A fault strikes a node, and returns what ends it, if it lasts.
@@ -99,6 +126,9 @@ var kinds = []fault{
 	}},
 	{"radar", func(w *world, n *node) func() {
 		closed := pick(w, n.radio.Channel, pick(w, n.band()...))
+		if closed.Number == 52 { // or a site might have no channel left when the faults end
+			n.tell(agent.Radar{Channel: closed})
+		}
 		n.change(func(r *agent.Radio) {
 			if r.Usable = slices.DeleteFunc(slices.Clone(r.Usable), func(c wlan.Channel) bool { return c == closed }); r.Channel == closed {
 				if r.Up = r.Up && len(r.Usable) > 0; r.Up {
@@ -116,6 +146,10 @@ var kinds = []fault{
 		n.change(func(r *agent.Radio) { r.Fixed = "it carries an uplink" })
 		return func() { n.change(func(r *agent.Radio) { r.Fixed = "" }) }
 	}},
+	{"clients leave", func(_ *world, n *node) func() {
+		n.away, n.clients = append(n.away, n.clients...), nil
+		return n.welcomeBack
+	}},
 	{"scans fail", func(_ *world, n *node) func() { n.blind = true; return func() { n.blind = false } }},
 	{"new band", func(w *world, n *node) func() {
 		band := pick(w, bands[:]...)
@@ -131,6 +165,9 @@ var kinds = []fault{
 	{"new settings", func(w *world, n *node) func() {
 		n.cfg.Mode, n.cfg.Pinned = pick(w, agent.Auto, agent.Auto, agent.Observe), w.chance(0.2)
 		n.cfg.Policy, n.cfg.Channels = pick(w, n.cfg.Policy, pick(w, policies...)), pick(w, nil, []int{1, 13, 36, 169}, []int{6, 11, 52, 100})
+		if !n.old {
+			n.cfg.Tune = pick(w, n.cfg.Tune, agent.TuneChannel, allKnobs)
+		}
 		n.tell(agent.Configure{Config: n.cfg})
 		return nil
 	}},
@@ -165,6 +202,8 @@ func (w *world) strike() {
 	w.after(w.upTo(w.storm/6), w.strike)
 }
 
+func (n *node) welcomeBack() { n.clients, n.away = append(n.clients, n.away...), nil }
+
 func (w *world) rejoin() {
 	for _, n := range w.nodes {
 		n.apart = false
@@ -185,16 +224,19 @@ func (w *world) herd() {
 // for good, which must not stop the others.
 func (w *world) becalm() {
 	w.logf("the faults end")
-	w.calm, w.loss, w.flaky, w.foreign = true, 0, 0, nil
+	w.calm, w.loss, w.flaky, w.foreign, w.apart = true, 0, 0, nil, 0
 	w.rejoin()
 	for _, n := range w.nodes {
 		n.cut, n.blind, n.fuse, n.good = [maxNodes]bool{}, false, 0, wlan.Channel{}
 		n.cfg.Mode, n.cfg.Pinned, n.cfg.Channels, n.cfg.Temperature = agent.Auto, false, nil, 0
+		n.cfg.Tune = agent.TuneChannel
+		n.welcomeBack()
 		n.resume()
 		n.start()
 		n.tell(agent.Configure{Config: n.cfg})
 		n.change(func(r *agent.Radio) {
 			r.Up, r.Fixed, r.Usable, r.Channel = true, "", bands[n.home], bands[n.home][0]
+			r.Checking, r.Unchecked = false, nil
 		})
 	}
 	switch n := w.nodes[0]; w.rng.IntN(50) {
