@@ -72,6 +72,7 @@ func (l *loop) sample(ctx context.Context) agent.Associated {
 	// Over a short time, one packet would look like traffic.
 	if elapsed := time.Since(k.read); elapsed >= time.Second {
 		a.Traffic, _ = peer.Since(k.peer, elapsed)
+		a.Goodput = goodput(peer, k.peer, elapsed)
 		k.peer, k.read = peer, time.Now()
 	}
 	if time.Since(k.asked) > askEvery || !k.state.Connected && l.supplicantFault.Text != supplicant.ErrIWD.Error() {
@@ -88,6 +89,17 @@ func (l *loop) sample(ctx context.Context) agent.Associated {
 		a.Fixed = whyFixed(k.network, k.state)
 	}
 	return a
+}
+
+// goodput returns what the link carries towards the station, by the rate of its last frame.
+// Without traffic that may be stale.
+func goodput(ap, earlier nl80211.Station, elapsed time.Duration) wlan.Maybe[wlan.Mbps] {
+	const efficiency, leastFlow = 0.9, 0.1
+	fromAP, _ := ap.UplinkSince(earlier, elapsed)
+	if rate, ok := ap.RxRate.Get(); ok && fromAP.Or(0) >= leastFlow {
+		return wlan.Known(rate * efficiency)
+	}
+	return wlan.Maybe[wlan.Mbps]{}
 }
 
 func whyFixed(n network, state supplicant.State) string {

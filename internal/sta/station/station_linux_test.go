@@ -13,6 +13,8 @@ import (
 	"airfair/internal/operate/config"
 	"airfair/internal/operate/control"
 	"airfair/internal/operate/status"
+	"airfair/nl80211"
+	"airfair/wlan"
 )
 
 // The daemon gets an interface that no machine has, so that it leaves the real Wi-Fi alone.
@@ -62,5 +64,15 @@ func TestTheDaemonAnswersReloadsAndStops(t *testing.T) {
 		write(mode)
 		hangup <- syscall.SIGHUP
 		await(mode == "sideways")
+	}
+}
+
+func TestARateCountsOnlyWhileTrafficFlows(t *testing.T) {
+	after := func(bytes uint64) nl80211.Station {
+		return nl80211.Station{RxBytes: wlan.Known(bytes), RxRate: wlan.Known[wlan.Mbps](100)}
+	}
+	busy, idle := goodput(after(1e6), after(0), time.Second), goodput(after(100), after(0), time.Second)
+	if busy.Or(0) != 90 || idle.Or(0) != 0 {
+		t.Errorf("busy %v, idle %v", busy, idle)
 	}
 }
