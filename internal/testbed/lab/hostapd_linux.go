@@ -35,6 +35,7 @@ type Setup struct {
 	Config []string
 	// Slow holds its data frames to the band's lowest rate, 1 or 6 Mb/s, and leaves its
 	// modes as they are. Then traffic that a guest can afford takes much of the air.
+	// It does not hold for a WDS station.
 	Slow bool
 	// Uplink, if set, is a network on the same channel, with "wds_sta=1", that the radio
 	// also joins as a client. It takes the place of the box's cable, as on a repeater.

@@ -51,10 +51,13 @@ func TestChannelsSeparateWithJoin(t *testing.T) {
 
 func TestChannelsSeparateByDiscovery(t *testing.T) {
 	lab.Run(t, func(s *lab.Site) {
-		aps, clients := crowd(s, 3, lab.Setup{Channel: 1})
+		aps, clients := busyCrowd(s, 3, lab.Setup{Channel: 1})
 		startAgents(aps, auto, quick)
 		settle(s, aps, clients, "on 1, 6 and 11", onChannels(aps, 1, 6, 11))
 		meshOfNamesakes(s, aps)
+		for _, ap := range aps {
+			s.Must(demands(ap.Status().Radios[0], 1))
+		}
 	})
 }
 
@@ -70,7 +73,7 @@ func meshOfNamesakes(s *lab.Site, aps []*lab.AP) {
 		if len(status.Peers) != len(aps)-1 || len(status.Radios) != 1 {
 			s.Fatalf("%s has %d peers and %d radios", ap.Name, len(status.Peers), len(status.Radios))
 		}
-		if r := status.Radios[0]; r.Interface != ap.Interface || r.Channel != ap.Channel() || len(r.Clients) != 1 || !r.Clients[0].Busy {
+		if r := status.Radios[0]; r.Interface != ap.Interface || r.Channel != ap.Channel() || len(r.Clients) != 1 || r.Clients[0].Traffic.Or(0) < 0.1 {
 			s.Errorf("%s reports %s on channel %d with the clients %+v", ap.Name, r.Interface, r.Channel, r.Clients)
 		}
 	}
@@ -94,16 +97,6 @@ func TestChannelsAt80MHzKeepWidthAndModes(t *testing.T) {
 				s.Errorf("%s is on %v with the modes %q, and its client on %v", ap.Name, served, modes, used)
 			}
 		}
-	})
-}
-
-func TestChannelsLeaveAForeignNetwork(t *testing.T) {
-	lab.Run(t, func(s *lab.Site) {
-		busyClient(s, s.AP(lab.Setup{Channel: 1, SSIDs: []string{"next door"}}))
-		busyClient(s, s.AP(lab.Setup{Channel: 6, SSIDs: []string{"upstairs"}}))
-		aps, clients := crowd(s, 1, lab.Setup{Channel: 1})
-		startAgents(aps, auto, quick)
-		settle(s, aps, clients, "on the one free channel", onChannels(aps, 11))
 	})
 }
 
@@ -161,16 +154,11 @@ func footprint(s *lab.Site, ap *lab.AP, c client) string {
 // that the second timer mostly fires during the first AP's switch.
 func TestChannelsNeverSwitchTogether(t *testing.T) {
 	lab.Run(t, func(s *lab.Site) {
-		aps, clients := crowd(s, 2, lab.Setup{Channel: 1, Config: []string{"beacon_int=400"}})
+		aps, clients := busyCrowd(s, 2, lab.Setup{Channel: 1, Config: []string{"beacon_int=400"}})
 		startAgents(aps, auto, "--channel-interval=1s")
 		var since time.Duration
 		for round := range 5 {
-			s.Eventually(settleLimit, fmt.Sprint("apart, round ", round+1), func() error {
-				if a, b := aps[0].Channel(), aps[1].Channel(); a == b || a == 0 || b == 0 {
-					return fmt.Errorf("the channels are %d and %d", a, b)
-				}
-				return nil
-			})
+			s.Eventually(settleLimit, fmt.Sprint("apart, round ", round+1), apart(aps[0], aps[1]))
 			s.Stays(5*time.Second, "nobody moves", still(aps...))
 			oneAtATime(s, since, aps...)
 
@@ -214,15 +202,19 @@ func moveByHand(s *lab.Site, channel int, aps ...*lab.AP) time.Duration {
 	return announced
 }
 
-func TestChannelsOfTwoRadiosAndTwoSSIDs(t *testing.T) {
+// Foreign networks leave each radio one free channel.
+func TestChannelsOfTwoRadiosLeaveForeignNetworks(t *testing.T) {
 	lab.Run(t, func(s *lab.Site) {
-		busyClient(s, s.AP(lab.Setup{Channel: 1, SSIDs: []string{"next door"}}))
-		busyClient(s, s.AP(lab.Setup{Channel: 36, Width: 80, SSIDs: []string{"upstairs"}}))
-		box := s.AP(lab.Setup{Channel: 1, SSIDs: []string{"main", "guest"}}, lab.Setup{Channel: 36, Width: 80, SSIDs: []string{"fast"}})
+		quietClient(s, s.AP(lab.Setup{Channel: 1, SSIDs: []string{"next door"}}))
+		quietClient(s, s.AP(lab.Setup{Channel: 36, Width: 80, SSIDs: []string{"upstairs"}}, lab.Setup{Channel: 6, SSIDs: []string{"upstairs-2.4"}}))
+		box := s.AP(lab.Setup{Channel: 1, Slow: true, SSIDs: []string{"main", "guest"}}, lab.Setup{Channel: 36, Width: 80, Slow: true, SSIDs: []string{"fast"}})
 		low, high := box.Radios[0], box.Radios[1]
-		clients := []client{busyClient(s, low.BSSs[0]), busyClient(s, low.BSSs[1]), busyClient(s, high)}
+		clients := []client{quietClient(s, low.BSSs[0]).saturate(), busyClient(s, low.BSSs[1]), quietClient(s, high)}
+		stop := clients[2].Transfer(lab.Flow{Rate: full5GHz})
 		box.StartAgent(auto, quick)
-		settle(s, []*lab.AP{box}, clients, "both radios have moved", all(leaves(low, 1), leaves(high, 36)))
+		s.Eventually(settleLimit, "the 5 GHz radio has moved", leaves(high, 36))
+		stop() // it is dear
+		settle(s, []*lab.AP{box}, clients, "both radios have moved", all(onChannels([]*lab.AP{box}, 11), leaves(high, 36)))
 
 		for i, radio := range []*lab.Radio{low, low, high} {
 			if used, served := clients[i].Spectrum(), radio.Spectrum(); used != served {
@@ -245,9 +237,9 @@ func TestChannelsOfTwoRadiosAndTwoSSIDs(t *testing.T) {
 func TestChannelsStayUnderAnUplink(t *testing.T) {
 	lab.Run(t, func(s *lab.Site) {
 		upstream := s.AP(lab.Setup{Channel: 1, SSIDs: []string{"upstream"}, Config: []string{"wds_sta=1"}})
-		busyClient(s, upstream)
+		quietClient(s, upstream)
 		repeater, neighbour := s.AP(lab.Setup{Channel: 1, Uplink: upstream}), s.AP(lab.Setup{Channel: 1})
-		aps, clients := []*lab.AP{repeater, neighbour}, []client{busyClient(s, repeater), busyClient(s, neighbour)}
+		aps, clients := []*lab.AP{repeater, neighbour}, []client{quietClient(s, repeater), quietClient(s, neighbour)}
 		kept := all(still(repeater), repeater.Uplink.On(upstream), onChannels(aps[:1], 1))
 		startAgents(aps, auto, quick)
 		settle(s, aps, clients, "only the neighbour has moved", all(kept, leaves(neighbour.Radio, 1)))

@@ -59,7 +59,7 @@ func neverDisconnected(s *lab.Site, stations ...*lab.Station) {
 // One agent lives through all that can happen to hostapd and its interface.
 func TestFaultsOfHostapd(t *testing.T) {
 	lab.Run(t, func(s *lab.Site) {
-		ap := s.AP(lab.Setup{Channel: 1})
+		ap := s.AP(lab.Setup{Channel: 1, Config: oneRate})
 		sta := s.Station(ap)
 		recovers := func(from string) {
 			s.Helper()
@@ -97,8 +97,8 @@ func TestFaultsOfHostapd(t *testing.T) {
 		s.Must(shows(ap.Run("stat", "-c", "%U", "/run/hostapd/wlan0"), lab.User))
 
 		disconnects := sta.Disconnects()
-		sta.Ping()
-		busyClient(s, s.AP(lab.Setup{Channel: 1, SSIDs: []string{"next door"}}))
+		sta.Transfer(lab.Flow{Rate: full})
+		quietClient(s, s.AP(lab.Setup{Channel: 1, SSIDs: []string{"next door"}}))
 		s.Eventually(settleLimit, "it still acts", leaves(ap.Radio, 1))
 		s.Eventually(recoveryLimit, "the client has followed", inCharge(ap, sta))
 		if sta.Disconnects() != disconnects {
@@ -135,7 +135,7 @@ func TestFaultsOfRadarAndStorage(t *testing.T) {
 		// Now the closed channel is the only one that is free.
 		stays := still(ap)
 		sta.Ping()
-		busyClient(s, s.AP(lab.Setup{Channel: 36, SSIDs: []string{"next door"}}))
+		quietClient(s, s.AP(lab.Setup{Channel: 36, SSIDs: []string{"next door"}}))
 		recovers("rm " + dir + "/ballast")
 		s.Stays(15*time.Second, "it keeps off the closed channel", stays)
 		s.Must(statusSays(ap, "(foreign)", "no other channel is allowed")())
@@ -154,8 +154,11 @@ func TestFaultsOfTheLockAndTheWire(t *testing.T) {
 	lab.Run(t, func(s *lab.Site) {
 		// Slow beacons draw a's switch out for two seconds. Most scans miss them, so b's
 		// are not slow: neighbours need one of the two to hear the other.
-		a, b := s.AP(lab.Setup{Channel: 1, Config: []string{"beacon_int=400"}}), s.AP(lab.Setup{Channel: 1})
+		a, b := s.AP(lab.Setup{Channel: 1, Slow: true, Config: []string{"beacon_int=400"}}), s.AP(lab.Setup{Channel: 1, Slow: true})
 		aps, stations := []*lab.AP{a, b}, []*lab.Station{s.Station(a), s.Station(b)}
+		for _, sta := range stations {
+			sta.Transfer(lab.Flow{Rate: full / 2})
+		}
 		together := all(a.HasPeers(1), b.HasPeers(1))
 		collide := func() time.Duration {
 			free := slices.DeleteFunc([]int{1, 6, 11}, func(c int) bool { return c == a.Channel() || c == b.Channel() })
@@ -163,15 +166,12 @@ func TestFaultsOfTheLockAndTheWire(t *testing.T) {
 		}
 		separate := func(after string, since time.Duration) {
 			s.Helper()
-			pings := []*lab.Ping{stations[0].Ping(), stations[1].Ping()}
 			s.Eventually(recoveryLimit, "apart after "+after, func() error {
 				if a.Channel() == b.Channel() {
 					return errors.New("they share a channel")
 				}
 				return all(together, inCharge(a, stations[0]), inCharge(b, stations[1]))()
 			})
-			pings[0].Stop()
-			pings[1].Stop()
 			s.Stays(5*time.Second, "nobody moves", still(aps...))
 			oneAtATime(s, since, aps...)
 		}
@@ -190,15 +190,12 @@ func TestFaultsOfTheLockAndTheWire(t *testing.T) {
 		a.StartAgent(auto, quick, "--config", a.WriteFile("/run/apagent.toml", `excluded_ssids = ["lab"]`))
 		s.Eventually(recoveryLimit, "they have met", together)
 
-		pings := []*lab.Ping{stations[0].Ping(), stations[1].Ping()}
 		s.Eventually(settleLimit, "a switch has begun", a.Hostapd.Prints("STARTED-CHANNEL-SWITCH"))
 		a.Agent.Kill()
 		if a.Switches()[0].End != 0 {
 			s.Fatal("the switch was over before the kill")
 		}
 		a.Agent.Restart()
-		pings[0].Stop()
-		pings[1].Stop()
 		settings("auto")
 		b.Agent.Signal(syscall.SIGHUP)
 		s.Eventually(5*time.Second, "hostapd has finished the switch", a.Hostapd.Prints("AP-CSA-FINISHED"))

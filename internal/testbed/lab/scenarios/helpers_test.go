@@ -5,11 +5,14 @@ package scenarios
 import (
 	"errors"
 	"fmt"
+	"math"
 	"slices"
 	"strings"
 	"time"
 
+	"airfair/internal/operate/status"
 	"airfair/internal/testbed/lab"
+	"airfair/wlan"
 )
 
 const (
@@ -29,20 +32,79 @@ type client struct {
 	ping *lab.Ping
 }
 
-func busyClient(s *lab.Site, network lab.Network) client {
+// quietClient only pings, which is next to no demand.
+func quietClient(s *lab.Site, network lab.Network) client {
 	s.Helper()
 	sta := s.Station(network)
 	return client{sta, sta.Ping()}
 }
 
-// crowd adds n like APs with a busy client each.
+// oneRate is the config of a 2.4 GHz radio that has only 1 Mb/s. Unlike a slow one it has
+// no modes, and is slow for a WDS station too.
+var oneRate = []string{"ieee80211n=0", "ieee80211ax=0", "supported_rates=10", "basic_rates=10"}
+
+// full is the traffic that takes nearly all the air of a slow radio on 2.4 GHz, and full5GHz the same on 5.
+const full, full5GHz wlan.Mbps = 0.65, 4
+
+// saturate adds enough to a client's pings that it alone fills a slow 2.4 GHz radio.
+func (c client) saturate() client {
+	c.Transfer(lab.Flow{Rate: 0.5})
+	return c
+}
+
+// download adds enough to a client's pings that three such clients fill a slow 2.4 GHz radio.
+func (c client) download() client {
+	c.Transfer(lab.Flow{Rate: 0.1})
+	return c
+}
+
+// busyClient is one with real demand, if its radio is a slow one on 2.4 GHz.
+func busyClient(s *lab.Site, network lab.Network) client {
+	s.Helper()
+	return quietClient(s, network).download()
+}
+
+// wdsBridge adds a wireless bridge to an AP that has "wds_sta=1".
+func wdsBridge(s *lab.Site, ap *lab.AP) *lab.Station {
+	s.Helper()
+	bridge := s.StationWith(ap, lab.StationSetup{WDS: true})
+	s.Eventually(recoveryLimit, "the bridge has its own interface", ap.Hostapd.Prints("WDS-STA-INTERFACE-ADDED"))
+	return bridge
+}
+
+// demands is nil if a radio has n clients, which all have real demand, and weighs what they do.
+func demands(r status.Radio, n int) error {
+	var sum wlan.Weight
+	for _, c := range r.Clients {
+		if sum += c.Weight * wlan.Weight(c.Duty); !c.Busy || c.Duty < 0.2 {
+			return fmt.Errorf("%v has the duty %v", c.MAC, c.Duty)
+		}
+	}
+	if len(r.Clients) != n || math.Abs(float64(r.W-sum)) > 0.02 {
+		return fmt.Errorf("%s weighs %v with the clients %+v", r.Name, r.W, r.Clients)
+	}
+	return nil
+}
+
+// crowd adds n like APs with a quiet client each.
 func crowd(s *lab.Site, n int, setup lab.Setup) (aps []*lab.AP, clients []client) {
 	s.Helper()
 	for range n {
 		aps = append(aps, s.AP(setup))
 	}
 	for _, ap := range aps {
-		clients = append(clients, busyClient(s, ap))
+		clients = append(clients, quietClient(s, ap))
+	}
+	return aps, clients
+}
+
+// busyCrowd is crowd with slow 2.4 GHz radios, which their clients fill.
+func busyCrowd(s *lab.Site, n int, setup lab.Setup) (aps []*lab.AP, clients []client) {
+	s.Helper()
+	setup.Slow = true
+	aps, clients = crowd(s, n, setup)
+	for _, c := range clients {
+		c.saturate()
 	}
 	return aps, clients
 }

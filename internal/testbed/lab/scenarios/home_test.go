@@ -4,7 +4,6 @@ package scenarios
 
 import (
 	"errors"
-	"fmt"
 	"slices"
 	"testing"
 	"time"
@@ -17,25 +16,22 @@ import (
 const familySSID, guestSSID = "Lindenweg", "Besucher"
 
 // A home in Germany has two dual-band boxes. Each radio serves the family, and guests
-// on a VLAN, with WPA3 and 802.11r. Clients are steered, and then one box is put on
-// the other's channel.
+// on a VLAN, with WPA3 and 802.11r. Both start on the same channels, so clients are
+// steered while a switch awaits its review.
 func TestHomeOfTwoDualBandBoxes(t *testing.T) {
 	lab.Run(t, func(s *lab.Site) {
 		s.SetCountry("DE")
-		low := lab.Setup{Channel: 1, SSIDs: []string{familySSID, guestSSID}, Tagged: guestSSID, Security: lab.WPA3FT, Config: []string{"wds_sta=1"}}
+		low := lab.Setup{Channel: 1, Slow: true, SSIDs: []string{familySSID, guestSSID}, Tagged: guestSSID, Security: lab.WPA3FT, Config: []string{"wds_sta=1"}}
 		high := low
 		high.Channel, high.Width = 36, 80
-		hall := s.AP(low, high)
-		low.Channel = 6
-		attic := s.AP(low, high)
+		hall, attic := s.AP(low, high), s.AP(low, high)
 		boxes := []*lab.AP{hall, attic}
 
 		// The laptop is on the slower band, and the guest has gone up to the attic. The
 		// camera and the bridge keep both 2.4 GHz radios busy, so whichever switches has
 		// a client to lose.
 		laptop, guest, camera := s.Station(hall), s.Station(hall.Radios[1].BSSs[1]), s.Station(attic)
-		bridge := s.StationWith(hall, lab.StationSetup{WDS: true})
-		s.Eventually(recoveryLimit, "the bridge has its own interface", hall.Hostapd.Prints("WDS-STA-INTERFACE-ADDED"))
+		bridge := wdsBridge(s, hall)
 		stations := []*lab.Station{laptop, guest, camera, bridge}
 		place := func(sta *lab.Station, signal wlan.DBm, radios ...*lab.Radio) {
 			for _, radio := range radios {
@@ -44,25 +40,20 @@ func TestHomeOfTwoDualBandBoxes(t *testing.T) {
 		}
 		place(laptop, -86, attic.Radios...)
 		place(guest, -78, hall.Radios...)
+		place(guest, lab.OutOfRange, attic.Radios[0])
 		place(camera, lab.OutOfRange, hall.Radios[0], hall.Radios[1], attic.Radios[1])
 		place(bridge, lab.OutOfRange, attic.Radios...)
 		var clients []client
 		for _, sta := range stations {
-			clients = append(clients, client{sta, sta.Ping()})
+			clients = append(clients, client{sta, sta.Ping()}.download())
 		}
+		guest.Transfer(lab.Flow{Rate: 1})
 		startAgents(boxes, auto, quick, quickSteering)
 
-		apart := func() error {
-			if a, b := hall.Channel(), attic.Channel(); a == b || a == 0 || b == 0 {
-				return fmt.Errorf("the channels are %d and %d", a, b)
-			}
-			return nil
-		}
 		placed := all(laptop.On(hall.Radios[1]), guest.On(attic.Radios[1].BSSs[1]), camera.On(attic), bridge.On(hall))
 		s.Eventually(settleLimit, "the laptop has changed its band, and the guest its box", placed)
-		moveByHand(s, 1, attic)
-		s.Eventually(settleLimit, "the boxes are apart on 2.4 GHz", apart)
-		s.Stays(20*time.Second, "so it stays", all(placed, apart, still(boxes...)))
+		s.Eventually(settleLimit, "the boxes are apart on 2.4 GHz", apart(hall, attic))
+		s.Stays(20*time.Second, "so it stays", all(placed, apart(hall, attic), still(boxes...)))
 		movedOnce(s, clients, 2)
 		unharmed(s, clients[2:]...)
 		// A transition takes up to half a second, which is over 1% of so short a scenario.
@@ -76,9 +67,10 @@ func TestHomeOfTwoDualBandBoxes(t *testing.T) {
 			s.Errorf("the laptop was asked to move %d times and the guest %d", asked(laptop), asked(guest))
 		}
 		if r := hall.Status().Radios; !slices.ContainsFunc(r, func(r status.Radio) bool {
-			return r.Interface == hall.Interface && len(r.Clients) == 1 && r.Clients[0].MAC == bridge.MAC && r.Clients[0].Busy && r.W == 1
+			return r.Interface == hall.Interface && len(r.Clients) == 1 && r.Clients[0].MAC == bridge.MAC &&
+				r.Clients[0].Traffic.Or(0) > 0.1 && r.W == wlan.Weight(r.Clients[0].Duty)
 		}) {
-			s.Errorf("the bridge does not count as the one busy client of %v: %+v", hall.Radio, r)
+			s.Errorf("the bridge does not count as the one client of %v: %+v", hall.Radio, r)
 		}
 		for _, sta := range stations {
 			roamedFast(s, sta, boxes)

@@ -52,7 +52,7 @@ func TestLabMediumGivesEachLinkItsSignal(t *testing.T) {
 		ap := s.AP(lab.Setup{Channel: 6})
 		near := client{Station: s.Station(ap)}
 		s.SetSignal(ap, near, -50)
-		far := busyClient(s, ap) // joins through the medium
+		far := quietClient(s, ap) // joins through the medium
 		near.ping = near.Ping()
 		s.SetSignal(ap, far, -78)
 

@@ -16,8 +16,8 @@ const oldRelease, newRelease = "1.0.0", "1.0.1"
 // installation to removal.
 func TestPackagesUnderSystemd(t *testing.T) {
 	lab.Run(t, func(s *lab.Site) {
-		busyClient(s, s.AP(lab.Setup{Channel: 1, SSIDs: []string{"next door"}}))
-		ap := s.AP(lab.Setup{Channel: 1})
+		quietClient(s, s.AP(lab.Setup{Channel: 1, SSIDs: []string{"next door"}}))
+		ap := s.AP(lab.Setup{Channel: 1, Config: oneRate})
 		box := ap.Boot()
 
 		// hostapd moves in with systemd, and its file to where only /proc tells of it.
@@ -28,6 +28,7 @@ func TestPackagesUnderSystemd(t *testing.T) {
 		user := client{sta, sta.Ping()}
 		laptop := sta.Boot()
 
+		stop := sta.Transfer(lab.Flow{Rate: full})
 		install(s, box, "apagent", oldRelease)
 		box.Run(`echo 'channel_interval = "5s"' >>/etc/airfair/apagent.toml && systemctl reload apagent`)
 		s.Stays(90*time.Second, "it only observes", onChannels([]*lab.AP{ap}, 1))
@@ -35,6 +36,7 @@ func TestPackagesUnderSystemd(t *testing.T) {
 
 		box.Run(turnOn("apagent"))
 		s.Eventually(settleLimit, "it has moved the channel", leaves(ap.Radio, 1))
+		stop()
 		time.Sleep(10 * time.Second)
 		s.Must(box.Prints("systemctl show apagent", "NRestarts=0\n")())
 		unharmed(s, user)

@@ -15,7 +15,7 @@ import (
 func separates(t *testing.T, policy string) {
 	t.Helper()
 	lab.Run(t, func(s *lab.Site) {
-		aps, clients := crowd(s, 3, lab.Setup{Channel: 1})
+		aps, clients := busyCrowd(s, 3, lab.Setup{Channel: 1})
 		startAgents(aps, auto, quick, "--policy="+policy)
 		apart := onChannels(aps, 1, 6, 11)
 		// A trial passes through other plans, so one look is not enough.

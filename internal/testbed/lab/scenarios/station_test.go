@@ -61,7 +61,7 @@ func staying(clients ...client) lab.Condition {
 
 func TestStationAgentsEndThreeAndThree(t *testing.T) {
 	lab.Run(t, func(s *lab.Site) {
-		aps := []*lab.AP{s.AP(lab.Setup{Channel: 1}), s.AP(lab.Setup{Channel: 11})}
+		aps := []*lab.AP{s.AP(lab.Setup{Channel: 1, Slow: true}), s.AP(lab.Setup{Channel: 11, Slow: true})}
 		advertise(aps)
 		var clients []client
 		for range 6 {
@@ -100,14 +100,14 @@ func TestStationAgentsEndThreeAndThree(t *testing.T) {
 // has no control socket to offer, as under NetworkManager, and a station key.
 func TestStationAgentTakesTheWeakerEmptierAP(t *testing.T) {
 	lab.Run(t, func(s *lab.Site) {
-		aps := []*lab.AP{s.AP(lab.Setup{Channel: 1}), s.AP(lab.Setup{Channel: 11})}
+		aps := []*lab.AP{s.AP(lab.Setup{Channel: 1, Slow: true}), s.AP(lab.Setup{Channel: 11, Slow: true})}
 		advertise(aps, "max_asked_weight = 2")
 		var clients []client
 		for range 3 {
 			clients = append(clients, busyClient(s, aps[0]))
 		}
 		sta := s.StationWith(aps[0], lab.StationSetup{DBus: true})
-		fourth := client{sta, sta.Ping()}
+		fourth := client{sta, sta.Ping()}.download()
 		s.SetSignal(sta, aps[1], -76)
 
 		const noSocket = "--supplicant-dir=/run/none"
@@ -146,7 +146,7 @@ func announce(s *lab.Site, ap *lab.AP, elements []byte) {
 
 func TestStationAgentKeepsToItsNetwork(t *testing.T) {
 	lab.Run(t, func(s *lab.Site) {
-		home, spare := s.AP(lab.Setup{Channel: 1}), s.AP(lab.Setup{Channel: 11})
+		home, spare := s.AP(lab.Setup{Channel: 1, Slow: true}), s.AP(lab.Setup{Channel: 11, Slow: true})
 		stranger := s.AP(lab.Setup{Channel: 6, SSIDs: []string{"next door"}})
 		twin := s.AP(lab.Setup{Channel: 6, Config: []string{"wpa=0", "ieee80211w=0"}})
 		c := busyClient(s, home)

@@ -13,15 +13,11 @@ import (
 // quickSteering is the flag of an agent that looks at its clients often.
 const quickSteering = "--steer-interval=5s"
 
-func TestSteeringSharesSixStations(t *testing.T) { sharesSixStations(t) }
-
-func TestSteeringWithBSSTransitionOff(t *testing.T) { sharesSixStations(t, "bss_transition=0") }
-
 // Six busy stations on one of two APs end up three and three, and being still,
 // are not sent back and forth.
-func sharesSixStations(t *testing.T, config ...string) {
+func TestSteeringSharesSixStations(t *testing.T) {
 	lab.Run(t, func(s *lab.Site) {
-		aps := []*lab.AP{s.AP(lab.Setup{Channel: 1, Config: config}), s.AP(lab.Setup{Channel: 6, Config: config})}
+		aps := []*lab.AP{s.AP(lab.Setup{Channel: 1, Slow: true}), s.AP(lab.Setup{Channel: 6, Slow: true})}
 		var clients []client
 		for range 6 {
 			clients = append(clients, busyClient(s, aps[0]))
@@ -35,9 +31,7 @@ func sharesSixStations(t *testing.T, config ...string) {
 		unharmed(s, clients...)
 		for _, ap := range aps {
 			// hostapd still lists those that left without a word.
-			if got := ap.Status().Radios[0].Clients; len(got) != 3 {
-				s.Errorf("the agent of %s counts %d clients", ap.Name, len(got))
-			}
+			s.Must(demands(ap.Status().Radios[0], 3))
 		}
 	})
 }
@@ -47,12 +41,11 @@ func sharesSixStations(t *testing.T, config ...string) {
 // wireless bridge, with a network behind it.
 func TestSteeringMovesAWalkerButNotARefuserOrTheExcluded(t *testing.T) {
 	lab.Run(t, func(s *lab.Site) {
-		ssids, wds := []string{lab.SSID, "sensors"}, []string{"wds_sta=1"}
+		ssids, wds := []string{lab.SSID, "sensors"}, append([]string{"wds_sta=1"}, oneRate...)
 		here, there := s.AP(lab.Setup{Channel: 1, SSIDs: ssids, Config: wds}), s.AP(lab.Setup{Channel: 6, SSIDs: ssids, Config: wds})
 		walker, refuser, excluded, sensor := busyClient(s, here), busyClient(s, here), busyClient(s, here), busyClient(s, here.BSSs[1])
-		bridge := s.StationWith(here, lab.StationSetup{WDS: true})
-		s.Eventually(recoveryLimit, "the bridge has its own interface", here.Hostapd.Prints("WDS-STA-INTERFACE-ADDED"))
-		clients := []client{walker, refuser, excluded, sensor, {bridge, bridge.Ping()}}
+		bridge := wdsBridge(s, here)
+		clients := []client{walker, refuser, excluded, sensor, client{bridge, bridge.Ping()}.download()}
 		_, err := refuser.Request("BSSID 0 " + here.BSSID.String())
 		s.Must(err)
 		for _, c := range clients {
@@ -88,23 +81,23 @@ func TestSteeringMovesAWalkerButNotARefuserOrTheExcluded(t *testing.T) {
 		if asked(walker.Station) == 0 || asked(bridge) > 0 {
 			s.Errorf("the walker was asked to move %d times, and the bridge %d", asked(walker.Station), asked(bridge))
 		}
-		if w := here.Status().Radios[0].W; w != 4 {
-			s.Errorf("the four that stay weigh %v", w)
-		}
+		s.Must(demands(here.Status().Radios[0], 4))
 		movedOnce(s, clients, 1)
 		unharmed(s, clients...)
 	})
 }
 
-func TestSteeringBetweenBands(t *testing.T) {
+// With 802.11v off in hostapd, the agent sends the request as a frame of its own.
+func TestSteeringBetweenBandsWithBSSTransitionOff(t *testing.T) {
 	lab.Run(t, func(s *lab.Site) {
-		ap := s.AP(lab.Setup{Channel: 1}, lab.Setup{Channel: 36})
+		off := []string{"bss_transition=0"}
+		ap := s.AP(lab.Setup{Channel: 1, Slow: true, Config: off}, lab.Setup{Channel: 36, Slow: true, Config: off})
 		clients := []client{busyClient(s, ap), busyClient(s, ap)}
 		ap.StartAgent(auto, quick, quickSteering)
 
-		apart := all(serving(ap.Radios[0], clients, 1), serving(ap.Radios[1], clients, 1))
-		s.Eventually(settleLimit, "one is on each band", apart)
-		s.Stays(holdPeriod, "one stays on each band", apart)
+		split := all(serving(ap.Radios[0], clients, 1), serving(ap.Radios[1], clients, 1))
+		s.Eventually(settleLimit, "one is on each band", split)
+		s.Stays(holdPeriod, "one stays on each band", split)
 		movedOnce(s, clients, 1)
 		unharmed(s, clients...)
 	})
