@@ -6,6 +6,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"airfair/agent"
 	"airfair/internal/research/sim"
 	"airfair/internal/research/site"
 )
@@ -17,10 +18,11 @@ func newPlanCommand() *cobra.Command {
 		asJSON bool
 		seed   uint64
 		method string
+		knobs  agent.Knobs
 	)
 	cmd := &cobra.Command{
 		Use:   "plan SITE.json",
-		Short: "Find the best channels and associations, knowing the whole site",
+		Short: "Find the best tuning and associations, knowing the whole site",
 		Long: "Run the agents' search with the site's true signals and demand, and no price on changes.\n" +
 			"Use it to plan a site, or as the yardstick for what the agents reach by measuring.",
 		Args: cobra.ExactArgs(1),
@@ -30,7 +32,7 @@ func newPlanCommand() *cobra.Command {
 				return err
 			}
 			set, stop := showProgress(cmd.ErrOrStderr(), "planning")
-			planned, err := sim.PlanBy(cmd.Context(), method, s, seed, set)
+			planned, err := sim.PlanBy(cmd.Context(), method, s, knobs, seed, set)
 			if stop(); err != nil {
 				return err
 			}
@@ -46,6 +48,7 @@ func newPlanCommand() *cobra.Command {
 		},
 	}
 	cmd.Flags().StringVar(&method, "method", sim.PlanMethods()[0], "one of "+strings.Join(sim.PlanMethods(), ", "))
+	addTuneFlag(cmd.Flags(), &knobs)
 	cmd.Flags().Uint64Var(&seed, "seed", 1, "seed of the search")
 	cmd.Flags().BoolVar(&asJSON, "json", false, "print the plan as JSON")
 	return cmd

@@ -78,6 +78,7 @@ func minIntPF(w *world, net *gibbs.Network) gibbs.Plan {
 
 // planOffline takes the agents' place with a policy that has none.
 func (w *world) planOffline(p offlinePolicy) {
+	w.opt.Agent.Tune = agent.TuneChannel // the papers know no other knob
 	w.replan(func(net *gibbs.Network) gibbs.Plan { return p.plan(w, net) })
 	if p.weighs {
 		w.shareByWeight()

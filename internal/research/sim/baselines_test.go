@@ -97,11 +97,11 @@ func TestTemperatureDecidesHowRestlessASamplerIs(t *testing.T) {
 
 func TestEveryPlanMethodSeparatesThreeAPs(t *testing.T) {
 	for _, method := range PlanMethods() {
-		if plan, err := PlanBy(t.Context(), method, threeOnOne(t), 1, func(float64) {}); err != nil || !separated(plan.Layout.Channels) {
+		if plan, err := PlanBy(t.Context(), method, threeOnOne(t), 0, 1, func(float64) {}); err != nil || !separated(plan.Layout.Channels) {
 			t.Errorf("%s: channels %v, error %v", method, plan.Layout.Channels, err)
 		}
 	}
-	if _, err := PlanBy(t.Context(), "ss", threeOnOne(t), 1, nil); err == nil || !strings.Contains(err.Error(), "ss-s, ss-r") {
+	if _, err := PlanBy(t.Context(), "ss", threeOnOne(t), 0, 1, nil); err == nil || !strings.Contains(err.Error(), "ss-s, ss-r") {
 		t.Errorf("an unknown method gives the error %v", err)
 	}
 }

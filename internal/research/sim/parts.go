@@ -20,27 +20,41 @@ const (
 	passes, partEffort = 2, 500
 )
 
-// searchInParts returns a plan for a network, which it takes there.
-func searchInParts(ctx context.Context, net *gibbs.Network, rng *rand.Rand, progress func(float64)) (gibbs.Plan, error) {
-	ties, done := tiesOf(net), 0
-	for range passes {
-		for _, part := range cut(ties, rng) {
+// searchInParts returns a plan for a network, which it takes there. If any radio has steps
+// of power, a last pass chooses among them.
+func searchInParts(ctx context.Context, net *gibbs.Network, steps [][]wlan.DB, rng *rand.Rand, progress func(float64)) (gibbs.Plan, error) {
+	plan, ties, done, all := gibbs.Plan{}, tiesOf(net), 0, passes
+	if anyStep(steps) {
+		plan.Gains, all = make([]wlan.DB, len(net.Radios)), passes+1
+	}
+	for pass := range all {
+		for _, radios := range cut(ties, rng) {
 			if err := ctx.Err(); err != nil {
 				return gibbs.Plan{}, err
 			}
-			searchPart(net, part, rim(ties, part), rng)
-			done += len(part)
-			progress(float64(done) / float64(passes*len(net.Radios)))
+			if p := newPart(net, plan, radios, rim(ties, radios)); pass < passes {
+				p.searchChannels(rng)
+			} else {
+				p.searchPowers(steps, plan.Gains, rng)
+			}
+			done += len(radios)
+			progress(float64(done) / float64(all*len(net.Radios)))
 		}
 	}
-	var plan gibbs.Plan
+	at := standing(net)
+	at.Gains = plan.Gains
+	return at, nil
+}
+
+// standing returns the plan that a network is on.
+func standing(net *gibbs.Network) (plan gibbs.Plan) {
 	for _, r := range net.Radios {
 		plan.Channels = append(plan.Channels, r.Channel)
 	}
 	for _, c := range net.Clients {
 		plan.Radios = append(plan.Radios, c.Radio)
 	}
-	return plan, nil
+	return plan
 }
 
 // tiesOf returns for each radio the loudest signal between its cell and each other radio,
@@ -102,31 +116,54 @@ func cut(ties []map[int]wlan.DBm, rng *rand.Rand) (parts [][]int) {
 	return parts
 }
 
-// searchPart improves the channels of some radios and the places of their clients, while
-// those around them keep still.
-func searchPart(net *gibbs.Network, part, around []int, rng *rand.Rand) {
-	radios := slices.Concat(part, around)
-	local, clients := excerpt(net, radios)
-	size := len(part)
-	for k := len(part); k < len(radios); k++ {
-		local.Radios[k].Options = nil
+// A part is some radios and their clients, amid others that keep still.
+type part struct {
+	whole, local *gibbs.Network
+	// radios and clients say where those of local are in whole. The first own radios have a choice.
+	radios, clients []int
+	own, budget     int
+}
+
+func newPart(net *gibbs.Network, powers gibbs.Plan, own, around []int) *part {
+	p := &part{whole: net, radios: slices.Concat(own, around), own: len(own), budget: partEffort * len(own)}
+	p.local, p.clients = excerpt(net, powers, p.radios)
+	for k := p.own; k < len(p.radios); k++ {
+		p.local.Radios[k].Options = nil
 	}
-	for k := range local.Clients {
-		if c := &local.Clients[k]; c.Radio < len(part) {
-			size++
+	for k := range p.local.Clients {
+		if c := &p.local.Clients[k]; c.Radio < p.own {
+			p.budget += partEffort
 		} else {
 			c.Options = nil
 		}
 	}
-	e := gibbs.NewFair(local)
-	gibbs.Search(e, partEffort*size, rng)
-	plan := e.Plan()
-	for k, n := range part {
-		r := &net.Radios[n]
+	return p
+}
+
+func (p *part) searchChannels(rng *rand.Rand) {
+	p.adopt(searchFrom(p.local, gibbs.Plan{}, p.budget, rng).Plan())
+}
+
+// searchPowers expects the part's own radios at full power, and notes their gains.
+func (p *part) searchPowers(steps [][]wlan.DB, gains []wlan.DB, rng *rand.Rand) {
+	local := make([][]wlan.DB, len(p.radios))
+	for k, n := range p.radios[:p.own] {
+		local[k] = steps[n]
+	}
+	plan := powerRound(p.local, standing(p.local), local, p.budget, rng).Plan()
+	for k, n := range p.radios[:p.own] {
+		gains[n] = plan.Gain(k)
+	}
+	p.adopt(plan)
+}
+
+func (p *part) adopt(plan gibbs.Plan) {
+	for k, n := range p.radios[:p.own] {
+		r := &p.whole.Radios[n]
 		r.Channel, r.Options = plan.Channels[k], exchanged(r.Options, r.Channel, plan.Channels[k])
 	}
-	for k, i := range clients {
-		c, to := &net.Clients[i], radios[plan.Radios[k]]
+	for k, i := range p.clients {
+		c, to := &p.whole.Clients[i], p.radios[plan.Radios[k]]
 		c.Radio, c.Options = to, exchanged(c.Options, c.Radio, to)
 	}
 }
@@ -139,16 +176,17 @@ func exchanged[T comparable](options []T, from, to T) []T {
 	return options
 }
 
-// excerpt returns the network of some radios and their clients, and where those are in the whole.
-func excerpt(net *gibbs.Network, radios []int) (local *gibbs.Network, clients []int) {
+// excerpt returns the network of some radios and their clients at a plan's powers, and where
+// those clients are in the whole.
+func excerpt(net *gibbs.Network, powers gibbs.Plan, radios []int) (local *gibbs.Network, clients []int) {
 	places := slices.Repeat([]int{-1}, len(net.Radios))
 	for k, n := range radios {
 		places[n] = k
 	}
 	signals := func(hears []gibbs.Signal) (kept []gibbs.Signal) {
 		for _, h := range hears {
-			if h.Radio = places[h.Radio]; h.Radio >= 0 {
-				kept = append(kept, h)
+			if k := places[h.Radio]; k >= 0 {
+				kept = append(kept, gibbs.Signal{Radio: k, Power: h.Power.Plus(powers.Gain(h.Radio))})
 			}
 		}
 		return kept

@@ -21,7 +21,7 @@ func TestASearchInPartsGainsAsMuchAsOneOfTheWhole(t *testing.T) {
 
 	net, _ := w.ownChoices()
 	var steps []float64
-	plan, err := searchInParts(t.Context(), net, rand.New(rand.NewPCG(1, 2)), func(part float64) { steps = append(steps, part) })
+	plan, err := searchInParts(t.Context(), net, nil, rand.New(rand.NewPCG(1, 2)), func(part float64) { steps = append(steps, part) })
 	if err != nil || !slices.IsSorted(steps) || steps[len(steps)-1] != 1 {
 		t.Fatalf("progress %v, error %v", steps, err)
 	}
@@ -34,7 +34,7 @@ func TestAPlanCanBeInterrupted(t *testing.T) {
 	ctx, cancel := context.WithCancel(t.Context())
 	cancel()
 	for _, columns := range []int{2, mostRehearsedRadios + 1} {
-		if _, err := PlanBy(ctx, "fair", checked(t, site.Grid(columns, 1, 2, 1)), 1, func(float64) {}); !errors.Is(err, context.Canceled) {
+		if _, err := PlanBy(ctx, "fair", checked(t, site.Grid(columns, 1, 2, 1)), 0, 1, func(float64) {}); !errors.Is(err, context.Canceled) {
 			t.Errorf("%d radios: %v", columns, err)
 		}
 	}

@@ -15,7 +15,7 @@ import (
 // Plan runs the agents' search with full knowledge of a site as it is at the start,
 // and no price on changes. Where the agents would measure a plan, it rehearses it.
 // Clients of kind legacy stay where they start, and radios without an agent on the
-// channel that they pick at boot. Radar channels count as cleared.
+// channel that they pick at boot. Radar channels count as cleared. Widths and powers stay.
 func Plan(s *site.Site, seed uint64) outcome.Snapshot {
 	w := newWorld(s, Options{Seed: seed})
 	_ = w.planFairly(context.Background(), func(float64) {}) // only the context can stop it
@@ -32,8 +32,9 @@ func (w *world) planFairly(ctx context.Context, progress func(float64)) error {
 		return ctx.Err()
 	}
 	net, clients := w.ownChoices()
-	plan, err := searchInParts(ctx, net, rng, progress)
+	plan, err := searchInParts(ctx, net, w.powerSteps(), rng, progress)
 	if err == nil {
+		w.coverage().keep(net, &plan)
 		w.adopt(plan, clients)
 		w.shareByWeight()
 	}
@@ -51,8 +52,8 @@ func (w *world) replan(method func(*gibbs.Network) gibbs.Plan) {
 func (w *world) ownChoices() (*gibbs.Network, []*client) {
 	net, clients := w.choices()
 	for n, r := range w.radios {
-		if !r.spec.Agent {
-			net.Radios[n].Options = nil
+		if net.Radios[n].Options = nil; r.spec.Agent {
+			net.Radios[n].Options = otherBlocks(w.allowed(r), r.channel)
 		}
 	}
 	for i, c := range clients {
@@ -68,6 +69,7 @@ func (w *world) adopt(plan gibbs.Plan, clients []*client) {
 		if plan.Channels[n] != r.channel {
 			w.tune(r, plan.Channels[n])
 		}
+		w.cutPower(r, -plan.Gain(n))
 	}
 	for i, c := range clients {
 		if to := w.radios[plan.Radios[i]]; to != c.radio {
@@ -79,11 +81,11 @@ func (w *world) adopt(plan gibbs.Plan, clients []*client) {
 // PlanMethods lists the methods of [PlanBy], the default first.
 func PlanMethods() []string { return []string{string(agent.Fair), "ss-s", "ss-r"} }
 
-// PlanBy plans a site with full knowledge of it. The method fair is [Plan]. ss-s and
+// PlanBy plans a site with full knowledge of it. The method fair is [Plan], with any knobs. ss-s and
 // ss-r are Chen et al.'s site-specific searches, which choose only channels and
 // start from random ones. progress gets the part of the search that is done.
-func PlanBy(ctx context.Context, method string, s *site.Site, seed uint64, progress func(float64)) (outcome.Snapshot, error) {
-	w := newWorld(s, Options{Seed: seed})
+func PlanBy(ctx context.Context, method string, s *site.Site, knobs agent.Knobs, seed uint64, progress func(float64)) (outcome.Snapshot, error) {
+	w := newWorld(s, Options{Agent: agent.Config{Tune: knobs}, Seed: seed})
 	var search func(*gibbs.Network) gibbs.Plan
 	switch method {
 	case string(agent.Fair):
@@ -98,10 +100,14 @@ func PlanBy(ctx context.Context, method string, s *site.Site, seed uint64, progr
 	default:
 		return outcome.Snapshot{}, fmt.Errorf("unknown method %q: choose one of %s", method, strings.Join(PlanMethods(), ", "))
 	}
+	if knobs > agent.TuneChannel {
+		return outcome.Snapshot{}, fmt.Errorf("the method %s chooses only channels, and cannot tune %v", method, knobs)
+	}
 	rng := rand.New(rand.NewPCG(seed, 2))
 	for _, r := range w.radios {
 		if r.spec.Agent {
-			w.occupy(r, r.spec.Channels[rng.IntN(len(r.spec.Channels))])
+			allowed := w.allowed(r)
+			w.occupy(r, allowed[rng.IntN(len(allowed))])
 		}
 	}
 	w.replan(search)

@@ -7,6 +7,7 @@ import (
 	"slices"
 	"time"
 
+	"airfair/agent"
 	"airfair/gibbs"
 	"airfair/wlan"
 )
@@ -21,6 +22,8 @@ const (
 	// drafts is the number of later searches. With more than largestDraft radios and
 	// clients, a short search has no chance against the first.
 	drafts, largestDraft = 200, 200
+	// laterRounds is how many follow a search if powers may change. Together they have its effort.
+	laterRounds = 3
 	// finalists is how many of the best drafts are polished.
 	finalists = 4
 	// doubt is the largest of the random penalties that make drafts differ.
@@ -37,6 +40,10 @@ type rehearsal struct {
 	clients   []*client
 	appraiser *appraiser
 	rng       *rand.Rand
+	// By radio, channels and steps hold what it may be given.
+	channels [][]wlan.Channel
+	steps    [][]wlan.DB
+	places   coverage
 	// It may play so many games, and has played so many.
 	games, played int
 	// proceed takes the part that is done, and reports whether to go on.
@@ -62,12 +69,21 @@ func newRehearsal(ctx context.Context, w *world, rng *rand.Rand, progress func(f
 		},
 	}
 	r.net, r.clients = w.ownChoices()
+	r.channels, r.steps, r.places = make([][]wlan.Channel, len(w.radios)), w.powerSteps(), w.coverage()
+	for n, radio := range w.radios {
+		if radio.spec.Agent && w.opt.Agent.Tune.Has(agent.TuneWidth) {
+			r.channels[n] = w.allowed(radio)
+		}
+	}
+	if w.opt.Agent.Tune > agent.TuneChannel {
+		r.games *= 2
+	}
 	return r
 }
 
 // run leaves the world on the best plan that it finds.
 func (r *rehearsal) run() {
-	found := append([]draft{r.firstDraft()}, r.laterDrafts()...)
+	found := append(r.firstDrafts(), r.laterDrafts()...)
 	slices.SortStableFunc(found, func(a, b draft) int { return cmp.Compare(b.mean, a.mean) })
 	found = slices.CompactFunc(found, func(a, b draft) bool {
 		return slices.Equal(a.Radios, b.Radios) && a.mean < leastGain*b.mean && b.mean < leastGain*a.mean
@@ -87,12 +103,25 @@ func (r *rehearsal) mayPlay() bool {
 	return r.played < r.games && r.proceed(float64(r.played)/float64(r.games))
 }
 
-func (r *rehearsal) firstDraft() draft { return r.search(r.net, min(effort*r.size(), mostEffort)) }
+func (r *rehearsal) firstDrafts() []draft { return r.search(r.net, min(effort*r.size(), mostEffort)) }
 
-func (r *rehearsal) search(net *gibbs.Network, budget int) draft {
-	e := gibbs.NewFair(net)
-	gibbs.Search(e, budget, r.rng)
-	d := draft{Plan: e.Plan(), windows: slices.Repeat([]int{gibbs.StandardCWMin}, len(net.Radios))}
+// search returns a draft at full power and, if powers may change, another that is turned down.
+func (r *rehearsal) search(net *gibbs.Network, budget int) []draft {
+	e := searchFrom(net, gibbs.Plan{}, budget, r.rng)
+	found := []draft{r.draftOf(e)}
+	if anyStep(r.steps) {
+		budget /= laterRounds
+		e = powerRound(net, e.Plan(), r.steps, budget, r.rng)
+		e = channelRound(net, e.Plan(), budget, r.rng)
+		if e = powerRound(net, e.Plan(), r.steps, budget, r.rng); e.Plan().Gains != nil {
+			found = append(found, r.draftOf(e))
+		}
+	}
+	return found
+}
+
+func (r *rehearsal) draftOf(e *gibbs.Fair) draft {
+	d := draft{Plan: e.Plan(), windows: slices.Repeat([]int{gibbs.StandardCWMin}, len(r.net.Radios))}
 	for n, radio := range r.w.radios {
 		if radio.spec.Agent {
 			d.windows[n], _ = e.BestCWMin(n, gibbs.StandardCWMin)
@@ -108,13 +137,17 @@ func (r *rehearsal) laterDrafts() (found []draft) {
 		net := &gibbs.Network{Radios: slices.Clone(r.net.Radios), Clients: r.net.Clients, Error: wlan.DB(k % 2)}
 		for n := range net.Radios {
 			radio := &net.Radios[n]
+			// Every third keeps the widths, since a short search does better with fewer choices.
+			if k%3 == 0 {
+				radio.Options = slices.DeleteFunc(slices.Clone(radio.Options), func(c wlan.Channel) bool { return c.Width != radio.Channel.Width })
+			}
 			for _, h := range radio.Hears {
 				if h.Power >= audible {
 					radio.Penalties = append(radio.Penalties, gibbs.Penalty{Radio: h.Radio, Share: wlan.Share(doubt * r.rng.Float64())})
 				}
 			}
 		}
-		found = append(found, r.search(net, draftEffort*r.size()))
+		found = append(found, r.search(net, draftEffort*r.size())...)
 	}
 	return found
 }
@@ -122,6 +155,8 @@ func (r *rehearsal) laterDrafts() (found []draft) {
 // polish makes the small changes to a draft that gain in a game.
 func (r *rehearsal) polish(d *draft) {
 	r.tryEmptying(d)
+	r.tryWidths(d)
+	r.tryPowers(d)
 	r.tryWindows(d)
 	r.tryMoves(d)
 }
@@ -141,6 +176,36 @@ func (r *rehearsal) tryEmptying(best *draft) {
 		}
 		if !slices.Contains(d.Radios, n) && slices.Contains(best.Radios, n) {
 			r.try(best, d)
+		}
+	}
+}
+
+// tryWidths tries each radio on the other primaries of its block, and at half and twice its width.
+func (r *rehearsal) tryWidths(best *draft) {
+	for n, channels := range r.channels {
+		from := best.Channels[n]
+		for _, c := range channels {
+			near := sameBlock(c, from) || c.Overlaps(from) && (c.Width == 2*from.Width || 2*c.Width == from.Width)
+			if d := *best; near && c != from && slices.Contains(d.Radios, n) {
+				d.Channels = replaced(d.Channels, n, c)
+				r.try(best, d)
+			}
+		}
+	}
+}
+
+// tryPowers tries each radio at full power, and up to two steps from where it is.
+func (r *rehearsal) tryPowers(best *draft) {
+	for n, steps := range r.steps {
+		from := best.Gain(n)
+		for _, gain := range append([]wlan.DB{0}, steps...) {
+			near := gain == 0 || max(gain-from, from-gain) <= 2*powerStep
+			if d := *best; near && gain != from && slices.Contains(d.Radios, n) {
+				d.Gains = make([]wlan.DB, len(r.steps))
+				copy(d.Gains, best.Gains)
+				d.Gains[n] = gain
+				r.try(best, d)
+			}
 		}
 	}
 }
@@ -185,6 +250,7 @@ func (r *rehearsal) try(best *draft, d draft) {
 }
 
 func (r *rehearsal) play(d *draft) {
+	r.places.keep(r.net, &d.Plan)
 	r.stage(*d)
 	d.mean, r.played = r.w.score(r.appraiser.appraise()).Mean, r.played+1
 }

@@ -196,7 +196,7 @@ func TestRehearsalsImproveOnTheSearchAlone(t *testing.T) {
 		t.Fatal(err)
 	}
 	w := newWorld(s, Options{})
-	newRehearsal(t.Context(), w, rand.New(rand.NewPCG(1, 2)), func(float64) {}).firstDraft() // which leaves the world on it
+	newRehearsal(t.Context(), w, rand.New(rand.NewPCG(1, 2)), func(float64) {}).firstDrafts() // which leaves the world on it
 	if searched, planned := w.snapshot().Mean, Plan(s, 1).Mean; planned < 1.05*searched {
 		t.Errorf("the search gives %.2f Mb/s, and the plan %.2f", searched, planned)
 	}

@@ -70,8 +70,10 @@ func runBusy(b *testing.B, policy string, s subject, seed uint64) (row busyRow, 
 		return row, err
 	}
 	if policy == planned {
-		r.Before, r.After = sim.Start(s.Site), sim.Plan(s.Site, seed)
-		r.End = r.After.Score
+		if r.After, err = sim.PlanBy(b.Context(), string(agent.Fair), s.Site, knobs, seed, func(float64) {}); err != nil {
+			return row, err
+		}
+		r.Before, r.End = sim.Start(s.Site), r.After.Score
 	} else {
 		opt := sim.DefaultOptions()
 		opt.Agent.Policy, opt.Agent.Tune, opt.Seed, opt.Duration = agent.PolicyName(policy), knobs, seed, *duration
