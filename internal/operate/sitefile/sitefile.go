@@ -17,8 +17,11 @@ type File struct {
 	Channels     []int `json:"channels"`
 	Channels6GHz []int `json:"channels_6ghz,omitempty"`
 	// DFSChannels are further channels on 5 GHz, which need a radar check.
-	DFSChannels []int    `json:"dfs_channels,omitempty"`
-	Width       wlan.MHz `json:"width_mhz,omitempty"`
+	DFSChannels []int `json:"dfs_channels,omitempty"`
+	// DFSRegion is "etsi", "fcc" or "jp", as `iw reg get` has it.
+	DFSRegion string   `json:"dfs_region,omitempty"`
+	Radar     []Radar  `json:"radar,omitempty"`
+	Width     wlan.MHz `json:"width_mhz,omitempty"`
 	PHY
 	Propagation *Propagation `json:"propagation"`
 
@@ -28,6 +31,12 @@ type File struct {
 
 	ExtraLoss    []Loss `json:"extra_loss_db,omitempty"`
 	MeasuredLoss []Loss `json:"loss_db,omitempty"`
+}
+
+// Radar appears on a channel at a time, in seconds.
+type Radar struct {
+	At      *float64 `json:"at_s"`
+	Channel int      `json:"channel"`
 }
 
 // Node is what all nodes of a file have.
@@ -99,6 +108,8 @@ type Client struct {
 	Kind    Kind         `json:"kind,omitempty"`
 	TxPower *wlan.DBm    `json:"tx_dbm,omitempty"`
 	Bands   []float64    `json:"bands,omitempty"`
+	// DFS is false for a client that cannot use radar channels.
+	DFS *bool `json:"dfs,omitempty"`
 	PHY
 	// Duty is the part of the time that it has a transfer running, and Uplink the part
 	// of its transfers that go up.

@@ -3,6 +3,7 @@ package sim
 import (
 	"math"
 	"slices"
+	"strings"
 	"testing"
 	"time"
 
@@ -14,11 +15,11 @@ import (
 
 // modern returns a site of 802.11ac with two streams, with one block of 80 MHz that needs
 // no radar check and two that do.
-func modern(t *testing.T, aps, clients string) *site.Site {
+func modern(t *testing.T, aps, clients string, more ...string) *site.Site {
 	t.Helper()
 	s, err := site.Parse("modern", `{"version": 1, "channels": [1, 36, 40, 44, 48], "dfs_channels": [52, 56, 60, 64, 100, 104, 108, 112],
 		"width_mhz": 80, "standard": "ac", "streams": 2, "propagation": {"exponent": 3.5, "loss_at_1m_db": 46.7, "noise_dbm": -91},
-		"aps": [`+aps+`], "clients": [`+clients+`]}`)
+		"aps": [`+aps+`], "clients": [`+clients+`]`+strings.Join(append([]string{""}, more...), ",")+`}`)
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -228,6 +228,9 @@ func (w *world) probe(c *client) {
 		from = address(disguisePrefix, w.rng.IntN(1<<24))
 	}
 	for _, p := range c.paths {
+		if !c.finds(p.radio) {
+			continue
+		}
 		if signal, ok := w.read(c.heardOver(p)); ok && w.rival != nil {
 			w.tellRival(from, p.radio, signal)
 		} else if ok {
@@ -249,7 +252,7 @@ func (w *world) report(c *client, on []wlan.MHz) []agent.Sighting {
 	if c.silent || w.rng.Float64() < ignored {
 		return nil
 	}
-	heard := w.listen(c.paths, on, false)
+	heard := w.heardBy(c, on, false)
 	for k := range heard {
 		heard[k].Signal = heard[k].Signal.Plus(c.offset)
 	}

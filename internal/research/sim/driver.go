@@ -2,7 +2,6 @@ package sim
 
 import (
 	"math/rand/v2"
-	"slices"
 	"time"
 
 	"airfair/agent"
@@ -60,43 +59,19 @@ func drawFamily(rng *rand.Rand) driver {
 	return driver{}
 }
 
-// occupy puts a radio on a channel, which from then on counts as checked for radar.
-func (w *world) occupy(r *radio, c wlan.Channel) {
-	r.channel, r.primary, r.watchesRadar = c, c.Primary(), w.site.NeedsRadarCheck(c)
-	for _, f := range c.Parts() {
-		if !slices.Contains(r.cleared, f) {
-			r.cleared = append(r.cleared, f)
-		}
-	}
-}
-
-// usable returns the channels to which a radio can switch without a radar check, at its
-// present width and at others.
-func (w *world) usable(r *radio) (same, resized []wlan.Channel) {
-	unchecked := func(f wlan.MHz) bool { return slices.Contains(w.site.Radar, f) && !slices.Contains(r.cleared, f) }
-	for _, c := range slices.Concat(r.spec.Channels, r.spec.Narrower) {
-		switch {
-		case slices.ContainsFunc(c.Parts(), unchecked):
-		case c.Width == r.channel.Width:
-			same = append(same, c)
-		default:
-			resized = append(resized, c)
-		}
-	}
-	return same, resized
-}
-
 const whyNoScan = "its channel needs radar detection, which a scan would stop"
 
 // state is what a radio's driver says of it.
 func (w *world) state(r *radio) agent.Radio {
 	s := agent.Radio{
-		Up: true, Channel: r.channel, MaxWidth: r.spec.Channel.Width, TxPower: wlan.Known(r.power()), MaxPower: wlan.Known(r.spec.TxPower),
+		Up: !r.offAir, Channel: r.channel, MaxWidth: r.spec.Channel.Width, TxPower: wlan.Known(r.power()), MaxPower: wlan.Known(r.spec.TxPower),
 		Networks: []agent.Network{{BSSID: r.mac, SSID: ssid}},
 		Can:      agent.Abilities{Steer: true, Measure: true, Airtime: !r.driver.noWeights, CWMin: true, Advertise: w.hasStations()},
 		PHY:      r.spec.PHY, Box: r.box, Backhaul: w.backhaul(r),
 	}
-	s.Usable, s.Resized = w.usable(r)
+	m := w.menu(r)
+	s.Usable, s.Resized, s.Unchecked = m.usable, m.resized, m.unchecked
+	s.Checking, s.OneWay = r.checking(), r.watchesRadar && w.site.OutsideETSI
 	if r.driver.fakesPower {
 		s.TxPower = wlan.Known(r.spec.TxPower.Plus(-r.askedCut))
 	}

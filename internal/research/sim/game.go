@@ -60,6 +60,9 @@ func (w *world) newGame(on wlan.Channel) *game {
 			facts.Load = r.spec.Load
 		}
 		g.net.Radios = append(g.net.Radios, facts)
+		if r.offAir {
+			continue // the uplinks of other APs wait for it
+		}
 		for _, c := range r.clients {
 			g.players = append(g.players, player{client: c.index, transfer: w.transfer(c, seat)})
 		}

@@ -56,7 +56,7 @@ func (w *world) listen(paths []path, on []wlan.MHz, withLoad bool) []agent.Sight
 	var heard []agent.Sighting
 	for _, p := range paths {
 		r := p.radio
-		if !slices.Contains(on, r.primary) || !r.spec.Present.Contains(w.now) {
+		if !slices.Contains(on, r.primary) || r.offAir || !r.spec.Present.Contains(w.now) {
 			continue
 		}
 		if signal, ok := w.read(p.beacon()); ok {

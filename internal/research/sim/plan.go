@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"math/rand/v2"
+	"slices"
 	"strings"
 
 	"airfair/agent"
@@ -60,6 +61,7 @@ func (w *world) ownChoices() (*gibbs.Network, []*client) {
 		if c.legacy || !c.radio.spec.Agent {
 			net.Clients[i].Options = nil
 		}
+		net.Clients[i].Options = slices.DeleteFunc(net.Clients[i].Options, func(n int) bool { return w.mayLose(c, n) })
 	}
 	return net, clients
 }

@@ -31,7 +31,9 @@ func (w *world) lowered(signals []gibbs.Signal) []gibbs.Signal {
 
 // links returns the radios that a client could join now, loudest first.
 func (w *world) links(c *client) []gibbs.Signal {
-	links := slices.DeleteFunc(w.lowered(w.site.Links(c.spec, c.hears)), func(l gibbs.Signal) bool { return l.Power < gibbs.SenseThreshold })
+	links := slices.DeleteFunc(w.lowered(w.site.Links(c.spec, c.hears)), func(l gibbs.Signal) bool {
+		return l.Power < gibbs.SenseThreshold || !c.finds(w.radios[l.Radio])
+	})
 	slices.SortStableFunc(links, func(a, b gibbs.Signal) int { return cmp.Compare(b.Power, a.Power) })
 	return links
 }

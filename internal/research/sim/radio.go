@@ -36,9 +36,7 @@ type radio struct {
 	cwMin   int
 	// cut is how far its power is under the configured one, and askedCut what its agent has set.
 	cut, askedCut wlan.DB
-	// watchesRadar says that its channel needs that, and cleared lists where it has been.
-	watchesRadar bool
-	cleared      []wlan.MHz
+	dfs
 
 	// These are the same for all radios of a box. modern is as in package dcf, and uplink
 	// is nil if it is wired.
@@ -153,7 +151,7 @@ func (w *world) perform(r *radio, act agent.Action) {
 	case agent.Scan:
 		w.deliver(scanTime, r, w.scan(r, act))
 	case agent.Switch:
-		w.after(switchTime, func() { w.switchChannel(r, act.Channel) })
+		w.switchChannel(r, act.Channel)
 	case agent.SetPower:
 		w.setPower(r, act.Cut)
 	case agent.Send:
@@ -183,6 +181,9 @@ func (w *world) perform(r *radio, act agent.Action) {
 
 func (w *world) scan(r *radio, act agent.Scan) agent.Scanned {
 	f, stays := act.Frequency, act.Stay || r.watchesRadar
+	if r.offAir {
+		return agent.Scanned{Frequency: f, Err: "the radio is off the air"}
+	}
 	if stays && f != r.primary {
 		return agent.Scanned{Frequency: f, Err: "the radio must stay on its channel"}
 	}
@@ -209,15 +210,19 @@ func (w *world) scan(r *radio, act agent.Scan) agent.Scanned {
 }
 
 func (w *world) switchChannel(r *radio, to wlan.Channel) {
-	if was := w.state(r); !slices.Contains(was.Usable, to) && !slices.Contains(was.Resized, to) {
+	if !w.menu(r).has(to) {
 		w.err = fmt.Errorf("the agent of %s chose channel %v, which it may not use", r.spec.Name, to)
 		return
 	}
-	watched, width := r.watchesRadar, r.channel.Width
-	w.tune(r, to)
-	if w.step(r, agent.Switched{Channel: to}); r.watchesRadar != watched || to.Width != width {
+	w.after(switchTime, func() {
+		if r.offAir || !w.menu(r).has(to) {
+			w.step(r, agent.Switched{Channel: r.channel, Err: "radar came first"})
+			return
+		}
+		w.move(r, to)
+		w.step(r, agent.Switched{Channel: to})
 		w.step(r, w.state(r))
-	}
+	})
 }
 
 // overTheWire passes a message through the codec. Messages are immutable, so all

@@ -35,9 +35,8 @@ var rivalPolicies = []rivalPolicy{
 // A steerer is a rival under way.
 type steerer struct {
 	rival.Rule
-	radios    []*radio
-	primaries []wlan.MHz
-	round     int
+	radios []*radio
+	round  int
 }
 
 func (w *world) startRival(p rivalPolicy) {
@@ -45,18 +44,23 @@ func (w *world) startRival(p rivalPolicy) {
 	var known []rival.Radio
 	for _, r := range w.radios {
 		if r.spec.Agent {
-			s.radios, s.primaries = append(s.radios, r), append(s.primaries, r.primary)
+			s.radios = append(s.radios, r)
 			known = append(known, rival.Radio{Box: r.box, Band: r.channel.Band, PHY: r.spec.PHY})
 		}
 	}
-	slices.Sort(s.primaries)
-	s.Rule, s.primaries, w.rival = p.rule(known), slices.Compact(s.primaries), s
+	s.Rule, w.rival = p.rule(known), s
 	w.startProbes()
 	w.after(rival.Round, w.rivalRound)
 }
 
 func (w *world) rivalRound() {
 	s := w.rival
+	var primaries []wlan.MHz
+	for _, r := range s.radios {
+		if !slices.Contains(primaries, r.primary) {
+			primaries = append(primaries, r.primary)
+		}
+	}
 	for k, r := range s.radios {
 		for _, request := range s.Sampled(w.now, k, w.sample(r)) {
 			c := w.clients[indexOf(request.Client)]
@@ -67,16 +71,16 @@ func (w *world) rivalRound() {
 			}
 		}
 		if s.WantsReports(s.round) {
-			w.gatherReports(r)
+			w.gatherReports(r, primaries)
 		}
 	}
 	s.round++
 	w.after(rival.Round, w.rivalRound)
 }
 
-func (w *world) gatherReports(r *radio) {
+func (w *world) gatherReports(r *radio, primaries []wlan.MHz) {
 	for _, c := range r.clients {
-		for _, h := range w.report(c, w.rival.primaries) {
+		for _, h := range w.report(c, primaries) {
 			w.tellRival(c.mac, w.radios[indexOf(h.BSSID)], h.Signal)
 		}
 	}

@@ -153,6 +153,9 @@ func newWorld(s *site.Site, opt Options) *world {
 	}
 	w.chooseAtBoot()
 	w.stage()
+	for _, p := range s.Pulses {
+		w.after(p.At, func() { w.strike(p) })
+	}
 	return w
 }
 

@@ -98,7 +98,7 @@ func (w *world) link(c *client) agent.Associated {
 
 func (w *world) beacons(c *client, on []wlan.MHz) agent.Listened {
 	var l agent.Listened
-	for _, s := range w.listen(c.paths, on, true) {
+	for _, s := range w.heardBy(c, on, true) {
 		b := agent.Beacon{Sighting: s}
 		if r := w.radios[indexOf(s.BSSID)]; r.index < w.site.Managed {
 			b.Network, b.Summary = ssid, r.summary

@@ -28,8 +28,17 @@ func (w *world) allowed(r *radio) []wlan.Channel {
 		all = append(all, r.spec.Narrower...)
 	}
 	return slices.DeleteFunc(all, func(c wlan.Channel) bool {
-		return !knobs.Has(agent.TuneChannel) && c.Number != r.channel.Number
+		return !knobs.Has(agent.TuneChannel) && c.Number != r.channel.Number || r.holdsOffRadar() && w.site.NeedsRadarCheck(c)
 	})
+}
+
+// mayLose reports whether a plan may take a radio to where a client cannot follow.
+func (w *world) mayLose(c *client, radio int) bool {
+	if !c.spec.NoRadar {
+		return false
+	}
+	r := w.radios[radio]
+	return r.watchesRadar || r.spec.Agent && slices.ContainsFunc(w.allowed(r), w.site.NeedsRadarCheck)
 }
 
 // otherBlocks keeps one channel for each block of spectrum but the present one. The model
@@ -118,7 +127,8 @@ type coverage [][]gibbs.Signal
 func (w *world) coverage() (places coverage) {
 	for _, c := range w.people() {
 		for _, at := range append([]site.Waypoint{{}}, c.spec.Walk...) {
-			if links := w.site.Links(c.spec, w.site.HeardBy(c.spec, at.Time)); len(links) > 0 {
+			links := w.site.Links(c.spec, w.site.HeardBy(c.spec, at.Time))
+			if links = slices.DeleteFunc(links, func(l gibbs.Signal) bool { return w.mayLose(c, l.Radio) }); len(links) > 0 {
 				places = append(places, links)
 			}
 		}

@@ -60,6 +60,7 @@ func FromFile(f *sitefile.File) (*Site, error) {
 	}
 	c.phy = c.abilities(f.PHY, wlan.PHY{Standard: wlan.StandardN, Streams: 1})
 	c.propagation()
+	c.radar()
 	for i := range f.APs {
 		c.ap(i)
 	}
@@ -109,6 +110,23 @@ func (c *checker) propagation() {
 	c.where = "channels_6ghz: "
 	for _, n := range c.file.Channels6GHz {
 		c.channel(sitefile.Tuning{Channel: n, Band: 6, Width: 20})
+	}
+}
+
+func (c *checker) radar() {
+	c.where = ""
+	region := cmp.Or(strings.ToLower(strings.TrimSpace(c.file.DFSRegion)), "etsi")
+	if c.site.OutsideETSI = region != "etsi"; !slices.Contains([]string{"etsi", "fcc", "jp"}, region) {
+		c.failf("there is no dfs_region %q: use etsi, fcc or jp", c.file.DFSRegion)
+	}
+	for i, r := range c.file.Radar {
+		c.where = fmt.Sprintf("radar[%d]: ", i)
+		at := c.seconds("at_s", number(c, "at_s", r.At, 0, 1e9))
+		on := c.channel(sitefile.Tuning{Channel: r.Channel, Width: 20})
+		if !slices.Contains(c.file.DFSChannels, r.Channel) {
+			c.failf(`channel %d is not among the site's "dfs_channels"`, r.Channel)
+		}
+		c.site.Pulses = append(c.site.Pulses, Pulse{at, on.Primary()})
 	}
 }
 
@@ -238,7 +256,7 @@ func (c *checker) client(i int) {
 	f := &c.file.Clients[i]
 	name, place := c.node("clients", i, f.Node)
 	client := Client{
-		Name: name, Place: place, Present: c.stay(f.Stay),
+		Name: name, Place: place, Present: c.stay(f.Stay), NoRadar: f.DFS != nil && !*f.DFS,
 		Weight: number(c, "weight", cmp.Or(f.Weight, new(wlan.Weight(1))), agent.MinWeight, agent.MaxWeight),
 		Kind:   cmp.Or(Kind(strings.ToLower(strings.TrimSpace(string(f.Kind)))), Dot11v),
 		PHY:    c.abilities(f.PHY, wlan.PHY{Streams: c.phy.Streams}), Radio: Nowhere,

@@ -24,10 +24,19 @@ type Site struct {
 	Uplinks []Client
 	// Radar lists the frequencies that need a radar check.
 	Radar []wlan.MHz
+	// OutsideETSI says that a check lapses when the radio leaves the channel.
+	OutsideETSI bool
+	Pulses      []Pulse
 	// Warnings say where the site differs from what its file seems to ask for.
 	Warnings []string
 
 	extra, measured lossTable
+}
+
+// A Pulse is radar that appears on one 20 MHz channel.
+type Pulse struct {
+	At        time.Duration
+	Frequency wlan.MHz
 }
 
 // Exported reports whether the site is one that `apagent export` wrote, which knows no positions.
@@ -124,6 +133,8 @@ type Client struct {
 	TxPower wlan.Maybe[wlan.DBm]
 	// Bands is empty if it supports all.
 	Bands []wlan.Band
+	// NoRadar says that it cannot use the channels that need a radar check.
+	NoRadar bool
 	// PHY has no standard for a client that follows its radio's.
 	PHY wlan.PHY
 	// Duty is the part of the time that it has a transfer running, and Uplink the part

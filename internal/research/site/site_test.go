@@ -110,6 +110,9 @@ func TestFaultsNameTheFileThePlaceAndTheCause(t *testing.T) {
 		{`"channel": 36`, `"channel": 44`, `channel 44 is not among the site's "channels"`},
 		{`[36, 40]`, `[36, 37]`, "channels: there is no channel 37"},
 		{`, "noise_dbm": -94`, ``, "propagation: noise_dbm is 0"},
+		{`[36, 40]`, `[36, 40], "dfs_region": "eu"`, `no dfs_region "eu"`},
+		{`[36, 40]`, `[36, 40], "radar": [{"at_s": 5, "channel": 40}]`, `radar[0]: channel 40 is not among the site's "dfs_channels"`},
+		{`[36, 40]`, `[36, 40], "dfs_channels": [52], "radar": [{"channel": 52}]`, `radar[0]: "at_s" is missing`},
 		{`"c1", 4.5`, `"c2", 4.5`, `extra_loss_db[0]: the site has no "c2"`},
 		{`"c1", 4.5`, `"c1"`, `extra_loss_db[0]: an entry must be`},
 	} {
