@@ -178,6 +178,9 @@ func Call(ctx context.Context, path string, req Request, result any) error {
 	}
 	r := reply{Result: result}
 	if err := json.NewDecoder(io.LimitReader(c, maxReply)).Decode(&r); err != nil {
+		if errors.Is(ctx.Err(), context.DeadlineExceeded) {
+			return fmt.Errorf("the agent at %s did not answer in time; it may be hung", path)
+		}
 		return fmt.Errorf("read the answer of the agent at %s: %w", path, err)
 	}
 	if r.Error != "" {

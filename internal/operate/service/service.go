@@ -1,18 +1,24 @@
-// Package service keeps the service manager told of a daemon's life, by the protocol of
-// sd_notify(3). Without systemd it does nothing. A manager that cannot be reached is
-// logged, and never stops the daemon.
+// Package service keeps the service manager told of a daemon's life, systemd by the
+// protocol of sd_notify(3), and procd through ubus. Without either it does nothing. A
+// manager that cannot be reached is logged, and never stops the daemon.
 package service
 
 import (
 	"context"
 	"log/slog"
 	"time"
+
+	"airfair/internal/operate/ubus"
 )
 
 // Run says that the daemon is ready, feeds the watchdog for as long as alive
 // holds, and says that the daemon is stopping once ctx ends. alive must give up
 // when its own context ends.
 func Run(ctx context.Context, log *slog.Logger, alive func(context.Context) bool) {
+	run(ctx, log, ubus.System, alive)
+}
+
+func run(ctx context.Context, log *slog.Logger, bus ubus.Bus, alive func(context.Context) bool) {
 	tell(log, sayReady)
 	defer tell(log, sayStopping)
 	interval := pingInterval()
@@ -24,6 +30,7 @@ func Run(ctx context.Context, log *slog.Logger, alive func(context.Context) bool
 		round, cancel := context.WithTimeout(ctx, max(interval, time.Millisecond))
 		if alive(round) {
 			tell(log, ping)
+			tell(log, func() error { return pingProcd(ctx, bus) })
 		}
 		<-round.Done()
 		cancel()
