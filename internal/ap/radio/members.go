@@ -87,6 +87,7 @@ func (r *Radio) present(ctx context.Context, v *view, order []association) []age
 	r.locate()
 	missing := r.talks.stillMissing(order)
 	samples := slices.Grow([]agent.ClientSample(nil), len(order))
+	lists := listings{}
 	answers := true // hostapd; one timeout is enough for a sample
 	for _, key := range order {
 		m := r.members[key]
@@ -99,7 +100,7 @@ func (r *Radio) present(ctx context.Context, v *view, order []association) []age
 			continue
 		}
 		if _, known := m.claims.Get(); !known {
-			answers = r.askAbout(ctx, v, key, m, answers)
+			answers = r.askAbout(ctx, v, key, m, answers, lists)
 		}
 		if m.link == thisLink || m.link == severalLinksHere {
 			samples = append(samples, m.described())
@@ -110,7 +111,7 @@ func (r *Radio) present(ctx context.Context, v *view, order []association) []age
 
 // askAbout fills in a member's claims and its use of the link. It asks only while
 // hostapd answers, and reports whether that is still so.
-func (r *Radio) askAbout(ctx context.Context, v *view, key association, m *member, answers bool) bool {
+func (r *Radio) askAbout(ctx context.Context, v *view, key association, m *member, answers bool, lists listings) bool {
 	own := v.bss(key.bssid)
 	var claims hostapd.Claims
 	var has []nl80211.Interface // the links that may have the client
@@ -118,7 +119,7 @@ func (r *Radio) askAbout(ctx context.Context, v *view, key association, m *membe
 	for _, link := range v.linksOf(own) {
 		c, err := hostapd.Claims{}, ctrlsock.ErrTimeout
 		if answers {
-			c, err = r.box.socket(socketOf(link)).Claims(ctx, key.client)
+			c, err = r.claims(ctx, link, key.client, lists)
 		}
 		answers = !errors.Is(err, ctrlsock.ErrTimeout)
 		if link == own {

@@ -16,6 +16,7 @@ import (
 	"sync"
 	"time"
 
+	"airfair/internal/operate/ubus"
 	"airfair/internal/wpa/hostapd"
 	"airfair/nl80211"
 )
@@ -31,6 +32,8 @@ type Options struct {
 	StateDir string
 	// HTB lets a radio whose driver has no airtime weights shape its traffic instead.
 	HTB bool
+	// Ubus is where a basic build of hostapd tells of its clients. Empty means nowhere.
+	Ubus ubus.Bus
 	// Log may be nil.
 	Log *slog.Logger
 }

@@ -126,7 +126,7 @@ func (m method) read(input io.Reader) (arguments, error) {
 }
 
 // fitsTheBus reports whether JSON stays within a message once rpcd has converted
-// it. ubusd would drop rpcd, and so every login, for a larger one.
+// it. The bus does not carry a larger one.
 func fitsTheBus(text []byte) bool {
 	// A value takes 8 bytes with an empty name, and up to 8 more if it is a number.
 	// To count each name as a value errs on the safe side.
