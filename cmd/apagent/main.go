@@ -14,11 +14,13 @@ import (
 	"airfair/internal/ap/daemon"
 	"airfair/internal/ap/footprint"
 	"airfair/internal/ap/radio"
+	"airfair/internal/ap/rivals"
 	"airfair/internal/mesh/sitekey"
 	"airfair/internal/operate/cli"
 	"airfair/internal/operate/config"
 	"airfair/internal/operate/health"
 	"airfair/internal/operate/status"
+	"airfair/internal/operate/ubus"
 )
 
 func main() {
@@ -100,9 +102,10 @@ func run(fs *pflag.FlagSet) cli.Action {
 }
 
 func check(ctx context.Context, cfg *config.Config) []health.Finding {
-	return slices.Concat(daemon.Check(cfg), daemon.CheckSettings(ctx, cfg), radio.Check(ctx, radioOptions(cfg, slog.New(slog.DiscardHandler))))
+	return slices.Concat(daemon.Check(cfg), daemon.CheckSettings(ctx, cfg), rivals.Check(os.DirFS("/proc")),
+		radio.Check(ctx, radioOptions(cfg, slog.New(slog.DiscardHandler))))
 }
 
 func radioOptions(cfg *config.Config, log *slog.Logger) radio.Options {
-	return radio.Options{HostapdDir: cfg.HostapdDir, Interfaces: cfg.Interfaces, StateDir: cfg.StateDir, HTB: cfg.HTB, Log: log}
+	return radio.Options{HostapdDir: cfg.HostapdDir, Interfaces: cfg.Interfaces, StateDir: cfg.StateDir, HTB: cfg.HTB, Ubus: ubus.System, Log: log}
 }
