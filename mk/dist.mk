@@ -2,7 +2,7 @@
 
 export GO
 export PROGRAMS ?= apagent staagent airfair
-export FORMATS  ?= tar deb ipk
+export FORMATS  ?= tar deb ipk apk
 export DIST     ?= dist
 export PREFIX   ?= /usr/local
 ARCHES          ?= amd64 arm64 armv7 mips mipsle
@@ -12,7 +12,7 @@ export NFPM  := $(AIRFAIR_CACHE)/nfpm-$(NFPM_VERSION)/nfpm
 
 .PHONY: dist size cross install uninstall
 
-dist: $(NFPM) ## build archives, debs and ipks for ARCHES into dist/
+dist: $(NFPM) ## build archives, debs, ipks and apks for ARCHES into dist/
 	scripts/dist $(ARCHES)
 
 size: ## check that apagent fits an access point's flash

@@ -1,6 +1,7 @@
 package packaging
 
 import (
+	"errors"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -83,11 +84,12 @@ func TestShippedStationConfig(t *testing.T) {
 // The init script runs against stand-ins for procd's shell functions and for keygen.
 func TestInitScript(t *testing.T) {
 	key := filepath.Join(t.TempDir(), "airfair", "key")
+	settings := filepath.Join(t.TempDir(), "airfair")
 	start := func(keygen string) string {
 		out, err := exec.Command("sh", "-c", `
-			procd_open_instance() { :; }; procd_close_instance() { :; }; procd_set_param() { echo "$@"; }
+			procd_open_instance() { echo "instance $1"; }; procd_close_instance() { :; }; procd_set_param() { echo "$@"; }
 			apagent() { `+keygen+`; }
-			. ./openwrt/apagent.init; AIRFAIR_KEY=$0; start_service`, key).CombinedOutput()
+			. ./openwrt/apagent.init; AIRFAIR_KEY=$0 AIRFAIR_CONFIG=$1 AIRFAIR_DEFAULTS=openwrt/airfair.config; start_service`, key, settings).CombinedOutput()
 		if err != nil {
 			t.Fatalf("%v\n%s", err, out)
 		}
@@ -102,7 +104,21 @@ func TestInitScript(t *testing.T) {
 	if info, err := os.Stat(key); err != nil || info.Mode().Perm() != 0o600 || read(t, key) != "first\n" {
 		t.Errorf("want the first key, for root alone; got %v, %v", info, err)
 	}
-	if !regexp.MustCompile(`(?m)^respawn \d+ \d+ 0$`).MatchString(params) {
-		t.Errorf("procd would give up:\n%s", params)
+	for _, want := range []string{`respawn \d+ \d+ 0`, `instance main`, `watchdog 1 60`, `env AIRFAIR_PROCD=apagent/main WATCHDOG_USEC=60000000 AIRFAIR_VERSION=second`} {
+		if !regexp.MustCompile(`(?m)^` + want + `$`).MatchString(params) {
+			t.Errorf("procd does not get %s:\n%s", want, params)
+		}
+	}
+
+	if read(t, settings) != read(t, "openwrt/airfair.config") {
+		t.Error("a first start did not copy the defaults")
+	}
+	if err := errors.Join(os.Remove(settings), os.WriteFile(settings+"-opkg.backup", []byte("mine"), 0o600)); err != nil {
+		t.Fatal(err)
+	}
+	for range 2 {
+		if start("false"); read(t, settings) != "mine" {
+			t.Error("the settings that opkg set aside are lost")
+		}
 	}
 }

@@ -38,9 +38,21 @@ define Package/airfair-apagent/description
   points, with no controller. It only observes until it is told to act.
 endef
 
-define Package/airfair-apagent/conffiles
-/etc/config/airfair
+define Package/luci-app-airfair
+  SECTION:=luci
+  CATEGORY:=LuCI
+  SUBMENU:=3. Applications
+  TITLE:=Pages in LuCI to see and control airfair
+  DEPENDS:=+airfair-apagent +luci-base
+  PKGARCH:=all
 endef
+
+# rpcd reads plugins and rights only when it reloads.
+define Package/airfair-apagent/postinst
+#!/bin/sh
+[ -n "$$IPKG_INSTROOT" ] || /etc/init.d/rpcd reload 2>/dev/null || true
+endef
+Package/luci-app-airfair/postinst=$(Package/airfair-apagent/postinst)
 
 define Build/Prepare
 	git -C $(AIRFAIR_SOURCE) archive HEAD | $(TAR) -x -C $(PKG_BUILD_DIR)
@@ -49,11 +61,13 @@ endef
 
 define Package/airfair-apagent/install
 	$(call GoPackage/Package/Install/Bin,$(1))
-	$(INSTALL_DIR) $(1)/etc/init.d $(1)/etc/config $(1)/lib/upgrade/keep.d
-	$(INSTALL_BIN) $(PKG_BUILD_DIR)/packaging/openwrt/apagent.init $(1)/etc/init.d/apagent
-	$(INSTALL_CONF) $(PKG_BUILD_DIR)/packaging/openwrt/airfair.config $(1)/etc/config/airfair
-	$(INSTALL_DATA) $(PKG_BUILD_DIR)/packaging/openwrt/airfair.keep $(1)/lib/upgrade/keep.d/airfair
+	$(PKG_BUILD_DIR)/packaging/openwrt/stage airfair-apagent $(1)
+endef
+
+define Package/luci-app-airfair/install
+	$(PKG_BUILD_DIR)/packaging/openwrt/stage luci-app-airfair $(1)
 endef
 
 $(eval $(call GoBinPackage,airfair-apagent))
 $(eval $(call BuildPackage,airfair-apagent))
+$(eval $(call BuildPackage,luci-app-airfair))
