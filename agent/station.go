@@ -27,6 +27,8 @@ type Associated struct {
 	Traffic wlan.Maybe[wlan.Mbps]
 	// Fixed says why the station must stay where it is, if it must.
 	Fixed string
+	// RoamsBelow is the signal under which the supplicant looks for a louder BSS by itself.
+	RoamsBelow wlan.Maybe[wlan.DBm]
 	// Goodput is what the link would carry with all the air to itself, while traffic shows that.
 	Goodput wlan.Maybe[wlan.Mbps]
 }
@@ -52,7 +54,11 @@ type Beacon struct {
 
 // Roam asks a station to move to another BSS of its network. It has no answer:
 // the agent judges it by where the station ends up.
-type Roam struct{ BSSID wlan.MAC }
+type Roam struct {
+	BSSID wlan.MAC
+	// Frequency is where it was heard.
+	Frequency wlan.MHz
+}
 
 func (Associated) event()     {}
 func (Listened) event()       {}
@@ -108,6 +114,7 @@ type roaming struct {
 	last wlan.MAC
 	// proposed is the last move that observe mode told of.
 	proposed wlan.MAC
+	returns  returns
 }
 
 // NewStation returns the agent of the client with the given address. Of cfg it
@@ -218,10 +225,12 @@ func (s *Station) associated(l Associated) {
 	case l.BSSID == r.target:
 		r.target, r.deadline, r.failures = wlan.MAC{}, core.Never, 0
 		s.rest()
+		s.watchForReturn()
 	case !r.target.IsZero():
 		s.roamFailed("it ended up on " + l.BSSID.String())
 	case l.BSSID != r.last:
-		s.rest() // Somebody else has moved it.
+		s.rest()
+		s.movedByOthers()
 	}
 	s.roaming.last = l.BSSID
 	if l.BSSID != was.BSSID || l.Channel != was.Channel || l.Network != was.Network {
@@ -232,6 +241,7 @@ func (s *Station) associated(l Associated) {
 	}
 	if signal, ok := l.Signal.Get(); ok && core.Plausible(signal) && s.signal.Hear(signal) == core.Shift {
 		s.forgetSignals() // It is on the move.
+		s.roaming.returns.watchUntil = 0
 	}
 	s.weighTraffic()
 	if l.Traffic.Or(0) > observe.BusyTraffic {

@@ -36,7 +36,11 @@ type stationChoice struct {
 	// energy is lower for a better one, and price is what moving there costs.
 	energy, price float64
 	throughput    wlan.Mbps
+	// undone says that the supplicant would not stay there.
+	undone bool
 }
+
+func (c stationChoice) beats(own stationChoice) bool { return c.energy+c.price < own.energy }
 
 func (c stationChoice) describe() string {
 	return fmt.Sprintf("%.0f dBm and %d other busy", c.link.Signal(), c.busy)
@@ -119,7 +123,7 @@ func (s *Station) choices() []stationChoice {
 		without, with := c.demand(), c.demand()
 		with.Add(s.duty(), 0)
 		airtime := with.Airtime(wlan.Weight(w/float64(s.duty())), wlan.Weight(c.w+w))
-		choice := stationChoice{stationCell: c, throughput: wlan.Mbps(goodput * share * float64(airtime))}
+		choice := stationChoice{stationCell: c, throughput: wlan.Mbps(goodput * share * float64(airtime)), undone: i > 0 && s.wouldReturn(c.heardBSS)}
 		switch s.policy.Station {
 		case policy.StationHouGupta, policy.StationHouGuptaApproximate:
 			choice.energy = -houGuptaWorth(cells, c, w, s.policy.Station == policy.StationHouGupta)

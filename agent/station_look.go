@@ -200,7 +200,7 @@ func (s *Station) whyStays() string {
 // default policy a winner must win again after a pause, by when the beacons show
 // any other station that has had the same idea.
 func (s *Station) transition(favourite wlan.MAC) {
-	choices := slices.DeleteFunc(s.choices(), func(c stationChoice) bool { return !c.fresh })
+	choices := slices.DeleteFunc(s.choices(), func(c stationChoice) bool { return !c.fresh || c.undone })
 	if len(choices) < 2 || choices[0].BSSID != s.link.BSSID {
 		return
 	}
@@ -237,6 +237,6 @@ func (s *Station) transition(favourite wlan.MAC) {
 	default:
 		r.target, r.deadline = there.BSSID, s.node.Now+roamTime
 		s.node.Decide(d)
-		s.out.do(Roam{BSSID: there.BSSID})
+		s.out.do(Roam{BSSID: there.BSSID, Frequency: there.Channel.Primary()})
 	}
 }

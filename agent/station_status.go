@@ -45,9 +45,11 @@ func (s *Station) Status(now time.Duration) StationStatus {
 	for _, c := range choices {
 		st.Options = append(st.Options, StationOption{c.BSSID, c.Channel, c.link.Signal(), c.busy, c.throughput})
 	}
-	better := slices.ContainsFunc(choices, func(c stationChoice) bool { return c.energy+c.price < choices[0].energy })
+	better := slices.ContainsFunc(choices, func(c stationChoice) bool { return !c.undone && c.beats(choices[0]) })
 	switch {
 	case st.Why != "":
+	case !better && s.whyNotWeaker(choices) != "":
+		st.Why = s.whyNotWeaker(choices)
 	case len(choices) < 2:
 		st.Why = "it has heard no other AP of this network that it could use"
 	case !better:

@@ -21,6 +21,8 @@ type laptop struct {
 	on      int
 	traffic wlan.Mbps
 	stuck   bool // its roams come to nothing
+	// told is the threshold that its supplicant admits to.
+	told    wlan.Maybe[wlan.DBm]
 	roams   []time.Duration
 	listens []Listen
 }
@@ -43,7 +45,7 @@ func (l *laptop) feed(ev Event) {
 		switch act := act.(type) {
 		case Sample:
 			b := l.air[l.on]
-			l.feed(Associated{BSSID: b.BSSID, Channel: b.Channel, Network: b.Network, Traffic: wlan.Known(l.traffic)})
+			l.feed(Associated{BSSID: b.BSSID, Channel: b.Channel, Network: b.Network, Signal: wlan.Known(b.Signal), Traffic: wlan.Known(l.traffic), RoamsBelow: l.told})
 		case Listen:
 			l.listens = append(l.listens, act)
 			air := slices.Clone(l.air)

@@ -87,11 +87,16 @@ func supplicantFinding(name string, state supplicant.State, err error) health.Fi
 	f := health.Finding{Level: health.Failure, Subject: name + ": roaming"}
 	switch {
 	case errors.Is(err, supplicant.ErrIWD):
-		f.Text, f.Fix = supplicant.ErrIWD.Error(), "use wpa_supplicant, or leave it to the APs to steer this machine"
+		f.Level, f.Text, f.Fix = health.Warning, supplicant.ErrIWD.Error(), "none needed; to have staagent steer, start iwd with --developer, or use wpa_supplicant"
 	case err != nil:
 		f.Text, f.Fix = err.Error(), "run as root, and give wpa_supplicant a ctrl_interface or -u; see --supplicant-dir"
+	case state.Route == supplicant.IWD:
+		f.Level, f.Text = health.OK, "through iwd"
 	default:
 		f.Level, f.Text = health.OK, "through wpa_supplicant, by "+string(state.Route)
+	}
+	if threshold, ok := state.RoamsBelow.Get(); ok && err == nil {
+		f.Text += fmt.Sprintf("; under %.0f dBm it roams by itself", threshold)
 	}
 	return f
 }

@@ -85,6 +85,7 @@ func (l *loop) sample(ctx context.Context) agent.Associated {
 			l.note(&l.supplicantFault, supplicantFinding(l.ifi.Name, k.state, err))
 		}
 	}
+	a.RoamsBelow = k.state.RoamsBelow
 	if a.Fixed = l.supplicantFault.Text; a.Fixed == "" {
 		a.Fixed = whyFixed(k.network, k.state)
 	}
@@ -142,12 +143,12 @@ func (l *loop) listen(ctx context.Context, r agent.Listen) agent.Listened {
 	return agent.Listened{Beacons: beacons(found)}
 }
 
-func (l *loop) roam(ctx context.Context, to wlan.MAC) {
+func (l *loop) roam(ctx context.Context, to agent.Roam) {
 	sleep(ctx, digest)
 	if bss, _, _ := joined(&l.daemon.kernel, l.ifi.Index); bss.BSSID != l.link.bssid {
 		return // The choice was made for a link that is gone.
 	}
-	if err := supplicantOf(l.settings.Station, l.ifi.Name).Roam(ctx, to); err != nil && ctx.Err() == nil {
+	if err := supplicantOf(l.settings.Station, l.ifi.Name).Roam(ctx, to.BSSID, to.Frequency); err != nil && ctx.Err() == nil {
 		l.log.Warn("roam was not started", "cause", err)
 	}
 }

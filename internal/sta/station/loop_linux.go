@@ -98,7 +98,7 @@ func (l *loop) step(ctx context.Context, ev agent.Event) {
 		case agent.Listen:
 			l.step(ctx, l.listen(ctx, a))
 		case agent.Roam:
-			l.roam(ctx, a.BSSID)
+			l.roam(ctx, a)
 		case agent.StationReport:
 			l.report(ctx, a)
 		case agent.Decision:

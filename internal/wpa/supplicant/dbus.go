@@ -10,9 +10,8 @@ import (
 )
 
 const (
-	service    = "fi.w1.wpa_supplicant1"
-	root       = "/fi/w1/wpa_supplicant1"
-	iwdService = "net.connman.iwd"
+	service = "fi.w1.wpa_supplicant1"
+	root    = "/fi/w1/wpa_supplicant1"
 )
 
 // A bus is a connection for one call, and the object of the interface.
@@ -30,19 +29,13 @@ func (b bus) property(ctx context.Context, path dbus.ObjectPath, kind, name stri
 	return b.call(ctx, path, "org.freedesktop.DBus.Properties.Get", service+"."+kind, name).Store(into)
 }
 
-func (c Client) onBus(ctx context.Context, do func(context.Context, bus) error) error {
+func onBus(ctx context.Context, do func(context.Context, *dbus.Conn) error) error {
 	ctx, cancel := context.WithTimeout(ctx, timeout)
 	defer cancel()
 	conn, err := dbus.ConnectSystemBus(dbus.WithContext(ctx))
-	if err != nil {
-		return fmt.Errorf("D-Bus: %w", err)
-	}
-	defer conn.Close()
-	b := bus{conn: conn}
-	if err = b.call(ctx, root, service+".GetInterface", c.Interface).Store(&b.path); err == nil {
-		err = do(ctx, b)
-	} else if runs(ctx, conn, iwdService) {
-		return ErrIWD
+	if err == nil {
+		defer conn.Close()
+		err = do(ctx, conn)
 	}
 	if err != nil {
 		return fmt.Errorf("D-Bus: %w", err)
@@ -50,36 +43,59 @@ func (c Client) onBus(ctx context.Context, do func(context.Context, bus) error) 
 	return nil
 }
 
+func (c Client) find(ctx context.Context, conn *dbus.Conn) (bus, error) {
+	b := bus{conn: conn}
+	err := b.call(ctx, root, service+".GetInterface", c.Interface).Store(&b.path)
+	return b, err
+}
+
 func runs(ctx context.Context, conn *dbus.Conn, name string) (owned bool) {
 	return conn.BusObject().CallWithContext(ctx, "org.freedesktop.DBus.NameHasOwner", 0, name).Store(&owned) == nil && owned
 }
 
-func (c Client) busState(ctx context.Context) (State, error) {
-	state := State{Route: DBus}
-	err := c.onBus(ctx, func(ctx context.Context, b bus) error {
-		var phase string
-		var network dbus.ObjectPath
-		var config map[string]dbus.Variant
-		if err := b.property(ctx, b.path, "Interface", "State", &phase); err != nil || phase != "completed" {
-			return err
-		}
-		if err := b.property(ctx, b.path, "Interface", "CurrentNetwork", &network); err != nil {
-			return err
-		}
-		state.Connected = true
-		err := b.property(ctx, network, "Network", "Properties", &config)
-		for _, key := range pins {
-			value, _ := config[key].Value().(string)
-			state.Pinned = state.Pinned || value != ""
+func (c Client) busState(ctx context.Context) (state State, err error) {
+	err = onBus(ctx, func(ctx context.Context, conn *dbus.Conn) error {
+		b, err := c.find(ctx, conn)
+		if err == nil {
+			state, err = b.state(ctx)
+		} else if runs(ctx, conn, iwdService) {
+			_, state, err = iwdStation(ctx, conn, c.Interface)
 		}
 		return err
 	})
 	return state, err
 }
 
+func (b bus) state(ctx context.Context) (State, error) {
+	state := State{Route: DBus}
+	var phase string
+	var network dbus.ObjectPath
+	var config map[string]dbus.Variant
+	if err := b.property(ctx, b.path, "Interface", "State", &phase); err != nil || phase != "completed" {
+		return state, err
+	}
+	if err := b.property(ctx, b.path, "Interface", "CurrentNetwork", &network); err != nil {
+		return state, err
+	}
+	err := b.property(ctx, network, "Network", "Properties", &config)
+	setting := func(key string) string {
+		value, _ := config[key].Value().(string)
+		return value
+	}
+	for _, key := range pins {
+		state.Pinned = state.Pinned || setting(key) != ""
+	}
+	state.Connected, state.RoamsBelow = true, bgscanThreshold(setting("bgscan"))
+	return state, err
+}
+
 // busRoam needs wpa_supplicant 2.10.
 func (c Client) busRoam(ctx context.Context, to wlan.MAC) error {
-	return c.onBus(ctx, func(ctx context.Context, b bus) error {
+	return onBus(ctx, func(ctx context.Context, conn *dbus.Conn) error {
+		b, err := c.find(ctx, conn)
+		if err != nil {
+			return err
+		}
 		return b.call(ctx, b.path, service+".Interface.Roam", to.String()).Err
 	})
 }

@@ -1,5 +1,6 @@
 // Package supplicant asks wpa_supplicant to roam, by its control socket or over
-// D-Bus. Every call connects afresh, so a restart of either daemon needs no care.
+// D-Bus, and iwd where that offers a way. Every call connects afresh, so a restart
+// of any daemon needs no care.
 package supplicant
 
 import (
@@ -17,17 +18,16 @@ import (
 // timeout bounds one call.
 const timeout = 4 * time.Second
 
-// ErrIWD means that iwd runs the Wi-Fi, which lets no other program choose a BSS.
-var ErrIWD = errors.New("iwd runs this machine's Wi-Fi, and staagent cannot steer through iwd")
-
 // A Route is a way to reach wpa_supplicant.
 type Route string
 
 // The routes. Auto takes the control socket if that answers, and else D-Bus.
+// IWD cannot be chosen: it is what D-Bus finds where wpa_supplicant does not answer.
 const (
 	Auto   Route = "auto"
 	Socket Route = "socket"
 	DBus   Route = "dbus"
+	IWD    Route = "iwd"
 )
 
 // A Client talks to the wpa_supplicant of one interface.
@@ -46,6 +46,8 @@ type State struct {
 	Connected bool
 	// Pinned says that the network's configuration names the BSSes that it may use.
 	Pinned bool
+	// RoamsBelow is the signal under which it looks for a louder BSS by itself.
+	RoamsBelow wlan.Maybe[wlan.DBm]
 }
 
 // pins are the keys of a network that limit its BSSes, under their old and new names.
@@ -70,14 +72,16 @@ func (c Client) State(ctx context.Context) (State, error) {
 }
 
 // Roam asks for a move to a BSS of the present network, which a scan must have
-// heard lately. It returns before the move is made.
-func (c Client) Roam(ctx context.Context, to wlan.MAC) error {
+// heard lately on that frequency. It returns before the move is made.
+func (c Client) Roam(ctx context.Context, to wlan.MAC, on wlan.MHz) error {
 	state, err := c.State(ctx)
 	switch {
 	case err != nil:
 		return err
 	case !state.Connected || state.Pinned:
-		return errors.New("wpa_supplicant is not free to roam")
+		return errors.New("the supplicant is not free to roam")
+	case state.Route == IWD:
+		return c.iwdRoam(ctx, to, on)
 	case state.Route == DBus:
 		return c.busRoam(ctx, to)
 	}
@@ -107,6 +111,12 @@ func (c Client) socketState(ctx context.Context) (State, error) {
 		}
 		state.Pinned = state.Pinned || strings.TrimSpace(value) != ""
 	}
+	// The network's setting wins over the global one. Without either there is no threshold.
+	bgscan, err := c.request(ctx, "GET_NETWORK "+network+" bgscan")
+	if err != nil {
+		bgscan, _ = c.request(ctx, "GET bgscan")
+	}
+	state.RoamsBelow = bgscanThreshold(bgscan)
 	return state, nil
 }
 
