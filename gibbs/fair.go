@@ -158,7 +158,7 @@ func (f *Fair) ForeignLoad(radio, choice int) wlan.Share {
 }
 
 // Sending reports whether a radio is foreign or has a busy client.
-func (f *Fair) Sending(radio int) bool { return f.cells[radio].loudness.linear > 0 }
+func (f *Fair) Sending(radio int) bool { return f.cells[radio].linear > 0 }
 
 func (f *Fair) lnGoodput(client, choice int) float64 {
 	a, n := f.radioOf(client, choice), len(f.modes)

@@ -13,8 +13,7 @@ import (
 
 const (
 	// powerStep is the unit of a cut, and a plan lowers the power by at most mostSteps of them.
-	powerStep wlan.DB = 3
-	mostSteps         = 2
+	powerStep, mostSteps wlan.DB = 3, 2
 	// leastPower is as low as a radio is turned.
 	leastPower wlan.DBm = 5
 	// readBackTime is how long the driver has to show a new power.

@@ -23,9 +23,10 @@ type Candidate struct {
 }
 
 const (
-	// Faintest and Loudest bound a signal that makes sense.
+	// Faintest is the least signal that makes sense.
 	Faintest wlan.DBm = -110
-	Loudest  wlan.DBm = 10
+	// Loudest is the most.
+	Loudest wlan.DBm = 10
 	// SignalError is the standard deviation of a smoothed reading from the truth.
 	SignalError wlan.DB = 2
 	// MaybeSensed is the faintest signal that could be in a survey's busy time.

@@ -13,12 +13,13 @@ const (
 	// leastWithin is the air that a radio could win on any channel by contending for it.
 	leastWithin wlan.Share = 0.15
 	// A client that transfers for less of a sample than thin, and still has traffic, trickles.
-	// So many samples of that in a row are not the two ends of a burst.
-	thin          wlan.Share = 0.2
-	steadyTrickle            = 3
+	thin wlan.Share = 0.2
 	// leastCall is the traffic of a voice call.
 	leastCall wlan.Mbps = 0.02
 )
+
+// steadyTrickle is how many such samples in a row are more than the two ends of a burst.
+const steadyTrickle = 3
 
 // Usage is how a client used the air in the last sample.
 type Usage struct {
