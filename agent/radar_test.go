@@ -77,7 +77,7 @@ func TestARadioComesBackForClientsThatDoNotFollowToARadarChannel(t *testing.T) {
 func TestLeavingARadarChannelForGoodTakesALargerGain(t *testing.T) {
 	for oneWay, want := range map[bool]int{false: 36, true: 52} {
 		r := newRig(t, nil, 1).onFiveGHz(52, 36)
-		r.foreign = []Sighting{{BSSID: wlan.MAC{4, 1}, Channel: fiveGHz(52, 80), Signal: -70, Utilisation: wlan.Known[wlan.Share](0.7)}}
+		r.foreign = []Sighting{{BSSID: wlan.MAC{4, 1}, Channel: fiveGHz(52, 80), Signal: -70, Utilisation: wlan.Known[wlan.Share](0.35)}}
 		r.set(0, func(radio *Radio) { radio.OneWay = oneWay })
 		r.run(time.Hour).wantChannels(want)
 	}

@@ -34,10 +34,10 @@ type Fair struct {
 
 	// links[i][k] is client i's link to its choice k, for each mode of that radio.
 	links [][][]link
-	// sense[N·a+b] is the chance that mode a defers to mode b, of N, and harm[N·a+b] is
-	// what a's present clients lose while b sends on their channel.
-	sense []float32
-	harm  []loss
+	// sense[N·a+b] is the chance that mode a defers to mode b, of N, and turns how much of a
+	// contender that makes b. harm is what a's present clients lose while b sends on their channel.
+	sense, turns []float32
+	harm         []loss
 	// penalty[n·a+b] is what radio a loses of ln share_n beside radio b, of n. It is nil
 	// if there are none.
 	penalty []float32

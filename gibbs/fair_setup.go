@@ -22,6 +22,7 @@ func NewFair(net *Network) *Fair {
 	f.listModes()
 	modes, sets := len(f.modes), func(count int) []uint64 { return make([]uint64, count*f.words) }
 	f.sense, f.harm, f.loud = make([]float32, modes*modes), make([]loss, modes*modes), make([]loudness, len(f.channels)*modes)
+	f.turns = make([]float32, modes*modes)
 	f.sending, f.rivalSet, f.sureSet = sets(len(f.channels)), sets(n), sets(n)
 	model := modelFor(net.Error)
 	f.describeRadios(model)
@@ -90,9 +91,10 @@ func (f *Fair) describeSensing(model *linkModel, a int, h Signal) {
 	most, least := float32(0), float32(1)
 	for own := f.firstMode[a]; own < f.firstMode[a+1]; own++ {
 		for other := f.firstMode[b]; other < f.firstMode[b+1]; other++ {
-			chance := float32(model.defers(h.Power.Plus(f.modes[other].gain), min(1, float64(f.modes[other].width)/float64(f.modes[own].width))))
+			signal := h.Power.Plus(f.modes[other].gain)
+			chance := float32(model.defers(signal, min(1, float64(f.modes[other].width)/float64(f.modes[own].width))))
 			if chance > leastChance {
-				f.sense[own*n+other] = chance
+				f.sense[own*n+other], f.turns[own*n+other] = chance, chance*float32(turnsOf(signal))
 			}
 			most, least = max(most, chance), min(least, chance, f.sense[other*n+own])
 		}

@@ -1,31 +1,43 @@
 package gibbs
 
-import "math/bits"
+import (
+	"math/bits"
+
+	"airfair/wlan"
+)
 
 const (
 	// leastFree is the part of a channel that a radio gets by contending for it,
 	// however busy foreign networks are.
 	leastFree = 0.25
-	// The first contender takes half of the air and collides too, which adds firstCost.
-	// Two cells on one channel then get what they do in ns-3.
-	firstCost = 0.35
-	// Further contenders cost less than a whole turn, since they also hold each other up and
-	// frames that start together often both arrive. middleCost is what a pair of contenders adds if they do not
-	// sense each other, and foreignCost is the part of a foreign load that is lost.
-	// All three are fitted, like the constants of the link model.
-	contenderCost, middleCost, foreignCost = 0.77, 0.25, 0.55
-	// secondaryCost is the part of that which is lost to a network off the primary channel:
-	// the radio then sends narrower frames and does not wait.
-	secondaryCost = 0.6
+	// The rest, but for backoffCost, are fitted like the constants of the link model.
+	//
+	// One steady contender takes half of the air and collides too, which is loneCost. Several, or
+	// those that come and go, cost contenderCost each, since they are held up by others as well; a
+	// variance in their number counts as much as burstiness more of them. middleCost is what a pair
+	// adds if they do not sense each other.
+	loneCost, contenderCost, burstiness, middleCost = 1.08, 0.7, 4, 0.1
+	// Among several, a faint one counts for as little as faintTurns, and in full only when it is loudContender
+	// over the threshold: its preambles are often missed, and frames that start together both arrive.
+	faintTurns, loudContender = 0.3, 16
+	// foreignCost is the part of a foreign load that is lost, and secondaryCost the part of that
+	// for a network off the primary channel: the radio then sends narrower frames and does not wait.
+	foreignCost, secondaryCost = 0.75, 0.25
 	// backoffCost is the part of the air that the standard window leaves unused:
 	// 7.5 slots of 9 µs before a burst of 3 ms.
 	backoffCost = 0.0225
 )
 
+func turnsOf(signal wlan.DBm) float64 {
+	return faintTurns + (1-faintTurns)*min(max(float64(signal.Over(SenseThreshold))/loudContender, 0), 1)
+}
+
 // A pressure is what a radio's rivals do to its share of the air.
 type pressure struct {
 	// mean and variance are of the number of stations that contend with it.
 	mean, variance float64
+	// turns is the mean again, with less for faint ones.
+	turns float64
 	// middle counts the pairs of busy rivals that do not sense each other. They are seldom
 	// silent together, which starves the radio between them.
 	middle float64
@@ -50,7 +62,8 @@ func (f *Fair) share(a int) {
 		return
 	}
 	// The share is convex in the contenders, so rivals that come and go cost less than their mean.
-	each := contenderCost + firstCost/max(c.mean, 1)
+	each := contenderCost * c.turns / c.mean
+	each += (loneCost - each) / max(c.mean+burstiness*c.variance, 1)
 	cost := each * c.mean
 	if c.variance > tie {
 		cost -= each * each * c.variance / (c.contenders + each*max(c.mean, c.variance/c.mean, 1))
@@ -94,7 +107,8 @@ func (f *Fair) use(x int, to usage) (gain float64) {
 // a's other rivals, it counts those with the radios below an index.
 func (f *Fair) press(a, x int, mean, variance, activity float64, below int) {
 	p, sensed := &f.cells[a].pressure, float64(f.senses(a, x))
-	p.mean, p.variance = p.mean+sensed*mean, p.variance+sensed*sensed*variance
+	turns := float64(f.turns[f.cells[a].mode*len(f.modes)+f.cells[x].mode])
+	p.mean, p.variance, p.turns = p.mean+sensed*mean, p.variance+sensed*sensed*variance, p.turns+turns*mean
 	if f.penalty != nil {
 		p.penalties += activity * float64(f.penalty[a*len(f.cells)+x])
 	}

@@ -17,7 +17,7 @@ const (
 	DefaultNoise wlan.DBm = -94
 )
 
-// Constants of the link model, fitted to 802.11n at packet level. docs/fair.md has the method.
+// Constants of the link model, fitted to the simulator's contention. docs/fair.md has the method.
 const (
 	// jammedGoodput and deadGoodput are what a link is taken to carry, in Mb/s, when
 	// its SINR is too low for any rate and when its signal is too weak to be detected.
@@ -25,21 +25,22 @@ const (
 	// hiddenExposure is the part of the loss in rate that a busy hidden radio causes;
 	// it pauses now and then. A foreign one overlaps foreignExposure times its load of
 	// a link's frames.
-	hiddenExposure, foreignExposure = 0.6, 3.5
+	hiddenExposure, foreignExposure = 0.66, 0.7
 	// A client that has locked on to an interferer's preamble misses its own AP's
 	// frame, whatever the SINR. captureKept and foreignCaptureKept are what is left,
 	// counting the retries that the rest of its cell waits for.
-	captureKept, foreignCaptureKept = 0.8, 0.6
+	captureKept, foreignCaptureKept = 0.85, 0.65
 	// Under jammedSINR frames sent at the rate of a pause fail, and the whole cell waits while the AP backs off.
 	// The client that causes it is charged jammedDrag in ln Mb/s, or for a foreign
 	// interferer foreignDrag times its load.
 	jammedSINR              wlan.DB = 12.5
-	jammedDrag, foreignDrag         = 0.8, 0.8
+	jammedDrag, foreignDrag         = 0.9, 0.53
 	// noiseExcess is what the noise adds to a signal at the threshold of carrier sense.
 	noiseExcess wlan.DB = 0.3
 	// Radios that defer to each other still collide when their counters tie. That
-	// costs collisionOdds of the loss in ln Mb/s, up to collisionLoss.
-	collisionOdds, collisionLoss = 0.35, 0.2
+	// costs collisionOdds of the loss in ln Mb/s, up to collisionLoss. A foreign network
+	// causes foreignCollisions times its load of that.
+	collisionOdds, collisionLoss, foreignCollisions = 0.23, 0.26, 1.4
 	// interferenceExcess is how much worse an interferer is than noise of its power.
 	interferenceExcess wlan.DB = 0.5
 	// secondaryThreshold is what a radio defers to on a secondary channel (IEEE 802.11-2020, 21.3.18.5.4).

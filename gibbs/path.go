@@ -74,7 +74,7 @@ func (p *path) harm(beacons wlan.DBm, width wlan.MHz, deferred float64, source *
 	}
 	exposed := min(hiddenExposure, foreignExposure*float64(source.Load))
 	kept := math.Exp(lnKept) * (1 - captured*(1-foreignCaptureKept))
-	return deferred*collided*exposed + (1-deferred)*(math.Log(1-exposed+exposed*kept)-fails*foreignDrag*float64(source.Load))
+	return deferred*collided*foreignCollisions*float64(source.Load) + (1-deferred)*(math.Log(1-exposed+exposed*kept)-fails*foreignDrag*float64(source.Load))
 }
 
 var lnCaptureKept, lnDeadGoodput = math.Log(captureKept), math.Log(deadGoodput)
