@@ -196,3 +196,15 @@ func TestAReviewDoesNotTakeANeighboursBurstForALoss(t *testing.T) {
 		}
 	}
 }
+
+func TestGainsStayModestAtRadiosThatAreAllButIdle(t *testing.T) {
+	r := newRig(t, nil, 1, 1, 1).inBursts(func() float64 { return 0 }).run(time.Hour)
+	r.wantChannels(1, 6, 11)
+	for _, b := range r.boxes {
+		for _, d := range actionsOf[Decision](b) {
+			if !core.Within(d.Predicted.Or(0), 0, 1) {
+				t.Errorf("%+v", d)
+			}
+		}
+	}
+}

@@ -80,7 +80,7 @@ func (rs *reviews) tally(radios []wlan.MAC) (t tally) {
 
 // measuredOver compares two tallies, if they measure about the same clients.
 func (t tally) measuredOver(before tally) wlan.Maybe[float64] {
-	if t.missing || t.unmeasured || before.missing || before.unmeasured || !core.Within(t.Weight/before.Weight, 0.9, 1.1) {
+	if t.missing || t.unmeasured || before.missing || before.unmeasured || !core.Within(t.Weight/before.Weight, 0.7, 1.4) {
 		return wlan.Maybe[float64]{}
 	}
 	return wlan.Known(t.GainOver(before.Score))
@@ -200,10 +200,10 @@ func (rs *reviews) judge(r *review, mayUndo bool) {
 		d.Why, bad = "half of the clients or more are gone", true
 	case !measured:
 		d.Why = "no measurement: the clients or their demand have changed, they are idle, or a driver lacks the counters"
-	case (1+gain)*math.Exp(swings*r.swing) < 1+worse+min(r.expected, 0):
+	case (1+gain)*math.Exp(swings*r.swing)*float64(max(1, after.Weight/r.before.Weight)) < 1+worse+min(r.expected, 0):
 		d.Why, bad = "the clients are worse off", true
 	case gain < worse+min(r.expected, 0):
-		d.Why = "the clients have lost no more than their neighbours' bursts can explain"
+		d.Why = "the clients have lost no more than bursts or more demand can explain"
 	case gain < worse:
 		d.Why = "the clients nearby have lost, as planned, for the sake of others"
 	default:

@@ -1,7 +1,6 @@
 package view
 
 import (
-	"cmp"
 	"fmt"
 	"math"
 
@@ -66,13 +65,22 @@ func (v *View) Propose(plan gibbs.Plan, before, after Forecast) *Proposal {
 		}
 		if t := touches[n]; r.summary != nil && (touched[n] || before.sending[n] && felt(after.share[n]/before.share[n])) {
 			t.Radio, t.Swing = r.id, v.swing(n, plan)
-			p.Touched, p.Weight = append(p.Touched, t), p.Weight+cmp.Or(r.summary.W, 1) // an empty radio stands for its next client
+			p.Touched, p.Weight = append(p.Touched, t), p.Weight+stake(r.summary)
 			if before.sending[n] != after.sending[n] {
 				p.Toggled = append(p.Toggled, r.id)
 			}
 		}
 	}
 	return p
+}
+
+// stake is the weight that a radio's gain is spread over. The energy also counts the clients that
+// it has yet to get, which would make any gain look huge at one that is all but idle.
+func stake(s *wire.Summary) wlan.Weight {
+	if !s.Sending() {
+		return 1
+	}
+	return max(s.W, 0.25)
 }
 
 // swing estimates the deviation of a radio's score, before or after a plan. A cell that
