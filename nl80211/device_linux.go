@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"encoding/binary"
 	"fmt"
+	"time"
 
 	"github.com/mdlayher/genetlink"
 	"github.com/mdlayher/netlink"
@@ -113,6 +114,9 @@ func parseWiphy(messages []genetlink.Message) Wiphy {
 		for _, radio := range a.get(unix.NL80211_ATTR_WIPHY_RADIOS).all {
 			w.Radios = append(w.Radios, parseReach(radio))
 		}
+		for _, combination := range a.get(unix.NL80211_ATTR_INTERFACE_COMBINATIONS).all {
+			w.addRadarWidths(combination)
+		}
 		for id, band := range a.get(unix.NL80211_ATTR_WIPHY_BANDS).all {
 			if b, known := bands[id]; known {
 				w.addStreams(b, parseStreams(band))
@@ -162,6 +166,8 @@ func parseRule(f attributes) Rule {
 		IndoorOnly: f.has(unix.NL80211_FREQUENCY_ATTR_INDOOR_ONLY),
 		Radar:      f.has(unix.NL80211_FREQUENCY_ATTR_RADAR),
 		Cleared:    number[int](f, unix.NL80211_FREQUENCY_ATTR_DFS_STATE) == wlan.Known[int](unix.NL80211_DFS_AVAILABLE),
+		Closed:     number[int](f, unix.NL80211_FREQUENCY_ATTR_DFS_STATE) == wlan.Known[int](unix.NL80211_DFS_UNAVAILABLE),
+		Check:      time.Duration(number[int](f, unix.NL80211_FREQUENCY_ATTR_DFS_CAC_TIME).Or(0)) * time.Millisecond,
 		No20:       f.has(unix.NL80211_FREQUENCY_ATTR_NO_20MHZ),
 		NoAbove:    f.has(unix.NL80211_FREQUENCY_ATTR_NO_HT40_PLUS),
 		NoBelow:    f.has(unix.NL80211_FREQUENCY_ATTR_NO_HT40_MINUS),
@@ -175,6 +181,11 @@ func parseRule(f attributes) Rule {
 
 // Country returns the code of a device's regulatory domain: "00" if none is set.
 func (c *Client) Country(wiphy int) (string, error) {
+	domain, err := c.domain(wiphy)
+	return string(bytes.TrimRight(domain.get(unix.NL80211_ATTR_REG_ALPHA2), "\x00")), err
+}
+
+func (c *Client) domain(wiphy int) (attributes, error) {
 	messages, err := c.execute(unix.NL80211_CMD_GET_REG, 0, func(ae *netlink.AttributeEncoder) {
 		index(ae, unix.NL80211_ATTR_WIPHY, wiphy)
 	})
@@ -182,7 +193,7 @@ func (c *Client) Country(wiphy int) (string, error) {
 		err = unix.ENODATA
 	}
 	if err != nil {
-		return "", fmt.Errorf("reading the regulatory domain of phy%d: %w", wiphy, err)
+		return nil, fmt.Errorf("reading the regulatory domain of phy%d: %w", wiphy, err)
 	}
-	return string(bytes.TrimRight(attributes(messages[0].Data).get(unix.NL80211_ATTR_REG_ALPHA2), "\x00")), nil
+	return messages[0].Data, nil
 }

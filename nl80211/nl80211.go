@@ -1,6 +1,6 @@
 // Package nl80211 reads the Linux kernel's radios: their interfaces, the
 // channels they may use, surveys, stations, scans and events. It also sets an
-// AP's airtime weights and contention window, and sends its action frames.
+// AP's airtime weights, contention window and power, and sends its action frames.
 //
 // Drivers leave counters out, reset them and get them wrong. A reading that is
 // missing or makes no sense is unknown here, never zero.

@@ -2,6 +2,7 @@ package nl80211
 
 import (
 	"slices"
+	"time"
 
 	"airfair/wlan"
 )
@@ -23,6 +24,8 @@ type Wiphy struct {
 	Radios []Reach
 	// Streams has the spatial streams of each band with 802.11n or later.
 	Streams map[wlan.Band]int
+	// RadarWidths lists the widths at which the driver can detect radar.
+	RadarWidths []wlan.MHz
 }
 
 // A Reach is the spectrum that one radio of a device can tune to. An empty one has no limit.
@@ -63,6 +66,10 @@ type Rule struct {
 	IndoorOnly bool
 	// Radar says that DFS applies, and Cleared that the check has been passed.
 	Radar, Cleared bool
+	// Closed says that radar has lately been detected.
+	Closed bool
+	// Check is how long a radar check takes, or 0.
+	Check time.Duration
 	// These forbid widths and modes. NoAbove and NoBelow are about the
 	// secondary channel of a 40 MHz pair.
 	No20, NoAbove, NoBelow, No80, No160, No320, NoHE, NoEHT bool

@@ -26,6 +26,10 @@ type Config struct {
 	AirtimePolicy bool
 	BestEffort    nl80211.Queue
 	Limits        Limits
+	// Width is what the radio starts with. A switch can change that in hostapd, but not in the file.
+	Width wlan.MHz
+	// DetectsRadar is ieee80211h, without which hostapd does no radar check.
+	DetectsRadar bool
 	// Networks is keyed by interface.
 	Networks map[string]NetworkConfig
 }
@@ -80,7 +84,7 @@ func parseConfig(r io.Reader, first BSS) (*Config, error) {
 	c := &Config{BestEffort: nl80211.Queue{AIFS: 3, CWMin: 15, CWMax: 63}} // hostapd's defaults
 	names, networks := []string{""}, []NetworkConfig{{}}
 	ssid, bssid, proposed, channel := first.SSID, first.BSSID.String(), false, ""
-	lines := bufio.NewScanner(r)
+	lines, widths := bufio.NewScanner(r), widthKeys{}
 	for lines.Scan() {
 		key, value, _ := strings.Cut(lines.Text(), "=")
 		n, inFirst := &networks[len(networks)-1], len(networks) == 1
@@ -89,7 +93,7 @@ func parseConfig(r io.Reader, first BSS) (*Config, error) {
 			u, err = strconv.ParseUint(strings.TrimSpace(value), 10, bits)
 			return u
 		}
-		switch {
+		switch widths.take(key, value); {
 		case key == "interface":
 			names[0] = value
 		case key == "bss":
@@ -105,6 +109,8 @@ func parseConfig(r io.Reader, first BSS) (*Config, error) {
 		case key == "chanlist", key == "freqlist": // they share one list in hostapd
 			c.Limits.byFrequency = key == "freqlist"
 			c.Limits.ranges, err = parseRanges(value)
+		case key == "ieee80211h":
+			c.DetectsRadar = strings.TrimSpace(value) == "1"
 		case key == "country3":
 			c.Limits.Outdoors = isOutdoors(value)
 		case key == "vendor_elements":
@@ -143,7 +149,7 @@ func parseConfig(r io.Reader, first BSS) (*Config, error) {
 	if fixed, _ := parseRanges(channel); slices.Equal(c.Limits.ranges, fixed) {
 		c.Limits.ranges = nil
 	}
-	c.Networks = map[string]NetworkConfig{}
+	c.Width, c.Networks = widths.width(), map[string]NetworkConfig{}
 	for i, name := range names {
 		c.Networks[name] = networks[i]
 	}

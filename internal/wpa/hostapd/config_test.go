@@ -34,7 +34,7 @@ func TestFindConfig(t *testing.T) {
 		}
 	}
 	want := &Config{
-		Path: paths[len(paths)-1], AirtimePolicy: true,
+		Path: paths[len(paths)-1], AirtimePolicy: true, Width: 20,
 		BestEffort: nl80211.Queue{AIFS: 3, CWMin: 15, CWMax: 1023, TXOP: 2 * time.Millisecond},
 		Networks: map[string]NetworkConfig{
 			"wlan0":   {VendorElements: beacon.Elements{0xdd, 1, 1}, Transitions: true},
