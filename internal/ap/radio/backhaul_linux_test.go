@@ -90,7 +90,7 @@ func TestARadioOffersWhatHostapdRuns(t *testing.T) {
 		{wlan.Band5GHz, hostapd.Modes{}, wlan.PHY{Standard: wlan.StandardN, Streams: 1}},
 	} {
 		v := view{channel: wlan.Channel{Band: c.band}, status: hostapd.Status{Modes: c.modes}}
-		if got := v.describe(device, nil).PHY; got != c.want {
+		if got := v.describe(device, nil, bounds{}).PHY; got != c.want {
 			t.Errorf("%q on %v: %+v, want %+v", c.modes, c.band, got, c.want)
 		}
 	}

@@ -7,8 +7,8 @@ import (
 	"slices"
 	"strings"
 
+	"airfair/agent"
 	"airfair/internal/operate/health"
-	"airfair/internal/wpa/hostapd"
 	"airfair/nl80211"
 	"airfair/wlan"
 )
@@ -108,7 +108,10 @@ func (b *box) checkRadio(ctx context.Context, v *view) []health.Finding {
 	}
 	device, err := b.kernel.Wiphy(v.serving.Wiphy)
 	if !r.failed(topicDriver, err) {
-		r.judgeDevice(v, device, b.findConfig(v))
+		config := b.findConfig(v)
+		state := v.describe(device, config, b.apparentBounds(v, config))
+		r.judgeDevice(v, device, state)
+		r.judgeKnobs(v, device, state)
 	}
 	r.judgeDriver(b.kernel.driver(v.own[0].Name))
 
@@ -128,8 +131,7 @@ func (b *box) checkRadio(ctx context.Context, v *view) []health.Finding {
 	return r.findings
 }
 
-func (r *report) judgeDevice(v *view, device nl80211.Wiphy, config *hostapd.Config) {
-	state := v.describe(device, config)
+func (r *report) judgeDevice(v *view, device nl80211.Wiphy, state agent.Radio) {
 	switch {
 	case state.Fixed != "":
 		r.judge(topicSwitch, false, "", "the radio keeps its channel: "+state.Fixed, "none needed; its neighbours plan around it")
@@ -137,13 +139,37 @@ func (r *report) judgeDevice(v *view, device nl80211.Wiphy, config *hostapd.Conf
 		others := slices.ContainsFunc(state.Usable, func(c wlan.Channel) bool { return !c.Overlaps(v.channel) })
 		r.judge(topicSwitch, others, fmt.Sprintf("the radio may use %v", state.Usable),
 			fmt.Sprintf("no separate channel of %d MHz is open: the others need a radar check, allow too little power, or are outside hostapd's limits", v.channel.Width),
-			"configure a narrower channel, or a longer chanlist (channels on OpenWrt)")
+			"add width to tune, list radar channels in channels, or configure a narrower channel or a longer chanlist (channels on OpenWrt)")
 	}
 	scans := "the driver can scan while it serves"
 	if !device.APScans {
 		scans = "the driver does not claim to scan while it serves; the agent will try, and else only listen"
 	}
 	r.judge(topicScan, state.NoScan == "", scans, "the radio never scans: "+state.NoScan, fixNoScan)
+}
+
+// judgeKnobs says what else the agent could change. Few sites need it all, so a lack is no warning.
+func (r *report) judgeKnobs(v *view, device nl80211.Wiphy, state agent.Radio) {
+	if !state.Up {
+		return
+	}
+	width := fmt.Sprintf("%d MHz, which stays", v.channel.Width)
+	if state.Fixed == "" && len(state.Resized) > 0 {
+		width = fmt.Sprintf("%d MHz; with width in tune, the agent may choose from 20 to %d", v.channel.Width, state.MaxWidth)
+	}
+	r.judge(topicWidth, true, width, "", "")
+	power := fmt.Sprintf("%.0f dBm; with power in tune, the agent may send with less", state.TxPower.Or(0))
+	if why := v.whyPowerStays(device); why != "" {
+		power = "it stays as configured: " + why
+	}
+	r.judge(topicPower, true, power, "", "")
+	if state.Fixed == "" && len(state.Unchecked) > 0 {
+		var numbers []int
+		for _, u := range state.Unchecked {
+			numbers = append(numbers, u.Channel.Number)
+		}
+		r.judge(topicRadar, true, fmt.Sprintf("while it has no client, the radio could check those of %v that are in channels", numbers), "", "")
+	}
 }
 
 // judgeDriver gives the driver's row of the table in docs/drivers.md.

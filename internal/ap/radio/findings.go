@@ -22,6 +22,9 @@ const (
 	topicWeights  = "airtime weights"
 	topicShaping  = "shaping"
 	topicCWMin    = "CWmin"
+	topicWidth    = "width"
+	topicPower    = "power"
+	topicRadar    = "radar channels"
 	topicConfig   = "hostapd's configuration"
 	topicRecord   = "undo record"
 )
@@ -72,7 +75,7 @@ func remedy(err error) string {
 // whyDown explains a radio that hostapd has but that serves nobody.
 func whyDown(v *view) (text, fix string) {
 	switch {
-	case v.status.State == "DFS":
+	case v.status.Checking():
 		return "the radio is off the air for a radar check", "wait: it takes one to ten minutes"
 	case v.status.Enabled():
 		return "the radio's interface is down", "bring it up and check rfkill, or restart hostapd"

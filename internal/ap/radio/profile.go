@@ -88,7 +88,7 @@ func (b *box) profiles(ctx context.Context) (all []Profile) {
 		p := Profile{
 			Interface: v.own[0].Name, Driver: o.driver, Hostapd: b.socket(v.socket).Version(ctx), Country: country,
 			Channel: v.channel, Modes: v.status.Modes.String(), MultiLink: slices.ContainsFunc(v.own, multiLink), TxPower: v.serving.TxPower,
-			Usable: v.describe(device, o.config).Usable, Can: b.abilities(v, o, device), ClaimsScans: device.APScans,
+			Usable: v.describe(device, o.config, b.apparentBounds(v, o.config)).Usable, Can: b.abilities(v, o, device), ClaimsScans: device.APScans,
 			PHY: v.phy(device), Backhaul: b.uplinkGoodput(v, profileTime),
 		}
 		for _, bss := range v.status.BSSes {

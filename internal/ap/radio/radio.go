@@ -41,6 +41,7 @@ type Radio struct {
 	events   chan agent.Event
 	scans    chan agent.Scan
 	switches chan switchOrder
+	radar    chan wlan.Channel
 	sample   flag // the agent asked for a sample
 	changed  flag // the radio's state may be new
 	clients  flag // a client came or went
@@ -58,6 +59,8 @@ type Radio struct {
 	// The rest belongs to run.
 	device    nl80211.Wiphy
 	deviceAge time.Time
+	region    nl80211.RadarRegion
+	widest    widest
 	state     agent.Radio // as last sent
 	announced bool
 	counters  counters
@@ -90,6 +93,7 @@ func newRadio(b *box, p pace, v *view) *Radio {
 		box: b, pace: p, log: b.Log.With("interface", v.own[0].Name), id: v.own[0].Address,
 		events: make(chan agent.Event, maxEvents),
 		scans:  make(chan agent.Scan, maxQueued), switches: make(chan switchOrder, maxQueued),
+		radar:  make(chan wlan.Channel, maxQueued),
 		sample: make(flag, 1), changed: make(flag, 1), clients: make(flag, 1),
 		wished: make(flag, 1), disabled: make(flag, 1), talks: newTalks(),
 		last: v, live: true, faults: map[string]health.Finding{}, listeners: map[string]context.CancelFunc{},
@@ -143,6 +147,8 @@ func (r *Radio) Do(action agent.Action) {
 		r.wish(func(w *wishes) { w.airtime = a.Clients })
 	case agent.SetCWMin:
 		r.wish(func(w *wishes) { w.cwMin = a.Slots })
+	case agent.SetPower:
+		r.wish(func(w *wishes) { w.cut = a.Cut })
 	}
 }
 
@@ -229,6 +235,8 @@ func (r *Radio) run(ctx context.Context) {
 			r.switchChannel(ctx, order)
 		case s := <-r.scans:
 			r.scan(ctx, s)
+		case c := <-r.radar:
+			r.emit(ctx, agent.Radar{Channel: c})
 		case <-r.sample:
 			r.takeSample(ctx)
 		case <-poll.C:
@@ -266,15 +274,18 @@ func (r *Radio) look(ctx context.Context, rules bool) (*view, error) {
 	if err != nil {
 		return nil, err
 	}
-	if !v.channel.Valid() {
-		v.channel = last.channel
-	}
+	v.assume(last.channel)
 	if rules || !r.state.Up || v.serving.Wiphy != last.serving.Wiphy || time.Since(r.deviceAge) > rulesAge {
 		device, err := r.box.kernel.Wiphy(v.serving.Wiphy)
 		if err != nil {
 			return nil, err
 		}
 		r.device, r.deviceAge = device, time.Now()
+		r.region, _ = r.box.kernel.RadarRegion(v.serving.Wiphy) // without one, no radar check is offered
+	}
+	if v.up {
+		r.widest.see(v)
+		r.seePower(v)
 	}
 	return v, nil
 }
@@ -296,11 +307,11 @@ func (r *Radio) publish(ctx context.Context, v *view, err error) {
 		r.store(last, false)
 		r.listen(ctx, nil)
 		r.note(topicHostapd, health.Failure, err.Error(), remedy(err))
-		state.Up, state.Usable, state.Channel = false, nil, last.channel
+		state = offAir(state)
+		state.Channel = last.channel
 	default:
-		if r.restarted(v) && r.state.Up {
-			state.Up, state.Usable = false, nil
-			r.announce(ctx, state)
+		if r.restarted(v) && r.state.Up && v.up {
+			r.announce(ctx, offAir(state))
 		}
 		if v.up {
 			r.reexamine(ctx, v, !r.state.Up)
@@ -308,7 +319,9 @@ func (r *Radio) publish(ctx context.Context, v *view, err error) {
 		r.store(v, true)
 		r.listen(ctx, v.sockets())
 		o := r.equipment()
-		state = v.describe(r.device, o.config)
+		if state = v.describe(r.device, o.config, r.bounds(v, o.config)); r.settings.power.refused {
+			state.MaxPower = wlan.Maybe[wlan.DBm]{}
+		}
 		state.Can, state.Uplinks = r.box.abilities(v, o, r.device), r.box.uplinks(v)
 		state.Backhaul = r.box.uplinkGoodput(v, r.pace.poll/2)
 		state.NoScan = cmp.Or(state.NoScan, r.ears.refusal)
@@ -320,6 +333,11 @@ func (r *Radio) publish(ctx context.Context, v *view, err error) {
 		}
 	}
 	r.announce(ctx, state)
+}
+
+func offAir(state agent.Radio) agent.Radio {
+	state.Up, state.Checking, state.Usable, state.Resized, state.Unchecked = false, false, nil, nil, nil
+	return state
 }
 
 // restarted reports whether hostapd has started the radio anew since the last
@@ -342,8 +360,8 @@ func (r *Radio) announce(ctx context.Context, state agent.Radio) {
 	if state.Channel != r.state.Channel || !state.Up {
 		r.counters.survey = nl80211.Survey{}
 	}
-	if state.Up && !r.state.Up { // the agent will ask again for all that it wants
-		r.wish(func(w *wishes) { *w = wishes{} })
+	if state.Up && !r.state.Up { // the agent will ask again for all that it wants, but the power
+		r.wish(func(w *wishes) { *w = wishes{cut: w.cut} })
 	}
 	r.state, r.announced = state, true
 	r.emit(ctx, state)
@@ -381,6 +399,9 @@ func (r *Radio) listen(ctx context.Context, sockets []string) {
 // hear runs on a listener's goroutine, and must not block.
 func (r *Radio) hear(e ctrlsock.Event) {
 	r.talks.hear(e)
+	if c, detected := hostapd.Radar(e); detected {
+		offer(r.radar, c)
+	}
 	if e.Name == hostapd.Disabled {
 		r.disabled.raise()
 	}

@@ -25,7 +25,12 @@ func TestSeveralNetworksAreOneRadio(t *testing.T) {
 	want := agent.Radio{
 		Up: true, Channel: wide(36), Networks: []agent.Network{{BSSID: home.BSSID, SSID: home.SSID}, {BSSID: guest.BSSID, SSID: guest.SSID}},
 		Usable: []wlan.Channel{wide(36), wide(40), wide(44), wide(48), wide(149), wide(153), wide(157), wide(161)},
-		Can:    agent.Abilities{Steer: true}, PHY: ax2, Box: home.BSSID,
+		Can:    agent.Abilities{Steer: true}, PHY: ax2, Box: home.BSSID, MaxWidth: 80,
+	}
+	for _, width := range []wlan.MHz{20, 40} {
+		for _, c := range want.Usable {
+			want.Resized = append(want.Resized, sized(c.Band, c.Number, width))
+		}
 	}
 	if got := g.start(); !reflect.DeepEqual(got, want) || g.radio.ID() != home.BSSID || g.radio.Interface() != "wlan0" {
 		t.Errorf("radio %v on %s is %+v", g.radio.ID(), g.radio.Interface(), got)
@@ -123,17 +128,22 @@ func TestSwitch(t *testing.T) {
 	answer := func(reply string, then func(*rig)) func(*rig) {
 		return func(g *rig) { g.hostapd.Handle("CHAN_SWITCH", func(string) string { then(g); return reply }) }
 	}
-	narrow, _ := wlan.NewChannel(wlan.Band5GHz, 153, 20)
+	narrow, open := sized(wlan.Band5GHz, 153, 20), nl80211.Rule{}
 	for name, c := range map[string]struct {
 		prepare  func(*rig)
 		to, ends wlan.Channel
 		err      string
 		commands int
 	}{
-		"works":           {nil, wide(153), wide(153), "", 1},
-		"already there":   {nil, wide(36), wide(36), "", 0},
-		"needs a check":   {nil, wide(52), wide(36), "may use", 0},
-		"another width":   {nil, narrow, wide(36), "may use", 0},
+		"works":         {nil, wide(153), wide(153), "", 1},
+		"already there": {nil, wide(36), wide(36), "", 0},
+		"needs a check": {nil, wide(52), wide(36), "may use", 0},
+		"another width": {nil, narrow, narrow, "", 1},
+		"over the ceiling": {func(g *rig) {
+			g.set(func() {
+				g.device.Rules[5260], g.device.Rules[5280], g.device.Rules[5300], g.device.Rules[5320] = open, open, open, open
+			})
+		}, sized(wlan.Band5GHz, 36, 160), wide(36), "may use", 0},
 		"just closed":     {func(g *rig) { g.set(func() { delete(g.device.Rules, 5805) }) }, wide(153), wide(36), "may use", 0},
 		"uplink":          {sharer(nl80211.RoleStation, false), wide(153), wide(36), "uplink", 0},
 		"unused station":  {sharer(nl80211.RoleStation, true), wide(153), wide(153), "", 1},

@@ -43,6 +43,11 @@ type fakeKernel struct {
 	queues  []nl80211.Queue
 	frames  [][]byte
 	plans   map[int]htb.Plan
+
+	region nl80211.RadarRegion
+	// caps lists the calls of SetTxPower for the first interface, with 0 for none. A deaf driver only takes them.
+	caps []wlan.DBm
+	deaf bool
 }
 
 func (k *fakeKernel) set(change func()) {
@@ -120,6 +125,23 @@ func (k *fakeKernel) SetAirtimeWeight(_ int, station wlan.MAC, w nl80211.Airtime
 func (k *fakeKernel) SetLinkQueue(_ nl80211.Interface, q nl80211.Queue) (err error) {
 	k.set(func() { k.queues, err = append(k.queues, q), k.refusal })
 	return err
+}
+
+func (k *fakeKernel) SetTxPower(index int, power wlan.Maybe[wlan.DBm]) (err error) {
+	k.set(func() {
+		if err = k.refusal; index == 1 {
+			k.caps = append(k.caps, power.Or(0))
+		}
+		if ifi := &k.interfaces[index-1]; err == nil && !k.deaf {
+			ifi.TxPower = wlan.Known(min(power.Or(30), k.device.Rules[ifi.Channel.Primary()].MaxPower.Or(30)))
+		}
+	})
+	return err
+}
+
+func (k *fakeKernel) RadarRegion(int) (region nl80211.RadarRegion, _ error) {
+	k.set(func() { region = k.region })
+	return region, nil
 }
 
 func (k *fakeKernel) SendAction(_ nl80211.Interface, _ wlan.MAC, body []byte) error {

@@ -26,6 +26,7 @@ type wishes struct {
 	candidates []agent.Candidate
 	airtime    []agent.ClientWeight
 	cwMin      int
+	cut        wlan.DB
 }
 
 // settings is what is known to be set on the radio.
@@ -42,6 +43,7 @@ type settings struct {
 	listed     bool
 	candidates []agent.Candidate
 	cwMin      int
+	power      powerState
 	// shaped lists the interfaces that may have our qdisc, once swept is true.
 	shaped      []int
 	swept       bool
@@ -66,6 +68,8 @@ func (r *Radio) inherit() {
 	if s.dirty, err = s.record.load(); err != nil {
 		r.log.Warn("the undo record is unusable", "why", err)
 	}
+	s.power = powerState{configured: s.dirty.Power.Configured, inherited: s.dirty.Power.held()}
+	r.widest = loadWidest(r.box.StateDir, r.id)
 	if s.dirty != (changes{}) {
 		r.log.Info("undoing what the last run left behind")
 	}
@@ -129,6 +133,7 @@ func (r *Radio) apply(ctx context.Context, w wishes) {
 			r.note(topic, health.Warning, err.Error(), fix)
 		}
 	}
+	r.setPower(v, w.cut)
 	r.weigh(v, w.airtime)
 	outcome(topicShaping, r.shape(v, w.airtime), fixShaping)
 	r.setCWMin(v, w.cwMin)

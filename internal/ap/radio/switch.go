@@ -59,23 +59,37 @@ func (r *Radio) move(ctx context.Context, order switchOrder) (*view, error) {
 	if err != nil {
 		return nil, err
 	}
-	switch state := before.describe(r.device, cmp.Or(r.box.findConfig(before), r.equipment().config)); {
+	config := cmp.Or(r.box.findConfig(before), r.equipment().config)
+	state := before.describe(r.device, config, r.bounds(before, config))
+	needsCheck := slices.ContainsFunc(state.Unchecked, func(u agent.Unchecked) bool { return u.Channel == order.to })
+	switch {
 	case !state.Up:
 		return before, errDown
 	case state.Channel == order.to:
 		return before, nil
 	case state.Fixed != "":
 		return before, fmt.Errorf("the radio must keep its channel: %s", state.Fixed)
-	case !slices.Contains(state.Usable, order.to):
+	case !needsCheck && !slices.Contains(state.Usable, order.to) && !slices.Contains(state.Resized, order.to):
 		return before, fmt.Errorf("channel %v is not one that the radio may use now", order.to)
-	case time.Since(order.given) > latestStart:
+	case order.to.Width < state.Channel.Width:
+		if err := r.widest.narrowing(before, config); err != nil {
+			r.log.Warn("the configured width cannot be recorded, so a restarted agent would not widen the radio", "why", err)
+		}
+	}
+	if time.Since(order.given) > latestStart {
 		return before, errors.New("the radio was busy until too late to start the switch")
 	}
 
-	after := before
+	after, await := before, r.awaitSwitch
+	if needsCheck {
+		if err := r.box.vacant(before); err != nil {
+			return before, err
+		}
+		await = r.awaitCheck
+	}
 	// A command that got no answer may still have been carried out.
 	if err = r.box.socket(before.socket).Switch(ctx, before.status, order.to); err == nil || errors.Is(err, ctrlsock.ErrTimeout) {
-		after, err = r.awaitSwitch(ctx, before, order.to)
+		after, err = await(ctx, before, order.to)
 	}
 	switch {
 	case errors.Is(ctx.Err(), context.Canceled):

@@ -16,6 +16,7 @@ type kernel interface {
 	Interfaces() ([]nl80211.Interface, error)
 	Wiphy(wiphy int) (nl80211.Wiphy, error)
 	Country(wiphy int) (string, error)
+	RadarRegion(wiphy int) (nl80211.RadarRegion, error)
 	Stations(ifindex int) ([]nl80211.Station, error)
 	Surveys(ifindex int) ([]nl80211.Survey, error)
 	Scan(ctx context.Context, ifi nl80211.Interface, r nl80211.ScanRequest) ([]nl80211.BSS, error)
@@ -24,6 +25,7 @@ type kernel interface {
 	Listen(ctx context.Context, handle func(nl80211.Event)) error
 	SetAirtimeWeight(ifindex int, station wlan.MAC, w nl80211.AirtimeWeight) error
 	SetLinkQueue(ifi nl80211.Interface, q nl80211.Queue) error
+	SetTxPower(ifindex int, power wlan.Maybe[wlan.DBm]) error
 	SendAction(from nl80211.Interface, to wlan.MAC, body []byte) error
 	Close() error
 

@@ -18,6 +18,7 @@ type changes struct {
 	Element bool `json:"beacon_element"`
 	Weights bool `json:"airtime_weights"`
 	CWMin   bool `json:"cw_min"`
+	Power   hold `json:"power,omitzero"`
 }
 
 const (
@@ -30,9 +31,9 @@ type recordFile struct {
 	changes
 }
 
-// A record tells the next start what a crash has left on a radio. It holds no
-// values, since hostapd's configuration has them, so it is written at most once
-// for each kind of change, and one that outlives a reboot does no harm.
+// A record tells the next start what a crash has left on a radio. hostapd's
+// configuration has the values, so it is written once for each kind of change, and
+// for each change of power. One that outlives a reboot does no harm.
 type record struct {
 	path string // empty without a state directory
 	// wanted is what the file should say. It is ahead of written after a failure.
@@ -47,7 +48,7 @@ func newRecord(dir string, radio wlan.MAC) record {
 }
 
 // load returns what an earlier run left. A damaged record is set aside, and
-// stands for every change.
+// stands for every change but the power, whose value is lost with it.
 func (r *record) load() (changes, error) {
 	f, err := os.Open(r.path)
 	if err != nil {
@@ -73,7 +74,7 @@ func (r *record) load() (changes, error) {
 // add widens what the record should cover, and reports whether that is news.
 func (r *record) add(c changes) bool {
 	was := r.wanted
-	r.wanted = changes{Element: c.Element || was.Element, Weights: c.Weights || was.Weights, CWMin: c.CWMin || was.CWMin}
+	r.wanted = changes{Element: c.Element || was.Element, Weights: c.Weights || was.Weights, CWMin: c.CWMin || was.CWMin, Power: c.Power}
 	return r.wanted != was
 }
 
@@ -85,32 +86,39 @@ func (r *record) save() error {
 	if !r.behind() {
 		return nil
 	}
-	data, err := json.Marshal(recordFile{Version: recordVersion, changes: r.wanted})
-	if err != nil {
-		return err
-	}
-	if err := os.MkdirAll(filepath.Dir(r.path), 0o700); err != nil {
-		return err
-	}
-	f, err := os.OpenFile(r.path+".new", os.O_WRONLY|os.O_CREATE|os.O_TRUNC, 0o600)
-	if err != nil {
-		return err
-	}
-	_, err = f.Write(append(data, '\n'))
-	if err = errors.Join(err, f.Sync(), f.Close()); err == nil {
-		err = os.Rename(f.Name(), r.path)
-	}
-	if err != nil {
-		_ = os.Remove(f.Name())
+	if err := replaceFile(r.path, recordFile{Version: recordVersion, changes: r.wanted}); err != nil {
 		return err
 	}
 	r.written = r.wanted
 	return nil
 }
 
+// replaceFile writes JSON so that a crash leaves the old file or the new one.
+func replaceFile(path string, content any) error {
+	data, err := json.Marshal(content)
+	if err != nil {
+		return err
+	}
+	if err := os.MkdirAll(filepath.Dir(path), 0o700); err != nil {
+		return err
+	}
+	f, err := os.OpenFile(path+".new", os.O_WRONLY|os.O_CREATE|os.O_TRUNC, 0o600)
+	if err != nil {
+		return err
+	}
+	_, err = f.Write(append(data, '\n'))
+	if err = errors.Join(err, f.Sync(), f.Close()); err == nil {
+		err = os.Rename(f.Name(), path)
+	}
+	if err != nil {
+		_ = os.Remove(f.Name())
+	}
+	return err
+}
+
 // clear removes the record. One that stays costs only a needless undoing.
 func (r *record) clear() {
-	if r.written != (changes{}) {
+	if r.path != "" {
 		_ = os.Remove(r.path)
 	}
 	r.wanted, r.written = changes{}, changes{}

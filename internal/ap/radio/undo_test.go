@@ -23,7 +23,7 @@ func FuzzRecord(f *testing.F) {
 		}
 		left, err := r.load()
 		aside, _ := os.ReadFile(r.path + ".damaged")
-		if err != nil && (left != changes{true, true, true} || string(aside) != string(data)) || err == nil && (aside != nil || r.behind()) {
+		if err != nil && (left != changes{Element: true, Weights: true, CWMin: true} || string(aside) != string(data)) || err == nil && (aside != nil || r.behind()) {
 			t.Errorf("got %+v and %v, with %q set aside", left, err, aside)
 		}
 	})
