@@ -20,7 +20,7 @@ type primary struct {
 func parseChannel(text string) (primary, error) {
 	digits, on6GHz := strings.CutPrefix(strings.ToLower(strings.TrimSpace(text)), "6g:")
 	if strings.Contains(digits, "/") {
-		return primary{}, errors.New("want a channel without its width, such as 36 or 6G:37; a radio keeps the width that it has")
+		return primary{}, errors.New("want a channel without its width, such as 36 or 6G:37; the width is set in hostapd")
 	}
 	n, ok := setting.Whole(digits)
 	if ok && (exists(wlan.Band6GHz, n) || !on6GHz && (exists(wlan.Band2GHz, n) || exists(wlan.Band5GHz, n))) {

@@ -188,6 +188,15 @@ func build(file, flags []setting.Entry) (*Config, error) {
 	if err != nil {
 		return nil, err
 	}
+	flags, tunes, err := splitTune(flags)
+	if err != nil {
+		return nil, err
+	}
+	for iface := range tunes {
+		if sections[iface] == nil {
+			sections[iface] = []setting.Entry{}
+		}
+	}
 	c := defaults()
 	for _, source := range [][]setting.Entry{general, flags} {
 		if err := setting.Apply(&c, boxSettings(), source); err != nil {
@@ -205,8 +214,10 @@ func build(file, flags []setting.Entry) (*Config, error) {
 		if sets(sections[iface], "channels") {
 			claimFor6GHz(&r)
 		}
-		if err := setting.Apply(&r, radioSettings(), radioFlags); err != nil {
-			return nil, err
+		for _, source := range [][]setting.Entry{radioFlags, tunes[iface]} {
+			if err := setting.Apply(&r, radioSettings(), source); err != nil {
+				return nil, err
+			}
 		}
 		c.radios[iface] = r
 	}

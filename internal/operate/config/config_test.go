@@ -48,9 +48,9 @@ func TestReference(t *testing.T) {
 		t.Fatal(err)
 	}
 	want := defaults()
-	want.File, want.version = c.File, 1
+	want.File, want.version, want.radio.Tune = c.File, 1, agent.TuneChannel|agent.TuneWidth
 	if !reflect.DeepEqual(*c, want) {
-		t.Errorf("as shipped it gives %+v, want the defaults", c)
+		t.Errorf("as shipped it gives %+v, want the defaults, and width", c)
 	}
 
 	if c, err = load(t, allOn); err != nil {

@@ -40,6 +40,8 @@ func radioSettings() []setting.Setting[agent.Config] {
 		setting.Value("cooling_steps", "cool an annealed policy geometrically over `N` transitions (default: logarithmically)",
 			func(c *c) *int { return &c.CoolingSteps }, parseSteps),
 		setting.ListFunc("channels", "move only to the channels in `LIST`, such as 1,6,11,36,44,6G:37", storeChannels, parseChannel),
+		setting.Joined(tuneKey, "let the agent change what is in `LIST`, of channel,width,power; wlan1=channel,power is for one radio; repeatable (default channel)",
+			func(c *c) *agent.Knobs { return &c.Tune }, parseKnobs),
 		setting.Bool("pinned", "keep every radio on the channel where it is",
 			func(c *c) *bool { return &c.Pinned }),
 		setting.Value("scan", "with `MODE` auto, scan when the radio could move, but never from a radar channel; with off, never (default auto)",

@@ -89,10 +89,15 @@ func tuning(c wlan.Channel, power wlan.DBm) sitefile.Tuning {
 func (b *builder) addRadio(r status.Radio) {
 	n := node{b.name(r.Name, r.Radio), min(max(r.Hearing.TxPower.Or(usualPower), -30), 50)}
 	b.radios[r.Radio] = n
-	ap := sitefile.AP{Node: sitefile.Node{Name: n.name}, Tuning: tuning(r.Spectrum, n.power)}
+	// The file has the ceilings. The signals were measured at the present power, so the losses go by that.
+	channel := r.Spectrum
+	if configured, err := wlan.NewChannel(channel.Band, channel.Number, r.MaxWidth); err == nil && r.MaxWidth > channel.Width {
+		channel = configured
+	}
+	ap := sitefile.AP{Node: sitefile.Node{Name: n.name}, Tuning: tuning(channel, min(n.power.Plus(r.PowerCut), 50))}
 	ap.PHY = sitefile.PHYOf(r.PHY)
 	b.file.APs = append(b.file.APs, ap)
-	for _, c := range append([]wlan.Channel{r.Spectrum}, r.Hearing.Channels...) {
+	for _, c := range append([]wlan.Channel{channel}, r.Hearing.Channels...) {
 		numbers := []int{c.Number}
 		// A site that lists only part of a block would narrow the radio. On 2.4 GHz the
 		// second half is no primary of its own.

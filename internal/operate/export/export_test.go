@@ -102,6 +102,20 @@ func TestExportKeepsWideChannelsWhole(t *testing.T) {
 	}
 }
 
+func TestExportHasTheCeilingsOfATunedRadio(t *testing.T) {
+	narrowed, _ := wlan.NewChannel(wlan.Band5GHz, 44, 40)
+	client := wlan.MAC{4}
+	r := status.NewRadio("wlan0", 0, agent.Status{
+		Radio: wlan.MAC{2}, Up: true, Spectrum: narrowed, MaxWidth: 80, PowerCut: 6, Clients: []agent.ClientStatus{{MAC: client, Weight: 1}},
+	})
+	r.Hearing = &agent.Hearing{TxPower: wlan.Known[wlan.DBm](14), Links: []agent.Link{{Client: client, Radio: r.Radio, Signal: -60}}}
+	box := status.Box{Radios: []status.Radio{r}}
+	file, _ := Site([]status.Box{box})
+	if got := roundTrip(t, box); got.Radios[0].Channel.Width != 80 || *file.APs[0].TxPower != 20 || file.MeasuredLoss[0].Loss != 74 || got.Warnings != nil {
+		t.Errorf("the radio is %+v, with the losses %v and warnings %q", got.Radios[0], file.MeasuredLoss, got.Warnings)
+	}
+}
+
 func TestExportHasDemandLinksAndRadarChannels(t *testing.T) {
 	ax4, ac2 := wlan.PHY{Standard: wlan.StandardAX, Streams: 4}, wlan.PHY{Standard: wlan.StandardAC, Streams: 2}
 	clients := []agent.ClientStatus{{MAC: wlan.MAC{4, 1}, Weight: 1, Busy: true, Duty: 0.12345, Uplink: 0.3, PHY: ac2}, {MAC: wlan.MAC{4, 2}, Weight: 1}, {MAC: wlan.MAC{4, 3}, Weight: 1, Busy: true}}

@@ -85,6 +85,7 @@ const (
 	single shape = iota
 	toggle
 	list
+	joined
 	table
 )
 
@@ -161,6 +162,15 @@ func ListFunc[T, V any](key, help string, store func(*T, []V), p Parser[V]) Sett
 	}}
 }
 
+// Joined declares a setting whose values are read as one text, with commas between them.
+// Its flag can be repeated. A later source replaces the whole of it.
+func Joined[T, V any](key, help string, field func(*T) *V, p Parser[V]) Setting[T] {
+	return Setting[T]{key, help, joined, func(c *T, e Entry) (err error) {
+		*field(c), err = p.parse(strings.Join(e.Values, ","))
+		return err
+	}}
+}
+
 // Table declares a section whose keys the user chooses. It has no flag. A later
 // source adds to it, in place.
 func Table[T any, K comparable, V any](key string, field func(*T) *map[K]V, pk Parser[K], pv Parser[V]) Setting[T] {
@@ -204,7 +214,7 @@ func Apply[T any](c *T, settings []Setting[T], entries []Entry) error {
 			return e.Errorf("want a section [%s] with lines of the form \"name\" = value", s.Key)
 		case s.shape != table && (e.Heading || len(path) != 1):
 			return e.Errorf("not a section; want %s = value", s.Key)
-		case s.shape != list && len(e.Values) != 1:
+		case s.shape != list && s.shape != joined && len(e.Values) != 1:
 			return e.Errorf("got a list, want one value")
 		}
 		if s.shape == table {
@@ -292,9 +302,12 @@ func (v *flagValue) Type() string {
 }
 
 func (v *flagValue) Set(text string) error {
-	if v.shape == list {
+	switch v.shape {
+	case list:
 		v.entry.Values = append(v.entry.Values, strings.Split(text, ",")...)
-	} else {
+	case joined:
+		v.entry.Values = append(v.entry.Values, text)
+	default:
 		v.entry.Values = []string{text}
 	}
 	return nil

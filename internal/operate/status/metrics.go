@@ -95,6 +95,11 @@ func (e *exposition) radios(radios []Radio) {
 	}
 	each("up", "Whether the radio serves.", func(r *Radio) float64 { return one(r.Up) })
 	each("channel", "The primary channel.", func(r *Radio) float64 { return float64(r.Channel) })
+	each("width_hertz", "The width of its channel.", func(r *Radio) float64 { return 1e6 * float64(r.Width) })
+	each("max_width_hertz", "The configured width.", func(r *Radio) float64 { return 1e6 * float64(r.MaxWidth) })
+	each("power_cut_db", "How far the agent has turned it down.", func(r *Radio) float64 { return float64(r.PowerCut) })
+	each("radar_check", "Whether it is silent for a radar check.", func(r *Radio) float64 { return one(r.Checking) })
+	each("radar_closed_channels", "The 20 MHz channels that it keeps off after radar.", func(r *Radio) float64 { return float64(len(r.Radar)) })
 	each("share_ratio", "The radio's share of its channel, p.", func(r *Radio) float64 { return float64(r.P) })
 	each("weight", "The sum of its clients' weights times their duties, w.", func(r *Radio) float64 { return float64(r.W) })
 	each("cw_min_slots", "Its best-effort CWmin.", func(r *Radio) float64 { return float64(r.CWMin) })
@@ -113,10 +118,11 @@ func (e *exposition) radios(radios []Radio) {
 		e.sample(1, "radio", r.Interface, "mode", string(r.Mode), "policy", string(r.Policy))
 	}
 	e.standards(radios)
+	e.tunings(radios)
 	e.family("radio_decisions_total", "Decisions, by kind.")
 	for _, r := range radios {
 		for _, kind := range []agent.DecisionKind{
-			agent.Switching, agent.Steering, agent.Accessing, agent.Proposing, agent.Reviewing, agent.Reverting, agent.Failing, agent.Noting,
+			agent.Switching, agent.Powering, agent.Steering, agent.Accessing, agent.Proposing, agent.Reviewing, agent.Reverting, agent.Failing, agent.Noting,
 		} {
 			e.sample(float64(r.Decided[kind]), "radio", r.Interface, "kind", string(kind))
 		}

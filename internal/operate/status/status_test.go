@@ -30,6 +30,9 @@ func TestText(t *testing.T) {
 			PHY: wlan.PHY{Standard: wlan.StandardAX, Streams: 4}, Backhaul: 240,
 			Networks: []agent.Network{{BSSID: wlan.MAC{2}, SSID: hostile}},
 			Why:      "it only observes",
+			Tune:     agent.TuneChannel | agent.TunePower, Width: 20, MaxWidth: 40, WhyWidth: "it was narrower than configured when the agent found it",
+			TxPower: wlan.Known[wlan.DBm](14), PowerCut: 6, WhyPower: "its clients can spare it", Radar: []wlan.MHz{5260, 5280},
+			Untapped: []agent.KnobGain{{Knob: agent.TuneWidth, Gain: 0.12}},
 			Would:    []agent.Decision{{What: "channel 1 to 6", Why: "attic is on 1", Predicted: wlan.Known(0.4)}},
 			Options:  []agent.ChannelOption{{Channel: one, Foreign: 0.2}, {Channel: six, Gain: 0.4}},
 			Neighbours: []agent.NeighbourStatus{
@@ -61,8 +64,8 @@ func TestText(t *testing.T) {
 }
 
 func TestRadioHasThePromisedKeys(t *testing.T) {
-	b, err := json.Marshal(NewRadio("wlan0", 0, agent.Status{Channel: 6, W: 3, Z: 5, P: 0.6}))
-	for _, want := range []string{`"interface":"wlan0"`, `"channel":6`, `"w":3`, `"z":5`, `"p":0.6`, `"clients":[]`} {
+	b, err := json.Marshal(NewRadio("wlan0", 0, agent.Status{Channel: 6, Width: 20, TxPower: wlan.Known[wlan.DBm](17), W: 3, Z: 5, P: 0.6}))
+	for _, want := range []string{`"interface":"wlan0"`, `"channel":6`, `"width_mhz":20`, `"tx_dbm":17`, `"w":3`, `"z":5`, `"p":0.6`, `"clients":[]`} {
 		if !strings.Contains(string(b), want) {
 			t.Errorf("%s lacks %s (%v)", b, want, err)
 		}

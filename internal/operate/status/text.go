@@ -155,6 +155,8 @@ func (p *page) radio(r Radio, paused bool) {
 	state := "down"
 	if r.Up {
 		state = fmt.Sprintf("channel %d (%v, %d MHz)", r.Channel, r.Spectrum.Band, r.Spectrum.Width)
+	} else if r.Checking {
+		state = fmt.Sprintf("checking channel %v for radar", r.Spectrum)
 	}
 	p.linef("")
 	p.linef("Radio %s: %s, %s, mode %s, policy %s", r.Interface, state, Count(len(r.Clients), "client"), r.Mode, r.Policy)
@@ -171,6 +173,7 @@ func (p *page) radio(r Radio, paused bool) {
 	if r.Why != "" {
 		p.wrap("  Why:     ", r.Why)
 	}
+	p.tuning(r)
 	if r.NoScan != "" {
 		p.wrap("  Scans:   ", "none, since "+r.NoScan)
 	}

@@ -137,6 +137,8 @@ func (it item) event() (agent.Event, error) {
 		return decode[agent.Configure](it)
 	case "Radio":
 		return decode[agent.Radio](it)
+	case "Radar":
+		return decode[agent.Radar](it)
 	case "Sampled":
 		return decode[agent.Sampled](it)
 	case "Scanned":

@@ -195,10 +195,13 @@ func TestLinksAndBoxesAreCarriedUnderPseudonyms(t *testing.T) {
 	recorder := must(Open(path, 1e6, secret, nil))
 	radio := airtest.New(airtest.Office(), "office").Radio(0)
 	radio.PHY, radio.Backhaul, radio.Box = phy, 240, airtest.RadioID(7)
+	radar := agent.Radar{Channel: must(wlan.NewChannel(wlan.Band5GHz, 52, 80))}
+	radio.MaxWidth, radio.MaxPower, radio.Unchecked = 80, wlan.Known[wlan.DBm](20), []agent.Unchecked{{Channel: radar.Channel, Check: time.Minute}}
 	sampled := agent.Sampled{Clients: []agent.ClientSample{{MAC: airtest.ClientID(0), Upload: wlan.Known[wlan.Mbps](3), PHY: phy}}}
 	a := recorder.NewAP(airtest.RadioID(0), agent.DefaultConfig(), Seed{})
 	a.Step(0, radio)
 	a.Step(1, sampled)
+	a.Step(2, radar)
 	ended, end := context.WithCancel(t.Context())
 	end()
 	recorder.Run(ended)
@@ -211,7 +214,7 @@ func TestLinksAndBoxesAreCarriedUnderPseudonyms(t *testing.T) {
 			got = append(got, rewrite(show, must(l.Event.event())))
 		}
 	}
-	if !reflect.DeepEqual(got, []agent.Event{radio, sampled}) || bytes.Contains(trace, []byte(radio.Box.String())) {
+	if !reflect.DeepEqual(got, []agent.Event{radio, sampled, radar}) || bytes.Contains(trace, []byte(radio.Box.String())) {
 		t.Errorf("%+v came of the trace\n%s", got, trace)
 	}
 }
@@ -265,7 +268,7 @@ func TestBadTraces(t *testing.T) {
 		header + "{\"radio\n{}":                "t:2: the line is cut off",
 		header + `{"event":{"type":"Tick"}}`:   "t:2: no earlier line starts",
 		header + `{"start":{"seed":"AAAA"}}`:   "t:2: the seed has 3 bytes",
-		started + `{"event":{"type":"Radar"}}`: `t:3: this release has no event "Radar"`,
+		started + `{"event":{"type":"Storm"}}`: `t:3: this release has no event "Storm"`,
 		started + `{"event":{"type":"Received","data":{"Message":"AAAA"}}}`: "t:3: malformed message",
 	} {
 		if _, err := Run(t.Context(), "t", strings.NewReader(text), ""); err == nil || !strings.HasPrefix(err.Error(), want) {

@@ -88,7 +88,7 @@ function drawClient(c, r) {
 }
 
 function drawRadio(r) {
-  const title = el("div", "title", el("h2", "", r.name), painted(el("span", "chip", r.up ? `channel ${r.channel}` : "down"), r.spectrum));
+  const title = el("div", "title", el("h2", "", r.name), painted(el("span", "chip", r.up ? `channel ${r.channel}` : r.radar_check ? "radar check" : "down"), r.spectrum));
   if (!r.up) return el("section", "", title);
   const hears = r.neighbours.filter(n => n.signal_dbm != null), peers = hears.filter(n => !n.foreign);
   return el("section", "", title,
@@ -96,6 +96,9 @@ function drawRadio(r) {
     r.backhaul_mbps > 0 && el("p", "small", `Its uplink is wireless, and carries about ${reading(r.backhaul_mbps, 0)} Mb/s.`),
     el("p", "", `${percent(r.p)} of the channel for ${count(r.clients.length, "client")}`, bar(r.p, r.spectrum)),
     el("p", "small", `Why this channel: ${r.why}.`),
+    r.width_mhz < r.max_width_mhz && el("p", "small", `Why ${r.width_mhz} of ${r.max_width_mhz} MHz: ${r.why_width}.`),
+    r.power_cut_db > 0 && el("p", "small", `Why ${r.power_cut_db} dB less power: ${r.why_power}.`),
+    (r.untapped || []).map(u => el("p", "notice", `With ${u.knob} in tune: ${gain(u.gain)}`)),
     el("p", "small", "Hears ", [...peers.map(n => `${n.name} (${reading(n.signal_dbm, 0)} dBm)`), count(hears.length - peers.length, "foreign network")].join(", "), "."),
     r.would.map(d => el("p", "notice", `Would do: ${d.what}`, d.predicted_gain != null && ` (${gain(d.predicted_gain)})`)),
     r.clients.length > 0 && el("div", "row", ["Client", "Airtime", "dBm", "Mb/s", "Could get"].map(x => el("span", "", x))),
