@@ -39,8 +39,12 @@ func newSolveCommand() *cobra.Command {
 			}
 			warnOfEncoding(cmd, table.Warning)
 			warn(cmd, args[0], table.Doubts)
+			stop := func() {}
+			if method == solve.Best {
+				table.Problem.Progress, stop = showProgress(cmd.ErrOrStderr(), "solving")
+			}
 			report, err := solveTable(cmd.Context(), method, table)
-			if err != nil {
+			if stop(); err != nil {
 				return fmt.Errorf("%s: %w", args[0], err)
 			}
 			for _, client := range report.LeftOut {

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"math"
 	"math/rand/v2"
+	"slices"
 	"syscall"
 	"testing"
 	"time"
@@ -71,6 +72,59 @@ func dense(clients, aps int) Problem {
 	return p
 }
 
+// tied draws from so few rates that many clients are as well off on one AP as on another.
+func tied(clients int, weight func(*rand.Rand) float64) Problem {
+	rng, rates := rand.New(rand.NewPCG(1, 1)), []wlan.Mbps{0, 6, 12, 24, 54}
+	p := dense(clients, 30)
+	for i := range p.Clients {
+		c := &p.Clients[i]
+		c.Weight = wlan.Weight(weight(rng))
+		for k := range c.Links {
+			c.Links[k].Rate = rates[rng.IntN(len(rates))]
+		}
+	}
+	return p
+}
+
+// With equal weights, an association is optimal if no chain or cycle of moves gains.
+func TestBestIsOptimalAmongCrowds(t *testing.T) {
+	for _, p := range []Problem{grid(40*crowded, 3, 3, office, oneOf(1)), dense(40*crowded, 4)} {
+		var done float64
+		p.Progress = func(part float64) { done = part }
+		s, err := Solve(t.Context(), Best, p)
+		if err != nil || done < 0.5 {
+			t.Fatal(done, err)
+		}
+		// gain[a][b] is the most that a move from a to b gains in rate. The last node
+		// stands for the change of load at the two ends of a chain.
+		outside, load := p.APs, make([]float64, p.APs)
+		gain := make([][]float64, p.APs+1)
+		for a := range gain {
+			gain[a] = slices.Repeat([]float64{math.Inf(-1)}, len(gain))
+		}
+		for i, c := range p.Clients {
+			g := s.Airtime[i][0]
+			load[g.AP]++
+			for _, l := range c.Links {
+				gain[g.AP][l.AP] = max(gain[g.AP][l.AP], math.Log(float64(l.Rate/s.Throughput[i])*float64(g.Share)))
+			}
+		}
+		for a, n := range load {
+			gain[outside][a], gain[a][outside] = crowding(n-1, 1), -crowding(n, 1)
+		}
+		for via := range gain {
+			for a := range gain {
+				for b := range gain {
+					gain[a][b] = max(gain[a][b], gain[a][via]+gain[via][b])
+				}
+				if gain[a][a] > 1e-7 {
+					t.Fatalf("moves through AP %d of %d gain %g", a, p.APs, gain[a][a])
+				}
+			}
+		}
+	}
+}
+
 func BenchmarkSolve(b *testing.B) {
 	equal, mixed := oneOf(1), oneOf(0.5, 1, 2, 4)
 	for _, c := range []struct {
@@ -90,6 +144,10 @@ func BenchmarkSolve(b *testing.B) {
 		{Fractional, "dense", dense(5000, 500)},
 		{Best, "office", grid(5000, 25, 20, office, equal)},
 		{Best, "weighted", grid(5000, 25, 20, office, mixed)},
+		{Best, "tied", tied(5000, equal)},
+		{Best, "tied", tied(50_000, equal)},
+		{Best, "tied-weighted", tied(5000, mixed)},
+		{Best, "tied-weighted", tied(50_000, mixed)},
 	} {
 		b.Run(fmt.Sprintf("%s/%s/%dx%d", c.method, c.name, len(c.problem.Clients), c.problem.APs), func(b *testing.B) {
 			var s *Solution

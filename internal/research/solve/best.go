@@ -13,7 +13,7 @@ import (
 func best(ctx context.Context, m *market) (outcome, error) {
 	if slices.Min(m.weight) == slices.Max(m.weight) {
 		c := newCells(m, m.strongest())
-		err := c.reassign(ctx, m.weightClasses()[0])
+		err := c.reassign(ctx, m.weightClasses()[0], m.progress)
 		return outcome{airtime: m.share(c.chosen), optimal: true}, err
 	}
 	relaxed, err := fractional(ctx, m)
@@ -112,7 +112,7 @@ func (c *cells) respond() {
 }
 
 // reassign places some clients of one weight optimally, while the rest stay put.
-func (c *cells) reassign(ctx context.Context, class []int) error {
+func (c *cells) reassign(ctx context.Context, class []int, progress func(float64)) error {
 	w, others := c.weight[class[0]], slices.Clone(c.load)
 	options := make([][]option, len(class))
 	for k, i := range class {
@@ -123,7 +123,7 @@ func (c *cells) reassign(ctx context.Context, class []int) error {
 	}
 	links, err := assign(ctx, options, c.aps(), func(a, taken int) float64 {
 		return crowding(others[a]+float64(taken)*w, w)
-	})
+	}, progress)
 	for k, e := range links {
 		c.move(class[k], e)
 	}
@@ -140,14 +140,16 @@ func (s *search) improve(ctx context.Context, chosen association) (association, 
 	// A fixed seed gives the same answer to the same table.
 	rng := rand.New(rand.NewPCG(1, 1))
 	loss := s.loss(chosen)
-	for _, heat := range []float64{0, 2, 1, 0.5, 1, 0.5, 0.25} {
+	heats := []float64{0, 2, 1, 0.5, 1, 0.5, 0.25}
+	for round, heat := range heats {
+		s.progress(float64(round+1) / float64(len(heats)+1))
 		c := newCells(s.market, chosen)
 		if heat > 0 && loss > 0 { // the loss of an average AP sets the scale
 			s.anneal(c, heat*loss/float64(s.aps()), min(maxSteps, stepsPerClient*s.clients()), rng)
 		}
 		for _, class := range s.weightClasses() {
 			if len(class) > 1 {
-				if err := c.reassign(ctx, class); err != nil {
+				if err := c.reassign(ctx, class, unreported); err != nil {
 					return nil, err
 				}
 			}

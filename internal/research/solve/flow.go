@@ -20,10 +20,10 @@ type option struct {
 // This is min-cost flow by successive shortest paths: each client in turn enters
 // along the cheapest chain of moves. Tolls on the places keep every client at its
 // cheapest option, so that no move has a negative cost and Dijkstra's search applies.
-func assign(ctx context.Context, options [][]option, places int, crowding func(place, taken int) float64) (association, error) {
+func assign(ctx context.Context, options [][]option, places int, crowding func(place, taken int) float64, progress func(float64)) (association, error) {
 	f := &flow{
 		options: options, crowding: crowding,
-		held: make([]option, len(options)), members: make([][]int, places),
+		held: make([]option, len(options)), members: make([][]int, places), crowds: make([]*crowd, places), taken: make([]int, places),
 		toll: make([]float64, places), via: make([]move, places),
 		distance: slices.Repeat([]float64{math.Inf(1)}, places),
 	}
@@ -34,7 +34,9 @@ func assign(ctx context.Context, options [][]option, places int, crowding func(p
 		if err := ctx.Err(); err != nil {
 			return nil, err
 		}
-		f.enter(client)
+		if f.enter(client); client%1024 == 0 {
+			progress(float64(client) / float64(len(options)))
+		}
 	}
 	chosen := make(association, len(options))
 	for client, o := range f.held {
@@ -47,7 +49,9 @@ type flow struct {
 	options  [][]option
 	crowding func(place, taken int) float64
 	held     []option  // by client
-	members  [][]int   // by place
+	taken    []int     // by place
+	members  [][]int   // by place, until it has a crowd
+	crowds   []*crowd  // by place
 	toll     []float64 // by place; at most its crowding
 
 	// The state of one search.
@@ -75,6 +79,9 @@ func (f *flow) enter(client int) {
 		if at.distance > f.distance[at.place] {
 			continue
 		}
+		if c := f.crowds[at.place]; c != nil {
+			f.offerExits(at, c)
+		}
 		for _, other := range f.members[at.place] {
 			paid := f.held[other].cost + f.toll[at.place]
 			for _, o := range f.options[other] {
@@ -92,12 +99,14 @@ func (f *flow) enter(client int) {
 	for place := f.end; ; {
 		m := f.via[place]
 		from := f.held[m.client].place
-		f.held[m.client], f.members[place] = m.to, append(f.members[place], m.client)
-		if m.client == client {
+		if f.join(m.client, m.to); m.client == client {
 			return
 		}
-		k := slices.Index(f.members[from], m.client)
-		f.members[from], place = slices.Delete(f.members[from], k, k+1), from
+		if k := slices.Index(f.members[from], m.client); k >= 0 {
+			f.members[from] = slices.Delete(f.members[from], k, k+1)
+		}
+		f.taken[from]--
+		place = from
 	}
 }
 
@@ -113,7 +122,7 @@ func (f *flow) offer(m move, distance float64) {
 	f.distance[place], f.via[place] = distance, m
 	f.queue = append(f.queue, visit{place, distance})
 	heap.Fix(&f.queue, len(f.queue)-1)
-	if length := distance + max(0, f.crowding(place, len(f.members[place]))-f.toll[place]); length < f.length {
+	if length := distance + max(0, f.crowding(place, f.taken[place])-f.toll[place]); length < f.length {
 		f.end, f.length = place, length
 	}
 }

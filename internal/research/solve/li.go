@@ -125,5 +125,5 @@ func (m *market) round(ctx context.Context, fractions, airtime []float64) (assoc
 	}
 	// Fractions that do not add up to 1 may leave no perfect matching. Then as
 	// few clients as possible double up.
-	return assign(ctx, options, places, func(_, taken int) float64 { return stakes * float64(taken) })
+	return assign(ctx, options, places, func(_, taken int) float64 { return stakes * float64(taken) }, unreported)
 }

@@ -22,7 +22,10 @@ type market struct {
 
 	clientID, apID []int // the numbers in the problem
 	leftOut        []int
+	progress       func(float64)
 }
+
+func unreported(float64) {}
 
 func newMarket(p Problem) (*market, error) {
 	if p.APs < 0 {
@@ -35,7 +38,10 @@ func newMarket(p Problem) (*market, error) {
 	n := len(p.Clients)
 	m := &market{
 		weight: make([]float64, 0, n), clientID: make([]int, 0, n), start: make([]int, 1, n+1),
-		ap: make([]int, 0, size), rate: make([]float64, 0, size),
+		ap: make([]int, 0, size), rate: make([]float64, 0, size), progress: unreported,
+	}
+	if p.Progress != nil {
+		m.progress = p.Progress
 	}
 	namedBy := make([]int, p.APs) // the last client to name the AP, plus 1
 	for id, c := range p.Clients {

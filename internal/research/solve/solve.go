@@ -18,6 +18,9 @@ import (
 type Problem struct {
 	APs     int // APs are numbered from 0
 	Clients []Client
+
+	// Progress, if set, gets from [Best] the part of its work that is done.
+	Progress func(float64)
 }
 
 // A Client is one row of the table.
