@@ -22,6 +22,9 @@ const (
 	// drafts is the number of later searches. With more than largestDraft radios and
 	// clients, a short search has no chance against the first.
 	drafts, largestDraft = 200, 200
+	// tunedDrafts takes the place of drafts if widths or powers may change. The games that
+	// are left go to refining the best.
+	tunedDrafts = 150
 	// laterRounds is how many follow a search if powers may change. Together they have its effort.
 	laterRounds = 3
 	// finalists is how many of the best drafts are polished.
@@ -54,8 +57,8 @@ type draft struct {
 	gibbs.Plan
 	// windows holds each radio's CWmin.
 	windows []int
-	// mean is what the mean client got in its game.
-	mean wlan.Mbps
+	// worth is what it came to in its game.
+	worth wlan.Mbps
 }
 
 func newRehearsal(ctx context.Context, w *world, rng *rand.Rand, progress func(float64)) *rehearsal {
@@ -75,7 +78,7 @@ func newRehearsal(ctx context.Context, w *world, rng *rand.Rand, progress func(f
 			r.channels[n] = w.allowed(radio)
 		}
 	}
-	if w.opt.Agent.Tune > agent.TuneChannel {
+	if r.tuning() {
 		r.games *= 2
 	}
 	return r
@@ -84,13 +87,18 @@ func newRehearsal(ctx context.Context, w *world, rng *rand.Rand, progress func(f
 // run leaves the world on the best plan that it finds.
 func (r *rehearsal) run() {
 	found := append(r.firstDrafts(), r.laterDrafts()...)
-	slices.SortStableFunc(found, func(a, b draft) int { return cmp.Compare(b.mean, a.mean) })
+	slices.SortStableFunc(found, func(a, b draft) int { return cmp.Compare(b.worth, a.worth) })
 	found = slices.CompactFunc(found, func(a, b draft) bool {
-		return slices.Equal(a.Radios, b.Radios) && a.mean < leastGain*b.mean && b.mean < leastGain*a.mean
+		return slices.Equal(a.Radios, b.Radios) && a.worth < leastGain*b.worth && b.worth < leastGain*a.worth
 	})
+	found = found[:min(len(found), finalists)]
+	if r.tuning() {
+		r.stage(r.refine(found))
+		return
+	}
 	best := found[0]
-	for _, d := range found[:min(len(found), finalists)] {
-		if r.polish(&d); d.mean > best.mean {
+	for _, d := range found {
+		if r.polish(&d); d.worth > best.worth {
 			best = d
 		}
 	}
@@ -133,30 +141,36 @@ func (r *rehearsal) draftOf(e *gibbs.Fair) draft {
 
 // laterDrafts searches again and again, each time with the model a little off.
 func (r *rehearsal) laterDrafts() (found []draft) {
-	for k := 0; k < min(drafts, r.games/2) && r.size() <= largestDraft && r.mayPlay(); k++ {
-		net := &gibbs.Network{Radios: slices.Clone(r.net.Radios), Clients: r.net.Clients, Error: wlan.DB(k % 2)}
-		for n := range net.Radios {
-			radio := &net.Radios[n]
-			// Every third keeps the widths, since a short search does better with fewer choices.
-			if k%3 == 0 {
-				radio.Options = slices.DeleteFunc(slices.Clone(radio.Options), func(c wlan.Channel) bool { return c.Width != radio.Channel.Width })
-			}
-			for _, h := range radio.Hears {
-				if h.Power >= audible {
-					radio.Penalties = append(radio.Penalties, gibbs.Penalty{Radio: h.Radio, Share: wlan.Share(doubt * r.rng.Float64())})
-				}
-			}
-		}
-		found = append(found, r.search(net, draftEffort*r.size())...)
+	count := drafts
+	if r.tuning() {
+		count = tunedDrafts
+	}
+	for k := 0; k < min(count, r.games/2) && r.size() <= largestDraft && r.mayPlay(); k++ {
+		found = append(found, r.search(r.doubted(k), draftEffort*r.size())...)
 	}
 	return found
+}
+
+// doubted returns the network for the kth of many short searches.
+func (r *rehearsal) doubted(k int) *gibbs.Network {
+	net := &gibbs.Network{Radios: slices.Clone(r.net.Radios), Clients: r.net.Clients, Error: wlan.DB(k % 2)}
+	for n := range net.Radios {
+		radio := &net.Radios[n]
+		// A short search does better with fewer choices, so most keep the widths or only halve them.
+		least := [...]wlan.MHz{radio.Channel.Width, radio.Channel.Width / 2, radio.Channel.Width, radio.Channel.Width / 2, 0}[k%5]
+		radio.Options = slices.DeleteFunc(slices.Clone(radio.Options), func(c wlan.Channel) bool { return c.Width < least })
+		for _, h := range radio.Hears {
+			if h.Power >= audible {
+				radio.Penalties = append(radio.Penalties, gibbs.Penalty{Radio: h.Radio, Share: wlan.Share(doubt * r.rng.Float64())})
+			}
+		}
+	}
+	return net
 }
 
 // polish makes the small changes to a draft that gain in a game.
 func (r *rehearsal) polish(d *draft) {
 	r.tryEmptying(d)
-	r.tryWidths(d)
-	r.tryPowers(d)
 	r.tryWindows(d)
 	r.tryMoves(d)
 }
@@ -176,36 +190,6 @@ func (r *rehearsal) tryEmptying(best *draft) {
 		}
 		if !slices.Contains(d.Radios, n) && slices.Contains(best.Radios, n) {
 			r.try(best, d)
-		}
-	}
-}
-
-// tryWidths tries each radio on the other primaries of its block, and at half and twice its width.
-func (r *rehearsal) tryWidths(best *draft) {
-	for n, channels := range r.channels {
-		from := best.Channels[n]
-		for _, c := range channels {
-			near := sameBlock(c, from) || c.Overlaps(from) && (c.Width == 2*from.Width || 2*c.Width == from.Width)
-			if d := *best; near && c != from && slices.Contains(d.Radios, n) {
-				d.Channels = replaced(d.Channels, n, c)
-				r.try(best, d)
-			}
-		}
-	}
-}
-
-// tryPowers tries each radio at full power, and up to two steps from where it is.
-func (r *rehearsal) tryPowers(best *draft) {
-	for n, steps := range r.steps {
-		from := best.Gain(n)
-		for _, gain := range append([]wlan.DB{0}, steps...) {
-			near := gain == 0 || max(gain-from, from-gain) <= 2*powerStep
-			if d := *best; near && gain != from && slices.Contains(d.Radios, n) {
-				d.Gains = make([]wlan.DB, len(r.steps))
-				copy(d.Gains, best.Gains)
-				d.Gains[n] = gain
-				r.try(best, d)
-			}
 		}
 	}
 }
@@ -244,7 +228,7 @@ func (r *rehearsal) try(best *draft, d draft) {
 	if !r.mayPlay() {
 		return
 	}
-	if r.play(&d); d.mean > leastGain*best.mean {
+	if r.play(&d); d.worth > leastGain*best.worth {
 		*best = d
 	}
 }
@@ -252,7 +236,7 @@ func (r *rehearsal) try(best *draft, d draft) {
 func (r *rehearsal) play(d *draft) {
 	r.places.keep(r.net, &d.Plan)
 	r.stage(*d)
-	d.mean, r.played = r.w.score(r.appraiser.appraise()).Mean, r.played+1
+	d.worth, r.played = r.worth(r.appraiser.appraise()), r.played+1
 }
 
 // stage puts the world on a draft.
