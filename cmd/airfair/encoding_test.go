@@ -5,10 +5,12 @@ import (
 	"path/filepath"
 	"strings"
 	"testing"
+
+	"airfair/internal/research/site"
 )
 
 func TestACodePageIsReadWithAWarning(t *testing.T) {
-	site, err := os.ReadFile(rooms)
+	one, err := os.ReadFile(written(t, site.Grid(1, 1, 1, 1)))
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -16,7 +18,7 @@ func TestACodePageIsReadWithAWarning(t *testing.T) {
 	const hall = "\xc7\xe0\xeb" // Зал in Windows-1251
 	for command, text := range map[string]string{
 		"solve": "client,weight," + hall + "\nc1,1,54\n",
-		"plan":  strings.Replace(string(site), `"name": "`, `"name": "`+hall+" ", 1),
+		"plan":  strings.Replace(string(one), `"clients":`, `"foreign":[{"x":9,"y":9,"tx_dbm":9,"channel":36,"load":0,"name":"`+hall+`"}],"clients":`, 1),
 	} {
 		path := filepath.Join(t.TempDir(), "f")
 		if err := os.WriteFile(path, []byte(text), 0o600); err != nil {

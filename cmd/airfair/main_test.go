@@ -66,6 +66,23 @@ func TestSimAndPlanPrintAPlan(t *testing.T) {
 	}
 }
 
+func TestTuneReachesThePlanAndTheAgents(t *testing.T) {
+	t.Parallel()
+	path := filepath.Join(t.TempDir(), "pair.json")
+	if err := os.WriteFile(path, []byte(`{"version": 1, "channels": [36], "propagation": {"exponent": 3.5, "loss_at_1m_db": 46.7, "noise_dbm": -91},
+		"aps": [{"name": "a", "x": 0, "y": 0, "tx_dbm": 20, "channel": 36}, {"name": "b", "x": 32, "y": 0, "tx_dbm": 20, "channel": 36}],
+		"clients": [{"name": "c", "x": -2, "y": 0}, {"name": "d", "x": 34, "y": 0}]}`), 0o600); err != nil {
+		t.Fatal(err)
+	}
+	for want, args := range map[string][]string{`"tx_dbm"`: {"plan", "--json"}, "20 → ": {"sim", "--duration", "1h", "--clients", "ideal"}} {
+		plain, _, _ := airfair(t, append(args, path)...)
+		tuned, errs, _ := airfair(t, append(args, path, "--tune", "channel,power")...)
+		if strings.Contains(plain, want) || !strings.Contains(tuned, want) {
+			t.Errorf("%v: want %q only in the second of:\n%s%s%s", args, want, plain, tuned, errs)
+		}
+	}
+}
+
 func TestCompareWritesItsFiles(t *testing.T) {
 	t.Parallel()
 	page, table := filepath.Join(t.TempDir(), "r.html"), filepath.Join(t.TempDir(), "r.csv")
@@ -86,6 +103,8 @@ func TestBadInputIsNamed(t *testing.T) {
 		"main.go:1:1":        {"sim", "main.go"},
 		`policy "best"`:      {"sim", "--policy", "best"},
 		`no clients "real"`:  {"sim", "--clients", "real"},
+		`no knob "height"`:   {"sim", "--tune", "height"},
+		"only channels":      {"plan", rooms, "--method", "ss-s", "--tune", "power"},
 		"--duration":         {"sim", "--duration", "-1h"},
 		"--steer-interval":   {"sim", "--steer-interval", "0s"},
 		"--seeds":            {"compare", rooms, "--seeds", "0"},

@@ -8,7 +8,7 @@ import (
 	"airfair/wlan"
 )
 
-// The defaults of usteer's sample configuration, with its names for them.
+// The defaults of usteer's sample configuration as of October 2025, with its names for them.
 const (
 	steeringInterval          = 2 * time.Minute // band_steering_interval
 	steeringSignal   wlan.DBm = -60             // band_steering_min_snr
