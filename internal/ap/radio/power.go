@@ -64,7 +64,7 @@ func (r *Radio) seePower(v *view) {
 		case !confirmed && !ours: // the driver is slow or deaf, which the agent judges
 			return
 		case confirmed && v.channel == p.channel:
-			ours = reading == shown
+			ours = near(reading, shown)
 		case confirmed: // the hardware may have less on another channel
 			ours = reading <= h.Set+roundingSlack
 		}
@@ -119,6 +119,9 @@ func (r *Radio) wantedPower(v *view, cut wlan.DB) wlan.DBm {
 // setPower holds the power a cut under the operator's. What fails is tried again at the next poll.
 func (r *Radio) setPower(v *view, cut wlan.DB) {
 	p, h := &r.settings.power, &r.settings.dirty.Power
+	if p.inherited { // the record may be from before a reboot
+		return
+	}
 	if r.wantedPower(v, cut) == h.Set && (!h.held() || p.taken == len(v.own)) {
 		return
 	}
@@ -136,7 +139,7 @@ func (r *Radio) setPower(v *view, cut wlan.DB) {
 	case !h.held():
 		return
 	}
-	p.shown, p.taken, p.inherited = wlan.Maybe[wlan.DBm]{}, 0, false
+	p.shown, p.taken = wlan.Maybe[wlan.DBm]{}, 0
 	var failed error
 	for _, ifi := range v.own {
 		err := r.box.kernel.SetTxPower(ifi.Index, power)

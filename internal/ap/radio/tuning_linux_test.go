@@ -134,7 +134,7 @@ func TestPowerSurvivesAReload(t *testing.T) {
 	g.start()
 	g.radio.Do(agent.SetPower{Cut: 6})
 	await(g, sending(14, 20))
-	for _, power := range []wlan.DBm{20, 13} {
+	for _, power := range []wlan.DBm{20, 12} {
 		g.operatorSets(power)
 		await(g, func(r agent.Radio) bool { return r.MaxPower.Or(0) == power })
 		g.eventually("it is set again", func() bool { return g.interfaces[1].TxPower.Or(0) == power-6 })
@@ -143,7 +143,7 @@ func TestPowerSurvivesAReload(t *testing.T) {
 		g.hostapd.Update(func(s *hostapd.Status) { s.State = "ENABLED" })
 		await(g, sending(power-6, power))
 	}
-	g.wantCaps(14, 14, 7, 13)
+	g.wantCaps(14, 14, 6, 12)
 }
 
 func TestTheCutFollowsTheChannel(t *testing.T) {
