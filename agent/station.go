@@ -106,6 +106,8 @@ type roaming struct {
 	// target is the BSS that the station has been asked to reach by deadline.
 	target   wlan.MAC
 	deadline time.Duration
+	// targetSignal is kept here, since the gap in the link during a roam wipes what was heard.
+	targetSignal wlan.DBm
 	// moves raises the price of the next, and failures in a row the rest after one more.
 	moves, failures int
 	moved           time.Duration

@@ -235,7 +235,7 @@ func (s *Station) transition(favourite wlan.MAC) {
 			s.look.favourite, s.look.next = there.BSSID, s.node.Now+settleBeacon+time.Duration(s.node.Rand.Int64N(int64(settleBeacon)))
 		}
 	default:
-		r.target, r.deadline = there.BSSID, s.node.Now+roamTime
+		r.target, r.targetSignal, r.deadline = there.BSSID, there.link.Signal(), s.node.Now+roamTime
 		s.node.Decide(d)
 		s.out.do(Roam{BSSID: there.BSSID, Frequency: there.Channel.Primary()})
 	}

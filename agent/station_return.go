@@ -40,9 +40,8 @@ type returns struct {
 
 // watchForReturn notes that the station has arrived where the agent sent it.
 func (s *Station) watchForReturn() {
-	if b, r := s.find(s.link.BSSID), &s.roaming.returns; b != nil && b.link.Known() {
-		r.placed, r.signal, r.watchUntil = b.BSSID, b.link.Signal(), s.node.Now+s.node.Pace.Memory
-	}
+	r := &s.roaming
+	r.returns.placed, r.returns.signal, r.returns.watchUntil = s.link.BSSID, r.targetSignal, s.node.Now+s.node.Pace.Memory
 }
 
 // movedByOthers learns from a move that the agent did not ask for.

@@ -45,6 +45,9 @@ func (l *laptop) feed(ev Event) {
 		switch act := act.(type) {
 		case Sample:
 			b := l.air[l.on]
+			if b.BSSID != l.link.BSSID {
+				l.feed(Associated{}) // as during any roam's handshake
+			}
 			l.feed(Associated{BSSID: b.BSSID, Channel: b.Channel, Network: b.Network, Signal: wlan.Known(b.Signal), Traffic: wlan.Known(l.traffic), RoamsBelow: l.told})
 		case Listen:
 			l.listens = append(l.listens, act)
