@@ -53,6 +53,9 @@ func (v *view) describe(device nl80211.Wiphy, config *hostapd.Config, b bounds) 
 			r.Resized = append(r.Resized, v.permitted(device.Channels(v.channel.Band, width), device, config, b)...)
 		}
 	}
+	// Linux 6.1 stops an AP whose switch changes the width but not the primary, unless the
+	// driver has channel contexts of its own. Its clients go through the same code.
+	r.Resized = slices.DeleteFunc(r.Resized, func(c wlan.Channel) bool { return c.Number == v.channel.Number })
 	return r
 }
 

@@ -28,7 +28,7 @@ func TestSeveralNetworksAreOneRadio(t *testing.T) {
 		Can:    agent.Abilities{Steer: true}, PHY: ax2, Box: home.BSSID, MaxWidth: 80,
 	}
 	for _, width := range []wlan.MHz{20, 40} {
-		for _, c := range want.Usable {
+		for _, c := range want.Usable[1:] {
 			want.Resized = append(want.Resized, sized(c.Band, c.Number, width))
 		}
 	}
@@ -135,15 +135,16 @@ func TestSwitch(t *testing.T) {
 		err      string
 		commands int
 	}{
-		"works":         {nil, wide(153), wide(153), "", 1},
-		"already there": {nil, wide(36), wide(36), "", 0},
-		"needs a check": {nil, wide(52), wide(36), "may use", 0},
-		"another width": {nil, narrow, narrow, "", 1},
+		"works":            {nil, wide(153), wide(153), "", 1},
+		"already there":    {nil, wide(36), wide(36), "", 0},
+		"needs a check":    {nil, wide(52), wide(36), "may use", 0},
+		"another width":    {nil, narrow, narrow, "", 1},
+		"the same primary": {nil, sized(wlan.Band5GHz, 36, 40), wide(36), "may use", 0},
 		"over the ceiling": {func(g *rig) {
 			g.set(func() {
 				g.device.Rules[5260], g.device.Rules[5280], g.device.Rules[5300], g.device.Rules[5320] = open, open, open, open
 			})
-		}, sized(wlan.Band5GHz, 36, 160), wide(36), "may use", 0},
+		}, sized(wlan.Band5GHz, 40, 160), wide(36), "may use", 0},
 		"just closed":     {func(g *rig) { g.set(func() { delete(g.device.Rules, 5805) }) }, wide(153), wide(36), "may use", 0},
 		"uplink":          {sharer(nl80211.RoleStation, false), wide(153), wide(36), "uplink", 0},
 		"unused station":  {sharer(nl80211.RoleStation, true), wide(153), wide(153), "", 1},

@@ -42,10 +42,10 @@ func TestANarrowedRadioKeepsItsCeiling(t *testing.T) {
 			g.start()
 			g.switchTo(half)
 			g.stop()
-			if r := g.start(); r.MaxWidth != 80 || !slices.Contains(r.Resized, wide(44)) || slices.Contains(r.Resized, half) {
+			if r := g.start(); r.MaxWidth != 80 || !slices.Contains(r.Resized, wide(36)) || slices.Contains(r.Resized, half) {
 				t.Errorf("after a restart it is %+v", r)
 			}
-			g.switchTo(wide(44))
+			g.switchTo(wide(36))
 		})
 	}
 }
@@ -54,7 +54,7 @@ func TestANewHostapdHasANewCeiling(t *testing.T) {
 	g := newRig(t)
 	g.options.StateDir = t.TempDir()
 	g.start()
-	g.switchTo(sized(wlan.Band5GHz, 36, 40))
+	g.switchTo(sized(wlan.Band5GHz, 40, 40))
 	g.stop()
 	g.must(os.Chtimes(filepath.Join(g.options.HostapdDir, home.Interface), time.Time{}, time.Unix(1, 0)))
 	if r := g.start(); r.MaxWidth != 40 {
@@ -66,7 +66,7 @@ func TestOn2GHzOnlyTheAgentsOwnNarrowingIsUndone(t *testing.T) {
 	g := newRig(t)
 	g.configure("ht_capab=[HT40+]")
 	g.device.Rules[2432] = nl80211.Rule{}
-	forty, twenty := sized(wlan.Band2GHz, 1, 40), sized(wlan.Band2GHz, 1, 20)
+	forty, twenty := sized(wlan.Band2GHz, 1, 40), sized(wlan.Band2GHz, 5, 20)
 	g.startHostapd()
 	g.moveTo(forty, modes)
 	g.start()
@@ -75,7 +75,7 @@ func TestOn2GHzOnlyTheAgentsOwnNarrowingIsUndone(t *testing.T) {
 	}
 	g.switchTo(forty)
 	g.moveTo(twenty, modes)
-	if r := await(g, func(r agent.Radio) bool { return r.Channel == twenty }); r.MaxWidth != 20 || r.Resized != nil {
+	if r := await(g, func(r agent.Radio) bool { return r.Channel == twenty }); r.MaxWidth != 20 || len(r.Resized) > 0 {
 		t.Errorf("narrowed by hostapd it is %+v", r)
 	}
 }
