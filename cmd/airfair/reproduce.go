@@ -92,7 +92,7 @@ func chooseExperiments(papers []string) ([]reproduce.Experiment, error) {
 
 // printResults prints a table for each paper, and then a tally.
 func printResults(w io.Writer, results []reproduce.Result) error {
-	tally := map[string]int{}
+	tally := map[reproduce.Verdict]int{}
 	for _, paper := range paperNames() {
 		own := slices.DeleteFunc(slices.Clone(results), func(r reproduce.Result) bool { return r.Paper != paper })
 		if len(own) == 0 {
@@ -100,18 +100,13 @@ func printResults(w io.Writer, results []reproduce.Result) error {
 		}
 		var notes []string
 		t := newTable(w)
-		fmt.Fprintf(t, "%s\tPUBLISHED\tOURS\tHOLDS\tTEST\n", strings.ToUpper(paper))
+		fmt.Fprintf(t, "%s\tPUBLISHED\tOURS\tVERDICT\tTEST\n", strings.ToUpper(paper))
 		for _, r := range own {
-			published, verdict := "-", "-"
+			published, verdict := "-", string(r.Verdict())
 			if v, ok := r.Published.Get(); ok {
 				published = fmt.Sprintf("%.7g", v)
 			}
-			if holds, ok := r.Holds.Get(); ok && holds {
-				verdict = "yes"
-			} else if ok {
-				verdict = "NO"
-			}
-			tally[verdict]++
+			tally[r.Verdict()]++
 			if r.Note != "" {
 				if !slices.Contains(notes, r.Note) {
 					notes = append(notes, r.Note)
@@ -128,7 +123,8 @@ func printResults(w io.Writer, results []reproduce.Result) error {
 		}
 		fmt.Fprintln(w)
 	}
-	_, err := fmt.Fprintf(w, "Hold: %d. Do not hold: %d. Nothing to compare with: %d.\n", tally["yes"], tally["NO"], tally["-"])
+	_, err := fmt.Fprintf(w, "Within 15%% of the published figure: %d. Only the direction agrees: %d. Fail: %d. Nothing to compare with: %d.\n",
+		tally[reproduce.Figure], tally[reproduce.Direction], tally[reproduce.Fails], tally[reproduce.None])
 	return err
 }
 

@@ -34,6 +34,8 @@ func TestReproduceShowsWhatDoesNotHold(t *testing.T) {
 		reproduce.Within("close", 1, 1.01, 0.1),
 		reproduce.Within("far", 1, 2, 0.1).Otherwise("a misprint"),
 		reproduce.Measured("plotted", 3),
+		reproduce.Between("loose", 1, 1.2, 0.5, 2),
+		reproduce.Claim("said", 4, true, "rises"),
 	}
 	for i := range results {
 		results[i].Paper = "li"
@@ -42,8 +44,9 @@ func TestReproduceShowsWhatDoesNotHold(t *testing.T) {
 	if err := printResults(&out, results); err != nil {
 		t.Fatal(err)
 	}
-	const want = "LI PUBLISHED OURS HOLDS TEST close 1 1.01 yes ±0.1 far 1 2 NO [1] ±0.1 plotted - 3 - " +
-		"[1] a misprint Hold: 1. Do not hold: 1. Nothing to compare with: 1."
+	const want = "LI PUBLISHED OURS VERDICT TEST close 1 1.01 figure ±0.1 far 1 2 fails [1] ±0.1 plotted - 3 none " +
+		"loose 1 1.2 direction 0.5 to 2 said - 4 direction rises [1] a misprint " +
+		"Within 15% of the published figure: 1. Only the direction agrees: 2. Fail: 1. Nothing to compare with: 1."
 	if got := strings.Join(strings.Fields(out.String()), " "); got != want {
 		t.Errorf("got\n%s", out.String())
 	}

@@ -60,9 +60,9 @@ func TestVerdicts(t *testing.T) {
 
 func TestHoldsIsNullWithoutAPublishedFigure(t *testing.T) {
 	for want, r := range map[string]Result{
-		`{"paper":"","item":"x","published":1,"ours":2,"holds":false,"tolerance":"±0.5"}`:                    Within("x", 1, 2, 0.5),
-		`{"paper":"","item":"x","published":null,"ours":2,"holds":null,"tolerance":"y","claim_holds":false}`: Claim("x", 2, false, "y"),
-		`{"paper":"","item":"x","published":null,"ours":2,"holds":null}`:                                     Measured("x", 2),
+		`{"paper":"","item":"x","published":1,"ours":2,"holds":false,"tolerance":"±0.5","verdict":"fails"}`:                    Within("x", 1, 2, 0.5),
+		`{"paper":"","item":"x","published":null,"ours":2,"holds":null,"tolerance":"y","claim_holds":false,"verdict":"fails"}`: Claim("x", 2, false, "y"),
+		`{"paper":"","item":"x","published":null,"ours":2,"holds":null,"verdict":"none"}`:                                      Measured("x", 2),
 	} {
 		if got, err := json.Marshal(r); err != nil || string(got) != want {
 			t.Errorf("got %s, %v; want %s", got, err, want)

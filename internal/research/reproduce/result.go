@@ -72,14 +72,44 @@ func (r Result) Otherwise(reason string) Result {
 // Fails reports whether r was tested and does not hold.
 func (r Result) Fails() bool { return !r.Holds.Or(true) }
 
-// MarshalJSON keeps "holds" null where the paper gives no figure. The verdict on
+// A Verdict says how far a result agrees with its paper.
+type Verdict string
+
+// The verdicts.
+const (
+	// Figure means that it holds, and is within 15% of the published number.
+	Figure Verdict = "figure"
+	// Direction means that it holds only as an order, a trend or a wider range.
+	Direction Verdict = "direction"
+	Fails     Verdict = "fails"
+	// None means that the paper has nothing to compare with.
+	None Verdict = "none"
+)
+
+// Verdict keeps matched figures apart from matched directions, which Holds does not.
+func (r Result) Verdict() Verdict {
+	const near = 0.15
+	holds, tested := r.Holds.Get()
+	switch published, given := r.Published.Get(); {
+	case !tested:
+		return None
+	case !holds:
+		return Fails
+	case given && math.Abs(r.Ours-published) <= near*math.Abs(published):
+		return Figure
+	}
+	return Direction
+}
+
+// MarshalJSON keeps "holds" null where the paper gives no figure. The outcome of
 // a claim in words, or on a plot, then goes into "claim_holds".
 func (r Result) MarshalJSON() ([]byte, error) {
 	type fields Result
 	out := struct {
 		fields
 		ClaimHolds wlan.Maybe[bool] `json:"claim_holds,omitzero"`
-	}{fields: fields(r)}
+		Verdict    Verdict          `json:"verdict"`
+	}{fields: fields(r), Verdict: r.Verdict()}
 	if _, ok := r.Published.Get(); !ok {
 		out.Holds, out.ClaimHolds = wlan.Maybe[bool]{}, r.Holds
 	}
