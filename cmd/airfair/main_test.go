@@ -74,7 +74,7 @@ func TestTuneReachesThePlanAndTheAgents(t *testing.T) {
 		"clients": [{"name": "c", "x": -2, "y": 0}, {"name": "d", "x": 34, "y": 0}]}`), 0o600); err != nil {
 		t.Fatal(err)
 	}
-	for want, args := range map[string][]string{`"tx_dbm"`: {"plan", "--json"}, "20 → ": {"sim", "--duration", "1h", "--clients", "ideal"}} {
+	for want, args := range map[string][]string{`"tx_dbm"`: {"plan", "--json"}, "20 →": {"sim", "--duration", "1h", "--clients", "ideal"}} {
 		plain, _, _ := airfair(t, append(args, path)...)
 		tuned, errs, _ := airfair(t, append(args, path, "--tune", "channel,power")...)
 		if strings.Contains(plain, want) || !strings.Contains(tuned, want) {

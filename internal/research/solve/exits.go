@@ -31,7 +31,8 @@ type crowd struct {
 func (f *flow) join(client int, to option) {
 	f.held[client] = to
 	f.taken[to.place]++
-	members := append(f.members[to.place], client)
+	members := f.members[to.place]
+	members = append(members, client)
 	if f.crowds[to.place] == nil && len(members) > crowded {
 		f.crowds[to.place] = &crowd{index: map[int]int{}}
 	}
