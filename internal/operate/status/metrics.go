@@ -68,6 +68,7 @@ func (r Report) Metrics() []byte {
 	e.single("build_info", "The release of apagent.", 1, "version", r.Version)
 	e.single("uptime_seconds", "Time since the agent started.", r.Uptime.Seconds())
 	e.single("peers", "Other live boxes in the mesh.", float64(len(r.Peers)))
+	e.single("peers_missing", "APs that were peers and have gone.", float64(len(r.Missing)))
 	e.single("overrides", "Pauses, pins and the like that were set at run time.", float64(len(r.Overrides)))
 	e.family("faults", "Lasting faults, which apagent status explains.")
 	for _, level := range []health.Level{health.Warning, health.Failure} {

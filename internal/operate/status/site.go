@@ -5,6 +5,7 @@ import (
 
 	"airfair/internal/operate/health"
 	"airfair/internal/operate/override"
+	"airfair/wlan"
 )
 
 // A Site is every box that one of them can reach, itself first.
@@ -20,9 +21,17 @@ type Box struct {
 	Radios []Radio          `json:"radios"`
 	Faults []health.Finding `json:"faults"`
 	// Notes describes its overrides.
-	Notes []string `json:"notes"`
+	Notes     []string            `json:"notes"`
+	Overrides []override.Override `json:"overrides,omitempty"`
 	// Experiments says whether it has opted in to them.
 	Experiments bool `json:"experiments"`
+	// Missing is as in a [Report].
+	Missing []Missing `json:"missing,omitempty"`
+
+	// The rest is personal, and comes only on request. Departed lists the clients of the last day that have left.
+	Hosts    []Host   `json:"hosts,omitempty"`
+	Departed []Visit  `json:"departed,omitempty"`
+	History  *History `json:"history,omitempty"`
 }
 
 // A Question is what one box asks of another, in JSON. The answer is a [Box].
@@ -33,6 +42,11 @@ type Question struct {
 	// Brief leaves out the radios, and Hearing adds their measurements.
 	Brief   bool `json:"brief,omitempty"`
 	Hearing bool `json:"hearing,omitempty"`
+	// Names asks for hosts and departed clients, and HistoryOf for the history of a radio or a client.
+	Names     bool     `json:"names,omitempty"`
+	HistoryOf wlan.MAC `json:"history_of,omitzero"`
+	// Forget has the addresses of missing APs that are gone for good.
+	Forget []string `json:"forget,omitempty"`
 }
 
 // Note says what an override does, and for how long.

@@ -17,9 +17,11 @@ type Report struct {
 	Uptime  time.Duration `json:"uptime_ns"`
 	Mesh    Mesh          `json:"mesh"`
 	// Peers lists the other live boxes.
-	Peers  []Peer           `json:"peers"`
-	Radios []Radio          `json:"radios"`
-	Faults []health.Finding `json:"faults"`
+	Peers []Peer `json:"peers"`
+	// Missing lists the APs that were peers and have gone.
+	Missing []Missing        `json:"missing"`
+	Radios  []Radio          `json:"radios"`
+	Faults  []health.Finding `json:"faults"`
 	// Overrides lists what was set at run time.
 	Overrides []override.Override `json:"overrides"`
 	// Page is the address of the status page, if it is served.

@@ -80,6 +80,7 @@ func (r Report) Text() string {
 		p.WriteString("\n" + Findings(r.Faults))
 	}
 	p.mesh(r.Mesh, r.Peers)
+	p.missing(r.Missing)
 	for _, radio := range r.Radios {
 		p.radio(radio, slices.ContainsFunc(r.Overrides, func(o override.Override) bool {
 			return o.Kind == override.Pause && (o.Radio == "" || o.Radio == radio.Interface)
