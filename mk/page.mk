@@ -1,8 +1,8 @@
 .PHONY: page
 
 # With SHOTS=DIR it also saves pictures of the page, such as the README's.
-page: ## test the status page in headless Chromium
+page: ## test the status page and the view for LuCI in headless Chromium
 	@scripts/need chromium
-	$(GO) test -tags page -count 1 -run '^TestPage' ./internal/ap/daemon $(if $(SHOTS),-v -shots $(abspath $(SHOTS)))
+	$(GO) test -tags page -count 1 -parallel 12 -run '^TestPage' ./internal/ap/daemon $(if $(SHOTS),-v -shots $(abspath $(SHOTS)))
 
 test: page

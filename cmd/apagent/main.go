@@ -13,6 +13,7 @@ import (
 
 	"airfair/internal/ap/daemon"
 	"airfair/internal/ap/footprint"
+	"airfair/internal/ap/names"
 	"airfair/internal/ap/radio"
 	"airfair/internal/ap/rivals"
 	"airfair/internal/mesh/sitekey"
@@ -93,7 +94,7 @@ func run(fs *pflag.FlagSet) cli.Action {
 		}
 		log, level := cli.NewLogger(stderr, settings.Config)
 		return daemon.Run(ctx, settings, daemon.Options{
-			Reload: load, Hangup: hangup, Log: log, Level: level,
+			Reload: load, Hangup: hangup, Log: log, Level: level, Names: names.System(),
 			Watch: func(ctx context.Context, found func(daemon.Radio)) error {
 				return radio.Watch(ctx, radioOptions(settings.Config, log), func(r *radio.Radio) { found(r) })
 			},

@@ -41,6 +41,18 @@ func overrideCommands() []cli.Command {
 		change("include", "MAC", override.Exclude, true, "end an exclusion", roams),
 		change("weight", "MAC WEIGHT", override.Weigh, false, "set a client's claim on the air",
 			"WEIGHT is from 0.01 to 100, or \""+override.NoWeight+"\" to end it. "+roams+lasts+"[client_weights]."),
+		{Name: "forget", Args: "AP", Summary: "stop listing a missing AP", Details: "AP is its name or address, as status shows it. " + roams, Setup: forget},
+	}
+}
+
+func forget(fs *pflag.FlagSet) cli.Action {
+	call := running.Flags(fs)
+	return func(ctx context.Context, stdout, _ io.Writer) error {
+		var outcome string
+		if err := call(ctx, control.Request{Command: control.Forget, Args: fs.Args()}, &outcome); err != nil {
+			return err
+		}
+		return cli.Write(stdout, outcome)
 	}
 }
 

@@ -14,6 +14,7 @@ import (
 	"time"
 
 	"airfair/agent"
+	"airfair/internal/ap/names"
 	"airfair/internal/mesh"
 	"airfair/internal/mesh/sitekey"
 	"airfair/internal/operate/config"
@@ -57,6 +58,8 @@ type Options struct {
 	Log   *slog.Logger
 	// Level, if set, follows the settings.
 	Level *slog.LevelVar
+	// Names, if set, finds the names of clients.
+	Names *names.Finder
 }
 
 type daemon struct {
@@ -71,6 +74,7 @@ type daemon struct {
 	traceErr error
 	// expiry fires when the time of an override is up.
 	expiry *time.Timer
+	past   memory
 
 	mu       sync.Mutex
 	settings Settings
@@ -121,6 +125,7 @@ func Run(ctx context.Context, settings Settings, opts Options) error {
 	wg.Go(func() { server.Serve(ctx, d.answer) })
 	wg.Go(func() { d.mesh.Run(ctx) })
 	wg.Go(func() { d.desk.Run(ctx, d.answerPeer) })
+	wg.Go(func() { d.remember(ctx) })
 	if settings.HTTP.IsValid() {
 		wg.Go(func() { d.servePage(ctx) })
 	}

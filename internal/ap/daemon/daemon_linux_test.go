@@ -15,6 +15,7 @@ import (
 	"time"
 
 	"airfair/agent"
+	"airfair/internal/ap/names"
 	"airfair/internal/mesh"
 	"airfair/internal/mesh/sitekey"
 	"airfair/internal/operate/config"
@@ -54,6 +55,7 @@ func startWith(t *testing.T, radio Radio, key sitekey.Key, extra string) *rig {
 	wg.Go(func() {
 		err := Run(ctx, settings, Options{
 			Reload: r.load, Hangup: r.hangup, Log: slog.New(slog.NewTextHandler(&r.log, nil)),
+			Names: &names.Finder{Root: os.DirFS(r.dir), Reverse: func(context.Context, string) ([]string, error) { return nil, os.ErrNotExist }},
 			Watch: func(ctx context.Context, found func(Radio)) error {
 				found(radio)
 				<-ctx.Done()

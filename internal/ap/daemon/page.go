@@ -9,11 +9,14 @@ import (
 	"airfair/internal/operate/health"
 	"airfair/internal/operate/status"
 	"airfair/internal/operate/web"
+	"airfair/wlan"
 )
 
 const (
 	// siteKept and metricsKept are how long one answer serves all who ask.
 	siteKept, metricsKept = 3 * time.Second, time.Second
+	// historyPause is the least time between two questions about the history.
+	historyPause = 250 * time.Millisecond
 	// listenAgain is the pause after the page's address could not be had.
 	listenAgain = 5 * time.Second
 )
@@ -21,9 +24,21 @@ const (
 // servePage serves the page and the metrics until ctx ends. It waits for an
 // address that is late or taken.
 func (d *daemon) servePage(ctx context.Context) {
+	var turn sync.Mutex
 	source := web.Source{
 		Site:    cached(siteKept, func() []byte { return d.site(ctx, status.Question{}) }),
 		Metrics: cached(metricsKept, func() []byte { return d.report(ctx, false).Metrics() }),
+		Names:   cached(siteKept, func() []byte { return d.site(ctx, status.Question{Brief: true, Names: true}) }),
+		History: func(id wlan.MAC) []byte {
+			turn.Lock()
+			defer time.AfterFunc(historyPause, turn.Unlock)
+			return d.site(ctx, status.Question{Brief: true, HistoryOf: id})
+		},
+		Personal: func() bool {
+			d.mu.Lock()
+			defer d.mu.Unlock()
+			return d.settings.HTTPPersonal
+		},
 	}
 	for first := true; ctx.Err() == nil; first = false {
 		l, err := net.ListenTCP("tcp", net.TCPAddrFromAddrPort(d.initial.HTTP))

@@ -12,6 +12,7 @@ import (
 	"airfair/internal/operate/health"
 	"airfair/internal/operate/status"
 	"airfair/internal/operate/version"
+	"airfair/wlan"
 )
 
 // reportTime is how long a report waits for the agents, within the control
@@ -26,6 +27,16 @@ func (d *daemon) answer(ctx context.Context, req control.Request) (any, error) {
 		return json.RawMessage(d.site(ctx, status.Question{Hearing: true})), nil
 	case req.Command == control.Overview:
 		return json.RawMessage(d.site(ctx, status.Question{})), nil
+	case req.Command == control.Names:
+		return json.RawMessage(d.site(ctx, status.Question{Brief: true, Names: true})), nil
+	case req.Command == control.History && len(req.Args) == 1:
+		id, err := wlan.ParseMAC(req.Args[0])
+		if err != nil {
+			return nil, err
+		}
+		return json.RawMessage(d.site(ctx, status.Question{Brief: true, HistoryOf: id})), nil
+	case req.Command == control.Forget && len(req.Args) == 1:
+		return d.forget(ctx, req.Args[0])
 	case req.Command == control.Change && req.Change != nil:
 		return d.order(ctx, *req.Change)
 	}
@@ -82,7 +93,7 @@ func (d *daemon) report(ctx context.Context, hearing bool) status.Report {
 	}
 	return status.Report{
 		Name: settings.Name, Version: version.String(), Uptime: time.Since(d.started),
-		Mesh: d.mesh.Status(), Peers: d.peers(), Radios: radios, Overrides: overrides, Page: page,
+		Mesh: d.mesh.Status(), Peers: d.peers(), Missing: d.missing(), Radios: radios, Overrides: overrides, Page: page,
 		Faults: slices.DeleteFunc(faults, func(f health.Finding) bool { return f.Level == health.OK }),
 	}
 }

@@ -27,11 +27,11 @@ func (d *daemon) box(ctx context.Context, q status.Question) status.Box {
 	d.mu.Lock()
 	box := status.Box{Name: d.settings.Name, Experiments: d.settings.Experiments, Notes: []string{}}
 	d.mu.Unlock()
-	if q.Brief {
+	if d.recall(ctx, q, &box); q.Brief {
 		return box
 	}
 	r := d.report(ctx, q.Hearing)
-	box.Radios, box.Faults = r.Radios, r.Faults
+	box.Radios, box.Faults, box.Missing, box.Overrides = r.Radios, r.Faults, r.Missing, r.Overrides
 	for _, o := range r.Overrides {
 		box.Notes = append(box.Notes, status.Note(o))
 	}
@@ -68,6 +68,9 @@ func (d *daemon) answerPeer(ctx context.Context, question []byte) []byte {
 	default:
 		err = errors.New("only its own operator may pause or pin it")
 	}
+	for _, address := range q.Forget {
+		d.forgetHere(address)
+	}
 	q.Brief = q.Brief || err != nil
 	box := d.box(ctx, q)
 	if err != nil {
@@ -80,12 +83,13 @@ func (d *daemon) answerPeer(ctx context.Context, question []byte) []byte {
 	return raw
 }
 
-// askPeers returns a [status.Box] in JSON for each peer that has a radio.
+// askPeers returns a [status.Box] in JSON for each other AP. A peer without a radio
+// is an AP whose hostapd is down if it answers with a name, and otherwise an operator's tool.
 func (d *daemon) askPeers(ctx context.Context, q status.Question) [][]byte {
 	ctx, cancel := context.WithTimeout(ctx, askTime)
 	defer cancel()
 	question, _ := json.Marshal(q) // A checked change always encodes.
-	peers := slices.DeleteFunc(d.mesh.Peers(), func(p mesh.Peer) bool { return len(p.Radios) == 0 })
+	peers := d.mesh.Peers()
 	answers := make([][]byte, len(peers))
 	slots := make(chan struct{}, askers)
 	var size atomic.Int64
@@ -96,6 +100,8 @@ func (d *daemon) askPeers(ctx context.Context, q status.Question) [][]byte {
 			defer func() { <-slots }()
 			raw, err := d.desk.Ask(ctx, p.Address, question)
 			switch {
+			case !d.isAP(p) && (err != nil || decodeBox(raw).Name == ""):
+				return
 			case err != nil:
 			case !json.Valid(raw) || raw[0] != '{':
 				err = errors.New("its answer is malformed")
@@ -108,7 +114,7 @@ func (d *daemon) askPeers(ctx context.Context, q status.Question) [][]byte {
 		})
 	}
 	wg.Wait()
-	return answers
+	return slices.DeleteFunc(answers, func(raw []byte) bool { return raw == nil })
 }
 
 // site returns a [status.Site] in JSON. It passes the peers' answers on as they

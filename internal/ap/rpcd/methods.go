@@ -25,6 +25,9 @@ func methods() map[string]method {
 	return map[string]method{
 		"status":  {do: relay(control.Status)},
 		"site":    {do: relay(control.Overview)},
+		"names":   {do: relay(control.Names)},
+		"history": {required: mac, do: relay(control.History, "mac")},
+		"forget":  {required: []string{"ap"}, do: Plugin.forget},
 		"check":   {do: Plugin.check},
 		"pause":   {optional: []string{"radio", "for"}, do: change(override.Pause, false)},
 		"resume":  {optional: radio, do: change(override.Pause, true)},
@@ -59,10 +62,15 @@ func (p Plugin) ask(ctx context.Context, req control.Request, result any) error 
 	return err
 }
 
-func relay(command string) func(Plugin, context.Context, arguments) (any, error) {
-	return func(p Plugin, ctx context.Context, _ arguments) (any, error) {
+// relay passes on a command with the named arguments.
+func relay(command string, names ...string) func(Plugin, context.Context, arguments) (any, error) {
+	return func(p Plugin, ctx context.Context, args arguments) (any, error) {
+		req := control.Request{Command: command}
+		for _, name := range names {
+			req.Args = append(req.Args, args[name])
+		}
 		var answer json.RawMessage
-		err := p.ask(ctx, control.Request{Command: command}, &answer)
+		err := p.ask(ctx, req, &answer)
 		return answer, err
 	}
 }
@@ -77,6 +85,12 @@ func change(kind override.Kind, lift bool) func(Plugin, context.Context, argumen
 		err = p.ask(ctx, control.Request{Command: control.Change, Change: &c}, &said)
 		return outcome{strings.TrimSpace(said)}, err
 	}
+}
+
+func (p Plugin) forget(ctx context.Context, args arguments) (any, error) {
+	var said string
+	err := p.ask(ctx, control.Request{Command: control.Forget, Args: []string{args["ap"]}}, &said)
+	return outcome{strings.TrimSpace(said)}, err
 }
 
 func (p Plugin) check(ctx context.Context, _ arguments) (any, error) {

@@ -66,7 +66,7 @@ func echo(_ context.Context, req control.Request) (any, error) {
 	if c := req.Change; c != nil {
 		return fmt.Sprintf("%v for %v lift %v\n", c.Override, c.For, c.Lift), nil
 	}
-	return map[string]string{"asked": req.Command}, nil
+	return map[string]string{"asked": req.Command + strings.Join(req.Args, " ")}, nil
 }
 
 func TestCallsReachTheAgent(t *testing.T) {
@@ -74,6 +74,8 @@ func TestCallsReachTheAgent(t *testing.T) {
 	r.serve(echo)
 	r.expect("status", "", `{"asked":"status"}`)
 	r.expect("site", `{"ubus_rpc_session":"0"}`, `{"asked":"overview"}`)
+	r.expect("names", "", `{"asked":"names"}`)
+	r.expect("history", `{"mac":"02:00:00:00:00:01"}`, `{"asked":"history02:00:00:00:00:01"}`)
 	r.expect("pause", `{"radio":null}`, `{"message":"every radio is paused and only observes for 0s lift false"}`)
 	r.expect("resume", `{"radio":"phy0-ap0"}`, "phy0-ap0 is paused and only observes for 0s lift true")
 	r.expect("pin", `{"radio":"phy0-ap0","for":"2h"}`, "phy0-ap0 is pinned to its channel for 2h0m0s lift false")
@@ -171,7 +173,7 @@ func TestEveryMethodHasItsRights(t *testing.T) {
 	}
 	read, write := groups["luci-app-airfair"].Read.Ubus["airfair"], groups["luci-app-airfair"].Write.Ubus["airfair"]
 	for name := range listed {
-		harmless := name == "status" || name == "site" || name == "check"
+		harmless := slices.Contains([]string{"status", "site", "names", "history", "check"}, name)
 		if slices.Contains(read, name) != harmless || slices.Contains(write, name) == harmless {
 			t.Errorf("%s has the wrong rights", name)
 		}

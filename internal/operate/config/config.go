@@ -53,6 +53,8 @@ type Config struct {
 
 	// HTTP is where the status page and the metrics are served, if it is set.
 	HTTP netip.AddrPort
+	// HTTPPersonal lets the page show names and history beyond loopback.
+	HTTPPersonal bool
 	// Experiments lets whoever has the site key set the mode and policy for a while.
 	Experiments bool
 	Trace       Trace

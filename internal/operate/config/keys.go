@@ -89,6 +89,8 @@ func boxSettings() []setting.Setting[Config] {
 			func(c *c) *LogFormat { return &c.LogFormat }, setting.OneOf(LogText, LogJSON, LogSyslog)),
 		setting.Value("http", "serve the status page and /metrics on `IP[:PORT]`, such as 127.0.0.1:8946 (default off)",
 			func(c *c) *netip.AddrPort { return &c.HTTP }, parseHTTP),
+		setting.Bool("http_personal", "let the page show clients' names and the history to other machines too",
+			func(c *c) *bool { return &c.HTTPPersonal }),
 		setting.Bool("experiments", "let airfair experiment set this AP's mode and policy for a while",
 			func(c *c) *bool { return &c.Experiments }),
 		setting.Path("trace", "record events and actions in `FILE`, for airfair replay",

@@ -37,6 +37,9 @@ const (
 	Change = "change" // make [Request.Change], and say in words what came of it
 	// Overview is [Site] without the measurements, as the page shows it.
 	Overview = "overview"
+	Names    = "names"   // every box, with the names that it knows and the clients that have left
+	History  = "history" // every box, with its history of the radio or client whose address is the argument
+	Forget   = "forget"  // drop the missing AP whose name or address is the argument
 )
 
 // ErrNoAgent says that no agent listens.

@@ -6,7 +6,7 @@ package web
 import (
 	"bufio"
 	"context"
-	_ "embed"
+	"embed"
 	"fmt"
 	"io"
 	"net"
@@ -15,6 +15,8 @@ import (
 	"strings"
 	"sync"
 	"time"
+
+	"airfair/wlan"
 )
 
 const (
@@ -33,12 +35,20 @@ var (
 	css string
 	//go:embed page.js
 	script string
+	// drawing is the code that the page shares with the view in LuCI.
+	//go:embed draw
+	drawing embed.FS
 )
 
 // A Source has what the server shows. Several calls may run at once.
 type Source struct {
 	// Site returns a status.Site in JSON, and Metrics Prometheus's text.
 	Site, Metrics func() []byte
+	// Names and History return a status.Site with what is personal. They serve
+	// other machines only while Personal says so.
+	Names    func() []byte
+	History  func(of wlan.MAC) []byte
+	Personal func() bool
 }
 
 // Serve answers on l until ctx ends, and closes it.
@@ -61,12 +71,18 @@ func Serve(ctx context.Context, l net.Listener, source Source) {
 	}
 }
 
-type request struct{ method, path, host string }
+type request struct {
+	method, path, query, host string
+	// loopback says that it comes from this box.
+	loopback bool
+}
 
 type response struct {
 	status, kind string
 	body         []byte
 }
+
+const success = "200 OK"
 
 func refusal(status, text string) response {
 	return response{status, "text/plain", []byte(text + "\n")}
@@ -84,6 +100,8 @@ func (s Source) converse(ctx context.Context, c net.Conn) {
 	}
 	res := refusal("400 Bad Request", "The request is malformed or too long.")
 	if ok {
+		from, isTCP := c.RemoteAddr().(*net.TCPAddr)
+		req.loopback = isTCP && from.IP.IsLoopback()
 		res = s.answer(req)
 	}
 	head := fmt.Sprintf("HTTP/1.1 %s\r\nContent-Type: %s; charset=utf-8\r\nContent-Length: %d\r\n", res.status, res.kind, len(res.body)) +
@@ -113,7 +131,7 @@ func readRequest(r io.Reader) (req request, ok bool) {
 	if len(words) != 3 || !strings.HasPrefix(words[2], "HTTP/1.") {
 		return req, false
 	}
-	req.path, _, _ = strings.Cut(words[1], "?")
+	req.path, req.query, _ = strings.Cut(words[1], "?")
 	for {
 		header, err := lines.ReadString('\n')
 		if err != nil || strings.TrimSpace(header) == "" {
@@ -126,24 +144,46 @@ func readRequest(r io.Reader) (req request, ok bool) {
 }
 
 func (s Source) answer(req request) response {
-	const ok = "200 OK"
 	switch {
 	case req.method != "GET" && req.method != "HEAD":
 		return refusal("405 Method Not Allowed", "This page is read-only.")
 	case req.path == "/metrics":
-		return response{ok, "text/plain; version=0.0.4", s.Metrics()}
+		return response{success, "text/plain; version=0.0.4", s.Metrics()}
 	case !local(req.host):
 		return refusal("421 Misdirected Request", "Call this AP by its address, or by a local name such as hall or hall.lan.")
 	case req.path == "/":
-		return response{ok, "text/html", []byte(html)}
+		return response{success, "text/html", []byte(html)}
 	case req.path == "/page.css":
-		return response{ok, "text/css", []byte(css)}
+		return response{success, "text/css", []byte(css)}
 	case req.path == "/page.js":
-		return response{ok, "text/javascript", []byte(script)}
+		return response{success, "text/javascript", []byte(script)}
 	case req.path == "/site.json":
-		return response{ok, "application/json", s.Site()}
+		return response{success, "application/json", s.Site()}
+	case req.path == "/names.json" || req.path == "/history.json":
+		return s.personal(req)
 	}
-	return refusal("404 Not Found", "There are /, /site.json and /metrics.")
+	file, err := drawing.ReadFile(strings.TrimPrefix(req.path, "/"))
+	switch {
+	case err != nil:
+		return refusal("404 Not Found", "There are /, /site.json, /names.json, /history.json and /metrics.")
+	case strings.HasSuffix(req.path, ".css"):
+		return response{success, "text/css", file}
+	}
+	return response{success, "text/javascript", file}
+}
+
+func (s Source) personal(req request) response {
+	if !req.loopback && !s.Personal() {
+		return refusal("403 Forbidden", "Names and history are personal. To see them from here, set http_personal on this AP.")
+	}
+	if req.path == "/names.json" {
+		return response{success, "application/json", s.Names()}
+	}
+	id, err := wlan.ParseMAC(strings.TrimPrefix(req.query, "of="))
+	if err != nil {
+		return refusal("400 Bad Request", "Name a radio or a client, as in /history.json?of=02:00:5e:10:00:01.")
+	}
+	return response{success, "application/json", s.History(id)}
 }
 
 // local reports whether no stranger can own a host name. One who could would
