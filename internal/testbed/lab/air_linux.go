@@ -86,6 +86,7 @@ type air struct {
 	mu      sync.Mutex
 	radios  []hwsim.Radio
 	signals map[link]wlan.DBm // nil while there is no medium
+	cuts    map[hwsim.Radio]wlan.DB
 }
 
 func (a *air) Radios() []hwsim.Radio {
@@ -98,7 +99,7 @@ func (a *air) Signal(from, to hwsim.Radio) wlan.DBm {
 	a.mu.Lock()
 	defer a.mu.Unlock()
 	if signal, ok := a.signals[link{from, to}]; ok {
-		return signal
+		return signal.Plus(-a.cuts[from])
 	}
-	return Near
+	return Near.Plus(-a.cuts[from])
 }

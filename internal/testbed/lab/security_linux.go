@@ -29,8 +29,14 @@ const (
 	WPA3FT
 )
 
+// Open has no key, which spares the guest the encryption of heavy traffic.
+const Open Security = -1
+
 // hostapdConfig returns the lines of hostapd.conf for one BSS.
 func (s Security) hostapdConfig(bssid wlan.MAC) []string {
+	if s == Open {
+		return nil
+	}
 	lines := []string{"wpa=2", "rsn_pairwise=CCMP"}
 	if s == WPA2 {
 		return append(lines, "wpa_key_mgmt=WPA-PSK", "wpa_psk="+PSK, "ieee80211w=1")
@@ -46,6 +52,9 @@ func (s Security) hostapdConfig(bssid wlan.MAC) []string {
 
 // supplicantConfig returns the lines for a network block of wpa_supplicant.conf.
 func (s Security) supplicantConfig() string {
+	if s == Open {
+		return "key_mgmt=NONE"
+	}
 	if s == WPA2 {
 		return "ieee80211w=1\npsk=" + PSK
 	}
