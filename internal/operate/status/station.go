@@ -53,7 +53,9 @@ func (p *page) station(s Station) {
 	p.linef("")
 	p.linef("Station %s: %s, mode %s, policy %s", s.Interface, state, s.Mode, s.Policy)
 	p.linef("  Why:     %s", s.Why)
-	if s.Supplicant != "" {
+	if s.Supplicant == "iwd" {
+		p.linef("  Roams:   through iwd")
+	} else if s.Supplicant != "" {
 		p.linef("  Roams:   through wpa_supplicant, by %s", s.Supplicant)
 	}
 	if s.Pool.IsValid() {

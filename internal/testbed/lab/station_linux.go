@@ -83,8 +83,7 @@ func (n *Node) newStation(radio phy, name string, mac wlan.MAC, network Network,
 
 	command := []string{"wpa_supplicant", "-i", name, "-c", n.WriteFile("/run/wpa_supplicant-"+name+".conf", config...)}
 	if setup.DBus {
-		n.Run("sh", "-c", "mkdir -p /run/dbus /var/lib/dbus && dbus-uuidgen --ensure")
-		s.await("the system bus", n.Start("dbus-daemon", "--system", "--nofork", "--nosyslog", "--print-address").Prints("unix:"))
+		n.startBus()
 		command = append(command, "-u")
 	}
 	sta := &Station{Node: n, phy: radio, Interface: name, MAC: mac, Supplicant: n.Start(command...)}
