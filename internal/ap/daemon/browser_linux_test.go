@@ -85,7 +85,7 @@ func (b *browser) listen(replies *bufio.Reader) {
 	}
 }
 
-// A tab is one page in a window of its own.
+// A tab is one page, which takes itself to be in view.
 type tab struct {
 	*browser
 	t       *testing.T
@@ -137,7 +137,7 @@ func (b *browser) open(t *testing.T, url string, width int) *tab {
 	t.Helper()
 	p := &tab{browser: b, t: t}
 	var ids struct{ TargetID, SessionID string }
-	p.call("Target.createTarget", params{"url": "about:blank", "newWindow": true}, &ids)
+	p.call("Target.createTarget", params{"url": "about:blank"}, &ids)
 	p.call("Target.attachToTarget", params{"targetId": ids.TargetID, "flatten": true}, &ids)
 	p.session = ids.SessionID
 	p.call("Page.enable", params{}, nil)

@@ -15,6 +15,7 @@ export function troubles(boxes, at) {
     listed.add(m.address);
     add("failure", m.name, " is missing", ` (${m.address}) is missing since ${clock(at - ms(m.for_ns))}, for ${age(ms(m.for_ns))}`, "check its power, its cable and its agent", m);
   }
+  const notes = new Map();
   for (const box of boxes) {
     if (box.error) add("failure", box.name, " cannot be shown", ` cannot be shown: ${box.error}`);
     for (const f of box.faults ?? []) {
@@ -24,8 +25,10 @@ export function troubles(boxes, at) {
       const explained = r.radar_check || box.faults?.some(f => f.subject.startsWith(`${r.interface}: `));
       if (!r.up && !explained) add("failure", r.name, " is down", " is down", "run apagent check on that AP");
     }
-    for (const note of box.notes ?? []) add("note", box.name, "", `: ${note}`);
+    for (const note of box.notes ?? []) notes.set(note, [...notes.get(note) ?? [], box.name]);
   }
+  // What is set for a client is set on every AP.
+  for (const [note, names] of notes) add("note", names.length > 1 && names.length === boxes.length ? "Every AP" : names.join(", "), "", `: ${note}`);
   return ["failure", "warning", "note"].flatMap(level => found.filter(t => t.level === level));
 }
 
