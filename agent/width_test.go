@@ -112,3 +112,9 @@ func TestKnobsAsText(t *testing.T) {
 		}
 	}
 }
+
+func TestWidthAloneStaysInItsBlockAndChangesThePrimary(t *testing.T) {
+	r := newRig(t, tuning(TuneWidth), 2, 2).onFiveGHz(36, 149)
+	r.run(time.Hour).wantWidths(40, 40)
+	r.wantChannels(40, 44)
+}

@@ -38,7 +38,7 @@ func (r *Radio) Cut() wlan.DB {
 func (r *Radio) choose() {
 	list, knobs := r.node.Settings.Channels, r.node.Settings.Knobs
 	allowed := func(c wlan.Channel) bool {
-		return list.Allows(c) && (knobs&core.ChannelKnob != 0 || c.Number == r.Channel.Number)
+		return list.Allows(c) && (knobs&core.ChannelKnob != 0 || c.Overlaps(r.Channel))
 	}
 	r.usedRadar = r.usedRadar || core.NeedsRadarCheck(r.Channel)
 	// A switch may have changed the width before the driver has listed the channels anew.
@@ -46,7 +46,7 @@ func (r *Radio) choose() {
 	for _, c := range slices.Concat(r.Usable, r.Resized) {
 		if r.MaxWidth == 0 || c.Width == r.Channel.Width {
 			same = append(same, c)
-		} else if allowed(c) {
+		} else if allowed(c) && c.Number != r.Channel.Number { // Linux may stop an AP that keeps its primary
 			others = append(others, c)
 		}
 	}
