@@ -59,15 +59,15 @@ linters:
             - {pkg: airfair/internal/ap/, desc: only the commands and the testbed use a daemon}
             - {pkg: airfair/internal/sta/, desc: only the commands and the testbed use a daemon}
         access-point:
-          files: ["${base-path}/cmd/apagent/**", "${base-path}/internal/ap/**", "!$test"]
+          files: ["${base-path}/*/apagent/**", "${base-path}/internal/ap/**", "!$test"]
           deny:
             - {pkg: airfair/internal/sta/, desc: an AP carries nothing of a station}
         station:
-          files: ["${base-path}/cmd/staagent/**", "${base-path}/internal/sta/**", "!$test"]
+          files: ["${base-path}/*/staagent/**", "${base-path}/internal/sta/**", "!$test"]
           deny:
             - {pkg: airfair/internal/ap/, desc: a station carries nothing of an AP}
         daemons:
-          files: ["${base-path}/cmd/apagent/**", "${base-path}/cmd/staagent/**", "${base-path}/internal/ap/**", "${base-path}/internal/sta/**", "${base-path}/internal/wpa/**", "${base-path}/internal/mesh/**", "${base-path}/internal/operate/**", "!$test"]
+          files: ["${base-path}/*/apagent/**", "${base-path}/*/staagent/**", "${base-path}/internal/ap/**", "${base-path}/internal/sta/**", "${base-path}/internal/wpa/**", "${base-path}/internal/mesh/**", "${base-path}/internal/operate/**", "!$test"]
           deny:
             - {pkg: airfair/internal/research/, desc: it is never part of a daemon}
             - {pkg: airfair/internal/testbed/, desc: it is never part of a daemon}
