@@ -30,7 +30,9 @@ type rig struct {
 	// surveyed keeps surveys working beside foreign networks.
 	surveyed bool
 	// pauses says which clients have nothing to send now. Without it, all take all that they can get.
-	pauses  func(wlan.MAC) bool
+	pauses func(wlan.MAC) bool
+	// garble changes each summary on its way to the others.
+	garble  func(*wire.Summary)
 	pending []func()
 }
 
@@ -213,6 +215,9 @@ func (r *rig) deliver(from *box, m *Message, to []wlan.MAC) {
 	decoded, err := Decode(m.Encode())
 	if err != nil {
 		r.t.Fatalf("%s sent what no peer reads: %v", from.cfg.Name, err)
+	}
+	if s := decoded.body.Carried(); s != nil && r.garble != nil {
+		r.garble(s)
 	}
 	for _, b := range r.boxes {
 		if !from.mute && !b.mute && (to == nil || slices.Contains(to, b.id)) {

@@ -83,7 +83,9 @@ type Station struct {
 	node   *core.Node
 	cfg    Config
 	policy *policy.Kind
-	out    outbox
+	// chooser is the policy's step for a client, and nil under the default policy.
+	chooser policy.Chooser
+	out     outbox
 
 	link      Associated
 	signal    smooth.Link
@@ -95,8 +97,6 @@ type Station struct {
 	heard        []*heardBSS
 	look         look
 	roaming      roaming
-	// transitions is the age of the cooling.
-	transitions float64
 
 	nextSample, nextTimer, nextReport time.Duration
 }
@@ -155,8 +155,13 @@ func (s *Station) configure(cfg Config) {
 	cfg = cfg.withIntervals()
 	s.cfg, s.policy = cfg, policy.Named(string(cfg.Policy))
 	s.node.Configure(cfg.settings())
+	s.startPolicy()
 	s.nextTimer = s.node.Now + gibbs.Timer(cfg.SteerInterval, s.node.Rand)
 	s.look.wake()
+}
+
+func (s *Station) startPolicy() {
+	s.chooser, _ = s.policy.New(s.policy.Name, s.policy.Cooling(s.cfg.Temperature, s.cfg.CoolingSteps)).(policy.Chooser)
 }
 
 func (s *Station) tick() {
@@ -222,7 +227,8 @@ func (s *Station) associated(l Associated) {
 	s.link = l
 	switch r := &s.roaming; {
 	case l.Network != was.Network:
-		s.heard, s.transitions, s.roaming = nil, 0, roaming{deadline: core.Never, moved: s.node.Now}
+		s.heard, s.roaming = nil, roaming{deadline: core.Never, moved: s.node.Now}
+		s.startPolicy()
 	case l.BSSID == was.BSSID:
 	case l.BSSID == r.target:
 		r.target, r.deadline, r.failures = wlan.MAC{}, core.Never, 0

@@ -6,8 +6,8 @@ import (
 	"slices"
 
 	"airfair/agent/internal/core"
+	"airfair/agent/internal/exchange"
 	"airfair/agent/internal/governor"
-	"airfair/agent/internal/policy"
 	"airfair/agent/internal/wire"
 	"airfair/beacon"
 	"airfair/gibbs"
@@ -18,16 +18,15 @@ const (
 	// stationMargin and firstLookMargin are the gain, in ln Mb/s, that is put down to
 	// noise: always, and at one reading of a signal.
 	stationMargin, firstLookMargin = 0.04, 0.12
-	// leastShare keeps the logarithm of an advertised share finite.
-	leastShare wlan.Share = 0.01
 )
 
 // A stationCell is a radio that a station hears, as it would be without the station.
 type stationCell struct {
 	*heardBSS
-	w, z  float64
-	busy  int
-	delay float64
+	// at is its place in the table.
+	at   int
+	w, z float64
+	busy int
 }
 
 // A stationChoice is a BSS that a station could be on.
@@ -74,83 +73,85 @@ func (c stationCell) demand() (d gibbs.Demand) {
 	return d
 }
 
-// cells lists the radios that the station hears, its own first.
-func (s *Station) cells(own *heardBSS, load float64) []stationCell {
-	var cells []stationCell
-	counted := min(load, float64(own.Summary.W))
-	for i, b := range append([]*heardBSS{own}, s.heard...) {
-		another := i > 0 && b.Network != s.link.Network && slices.ContainsFunc(cells, func(c stationCell) bool { // SSID of the same radio
-			return c.Channel == b.Channel && core.SameBox(c.BSSID, b.BSSID)
+// radios lists one BSS for each radio that the station hears, its own first.
+func (s *Station) radios(own *heardBSS) []*heardBSS {
+	list := []*heardBSS{own}
+	for _, b := range s.heard {
+		another := b.Network != s.link.Network && slices.ContainsFunc(list, func(o *heardBSS) bool { // SSID of the same radio
+			return o.Channel == b.Channel && core.SameBox(o.BSSID, b.BSSID)
 		})
-		if i > 0 && b == own || !b.link.Known() || another {
-			continue
+		if b != own && b.link.Known() && !another {
+			list = append(list, b)
 		}
-		c := stationCell{heardBSS: b}
+	}
+	return list
+}
+
+// exchange returns what the beacons of those radios tell, and the station as a client of the first.
+func (s *Station) exchange(radios []*heardBSS) (exchange.Table, exchange.Client) {
+	table := make(exchange.Table, len(radios))
+	client := exchange.Client{MAC: s.node.ID, Weight: wlan.Weight(s.load(radios[0].Summary)), Duty: s.duty(), Busy: s.busy()}
+	for n, b := range radios {
+		c := &table[n]
+		*c = exchange.Cell{ID: b.BSSID, Channel: b.Channel, Noise: gibbs.DefaultNoise, Foreign: b.Summary == nil}
 		if sum := b.Summary; sum != nil {
-			c.w, c.z, c.busy, c.delay = float64(sum.W), float64(sum.Z), sum.Busy, sum.Delay
+			c.W, c.Z, c.Busy, c.Delay, c.Share = sum.W, sum.Z, sum.Busy, sum.Delay, sum.Share
+		} else {
+			c.Load = b.Utilisation.Or(core.AssumedLoad)
 		}
-		if b == own {
-			if c.w -= counted; s.busy() {
-				c.busy, c.delay = max(0, c.busy-1), max(0, c.delay-float64(s.duty())/float64(b.cleanRate()))
+		for m, o := range radios {
+			if b.defers(o) {
+				c.Hears = append(c.Hears, gibbs.Signal{Radio: m, Power: gibbs.SenseThreshold})
 			}
 		}
-		if b == own || b.defers(own) {
-			c.z = max(c.w, c.z-counted)
-		}
-		cells = append(cells, c)
+		client.Hears = append(client.Hears, gibbs.Signal{Radio: n, Power: b.link.Signal()})
 	}
-	return cells
+	return table, client
+}
+
+// cells lists the radios as they would be without the station, and returns its weight.
+func (s *Station) cells(own *heardBSS) (cells []stationCell, w float64) {
+	radios := s.radios(own)
+	table, client := s.exchange(radios)
+	table.Leave(&client)
+	for n, c := range table {
+		cells = append(cells, stationCell{radios[n], n, float64(c.W), float64(c.Z), c.Busy})
+	}
+	return cells, float64(client.Weight)
 }
 
 func (b *heardBSS) cleanRate() wlan.Mbps {
-	return max(1, gibbs.Goodput(b.link.Signal(), gibbs.DefaultNoise, b.Channel.Width))
+	return exchange.CleanRate(b.link.Signal(), gibbs.DefaultNoise, b.Channel)
 }
 
-// choices rates the station's own BSS, and then the others that it may join.
+// choices rates the station's own BSS, and then the others that it may join, by the fair model.
 func (s *Station) choices() []stationChoice {
 	own := s.served()
 	if own == nil || !own.link.Known() {
 		return nil
 	}
-	w := s.load(own.Summary)
-	cells := s.cells(own, w)
+	cells, w := s.cells(own)
 	var choices []stationChoice
 	for i, c := range cells {
 		if i > 0 && (c.Network != s.link.Network || c.Summary == nil || s.node.Now < c.shunUntil || c.link.Signal() < gibbs.SenseThreshold) {
 			continue
 		}
-		goodput, share := float64(goodputAmong(cells, i)), float64(max(c.Summary.Share, leastShare))
+		goodput, share := float64(goodputAmong(cells, i)), float64(max(c.Summary.Share, exchange.LeastShare))
 		without, with := c.demand(), c.demand()
 		with.Add(s.duty(), 0)
 		airtime := with.Airtime(wlan.Weight(w/float64(s.duty())), wlan.Weight(c.w+w))
 		choice := stationChoice{stationCell: c, throughput: wlan.Mbps(goodput * share * float64(airtime)), undone: i > 0 && s.wouldReturn(c.heardBSS)}
-		switch s.policy.Station {
-		case policy.StationHouGupta, policy.StationHouGuptaApproximate:
-			choice.energy = -houGuptaWorth(cells, c, w, s.policy.Station == policy.StationHouGupta)
-		case policy.StationKauffmann:
-			// Equation 6: the others' delay for the station, and its own for them all.
-			choice.energy = (float64(c.busy+1)/goodput + c.delay) / share
-		default:
-			// Pauses leave the others more than their weights say. The radio sends for longer,
-			// and its contenders make room for its share.
-			pauses := (c.w+w)*math.Log(float64(with.Activity)) - c.w*math.Log(max(float64(without.Activity), min(c.w, 1), 1e-9))
-			choice.energy = growth(c.w, w) - pauses - w*math.Log(goodput*share) + float64(with.Activity-without.Activity)*(c.z-c.w)*math.Log1p(share)
-			if i > 0 {
-				noise := stationMargin + firstLookMargin/math.Sqrt(float64(min(c.link.Count(), own.link.Count())))
-				choice.price = governor.MovePrice(wlan.Weight(w), s.roaming.moves) + w*noise
-			}
+		// Pauses leave the others more than their weights say. The radio sends for longer,
+		// and its contenders make room for its share.
+		pauses := (c.w+w)*math.Log(float64(with.Activity)) - c.w*math.Log(max(float64(without.Activity), min(c.w, 1), 1e-9))
+		choice.energy = exchange.Growth(c.w, w) - pauses - w*math.Log(goodput*share) + float64(with.Activity-without.Activity)*(c.z-c.w)*math.Log1p(share)
+		if i > 0 {
+			noise := stationMargin + firstLookMargin/math.Sqrt(float64(min(c.link.Count(), own.link.Count())))
+			choice.price = governor.MovePrice(wlan.Weight(w), s.roaming.moves) + w*noise
 		}
 		choices = append(choices, choice)
 	}
 	return choices
-}
-
-// growth returns f(x + w) − f(x), with f(x) = x ln x.
-func growth(x, w float64) float64 {
-	if x <= 0 {
-		return w * math.Log(w)
-	}
-	return w*math.Log(x+w) + x*math.Log1p(w/x)
 }
 
 // goodputAmong predicts the station's link to one cell by the APs' own model. A
@@ -174,30 +175,4 @@ func goodputAmong(cells []stationCell, serving int) wlan.Mbps {
 	}
 	net := gibbs.Network{Error: core.SignalError, Radios: radios, Clients: []gibbs.Client{{Weight: 1, Hears: hears}}}
 	return gibbs.NewFair(&net).Goodput(0)
-}
-
-// houGuptaWorth returns what joining c adds to Hou and Gupta's utility, or if not
-// exact the station's own w ln r, both up to a constant. The contenders that the
-// station cannot hear count as one radio with the same z^n.
-func houGuptaWorth(cells []stationCell, c stationCell, w float64, exact bool) float64 {
-	worth := w * math.Log(float64(c.cleanRate()))
-	contend := func(theirs, z float64) {
-		if exact {
-			worth += growth(z-theirs, w) - growth(z, w)
-		} else {
-			worth += w * math.Log1p(-theirs/(z+w))
-		}
-	}
-	unheard := c.z - c.w
-	for _, o := range cells {
-		if o.Summary != nil && c.defers(o.heardBSS) {
-			unheard -= o.w
-			contend(o.w, o.z)
-		}
-	}
-	contend(max(0, unheard), c.z)
-	if exact {
-		return worth - growth(c.z, w)
-	}
-	return worth - w*math.Log(c.z+w)
 }

@@ -8,8 +8,8 @@ import (
 	"time"
 
 	"airfair/agent/internal/core"
+	"airfair/agent/internal/exchange"
 	"airfair/agent/internal/observe"
-	"airfair/agent/internal/policy"
 	"airfair/agent/internal/smooth"
 	"airfair/agent/internal/wire"
 	"airfair/gibbs"
@@ -184,7 +184,7 @@ func (s *Station) whyStays() string {
 		return s.link.Fixed
 	case s.served() == nil:
 		return "its AP is not heard to run airfair in auto mode, so it does nothing"
-	case s.policy.Station == policy.StationStays:
+	case s.policy.ChannelsOnly:
 		return "the policy chooses only channels"
 	case s.duty() < littleDuty:
 		return "it has too little to send for a move to matter"
@@ -196,6 +196,27 @@ func (s *Station) whyStays() string {
 	return ""
 }
 
+// choose picks among the choices, of which the first is where the station is.
+func (s *Station) choose(choices []stationChoice) stationChoice {
+	if s.chooser == nil {
+		energies := make([]float64, len(choices))
+		for i, c := range choices {
+			energies[i] = c.energy + c.price
+		}
+		return choices[gibbs.Transition(energies, 0, 0, s.node.Rand)]
+	}
+	table, client := s.exchange(s.radios(choices[0].heardBSS))
+	for _, c := range choices[1:] {
+		client.Options = append(client.Options, c.at)
+	}
+	cells, err := s.chooser.Choose(table, []exchange.Client{client}, s.node.Rand)
+	if err != nil {
+		s.node.Decide(s.policy.GaveUp(err))
+		return choices[0]
+	}
+	return choices[1+slices.Index(client.Options, cells[0])]
+}
+
 // transition takes one step of the sampler among the BSSes just heard. Under the
 // default policy a winner must win again after a pause, by when the beacons show
 // any other station that has had the same idea.
@@ -204,20 +225,12 @@ func (s *Station) transition(favourite wlan.MAC) {
 	if len(choices) < 2 || choices[0].BSSID != s.link.BSSID {
 		return
 	}
-	energies := make([]float64, len(choices))
-	for i, c := range choices {
-		energies[i] = c.energy + c.price
-	}
-	temperature := s.policy.Cooling(s.cfg.Temperature, s.cfg.CoolingSteps)(s.transitions)
-	s.transitions++
-	here, there := choices[0], choices[gibbs.Transition(energies, 0, temperature, s.node.Rand)]
+	here, there := choices[0], s.choose(choices)
+	touched := max(here.Summary.W+there.Summary.W, core.LeastWeight)
 	d := core.Decision{
 		Kind: core.Steering, What: fmt.Sprintf("roam from %v to %v", here.BSSID, there.BSSID),
-		Why: fmt.Sprintf("%s there, against %s here", there.describe(), here.describe()),
-	}
-	if s.policy.Station != policy.StationKauffmann {
-		touched := here.Summary.W + there.Summary.W
-		d.Predicted = wlan.Known(min(math.Expm1((here.energy-there.energy)/float64(max(touched, core.LeastWeight))), wire.MaxGain))
+		Why:       fmt.Sprintf("%s there, against %s here", there.describe(), here.describe()),
+		Predicted: wlan.Known(min(math.Expm1((here.energy-there.energy)/float64(touched)), wire.MaxGain)),
 	}
 	switch r := &s.roaming; {
 	case there.BSSID == here.BSSID:
@@ -227,7 +240,7 @@ func (s *Station) transition(favourite wlan.MAC) {
 			r.proposed = there.BSSID
 			s.node.Decide(d)
 		}
-	case s.policy.Station == policy.StationFair && there.BSSID != favourite:
+	case s.chooser == nil && there.BSSID != favourite:
 		// A small gain is gone once one station has taken it, and all on the radio see
 		// it. Each takes its turn less often, so that two seldom move at once.
 		ourTurn := here.energy-there.energy >= smallGain || s.node.Rand.IntN(max(here.Summary.Busy, 1)) == 0

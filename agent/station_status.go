@@ -48,6 +48,8 @@ func (s *Station) Status(now time.Duration) StationStatus {
 	better := slices.ContainsFunc(choices, func(c stationChoice) bool { return !c.undone && c.beats(choices[0]) })
 	switch {
 	case st.Why != "":
+	case s.chooser != nil && len(choices) > 1:
+		st.Why = "the policy chooses at each look"
 	case !better && s.whyNotWeaker(choices) != "":
 		st.Why = s.whyNotWeaker(choices)
 	case len(choices) < 2:

@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"airfair/agent/internal/core"
+	"airfair/agent/internal/exchange"
 	"airfair/beacon"
 	"airfair/gibbs"
 	"airfair/wlan"
@@ -114,15 +115,30 @@ func TestStationEnergiesAreTheAPs(t *testing.T) {
 		{Channel: a.Channel, Noise: gibbs.DefaultNoise, Unlisted: 4, UnlistedBusy: true},
 		{Channel: b.Channel, Noise: gibbs.DefaultNoise, Unlisted: 2, UnlistedBusy: true},
 	}, Clients: []gibbs.Client{{Weight: 1, Options: []int{1}, Hears: []gibbs.Signal{{Radio: 0, Power: a.Signal}, {Radio: 1, Power: b.Signal}}}}}
-	for policy, e := range map[PolicyName]gibbs.Energy{
-		Fair: gibbs.NewFair(&net), "hou-gupta": gibbs.NewHouGupta(&net, gibbs.HouGuptaModel{}),
-		"hou-gupta-approx": gibbs.NewHouGupta(&net, gibbs.HouGuptaModel{}).Approximate(),
+	l := newLaptop(Fair, a, b)
+	l.cfg.Mode = Observe
+	c := l.runFor(time.Hour).choices()
+	if got, want := c[1].energy-c[0].energy, gibbs.NewFair(&net).MoveDelta(0, 1); math.Abs(got-want) > 1e-6 || len(l.roams) > 0 {
+		t.Errorf("the station's difference is %v, the APs' %v; roams at %v", got, want, l.roams)
+	}
+	table, client := l.exchange(l.radios(l.served()))
+	table.Leave(&client)
+	got := exchange.HouGuptaClient(table, &client, 1) - exchange.HouGuptaClient(table, &client, 0)
+	if want := gibbs.NewHouGupta(&net, gibbs.HouGuptaModel{}).MoveDelta(0, 1); math.Abs(got-want) > 1e-6 {
+		t.Errorf("by Hou and Gupta the station's difference is %v, the network's %v", got, want)
+	}
+}
+
+func TestAStationDecidesByWhatBeaconsTell(t *testing.T) {
+	for policy, inflate := range map[PolicyName]func(*beacon.Summary){
+		"hou-gupta-greedy": func(s *beacon.Summary) { s.Z = 40 },
+		"kauffmann-greedy": func(s *beacon.Summary) { s.Delay = 1 },
 	} {
-		l := newLaptop(policy, a, b)
-		l.cfg.Mode = Observe
-		c := l.runFor(time.Hour).choices()
-		if got, want := c[1].energy-c[0].energy, e.MoveDelta(0, 1); math.Abs(got-want) > 1e-6 || len(l.roams) > 0 {
-			t.Errorf("%s: the station's difference is %v, the APs' %v; roams at %v", policy, got, want, l.roams)
+		here, there := cellOf(1, 1, -50, 3), cellOf(2, 6, -50, 1)
+		moves := len(newLaptop(policy, here, there).runFor(time.Hour).roams)
+		inflate(there.Summary)
+		if after := len(newLaptop(policy, here, there).runFor(time.Hour).roams); moves != 1 || after != 0 {
+			t.Errorf("%s: %d roams, and %d with the other number; want 1 and 0", policy, moves, after)
 		}
 	}
 }

@@ -110,7 +110,7 @@ func (c *Coordinator) consider(t governor.Timer) {
 	case c.trial != nil && t == governor.ChannelTimer:
 		c.judgeTrial()
 		return
-	case t == governor.SteerTimer && c.kind.Station == policy.StationStays,
+	case t == governor.SteerTimer && c.kind.ChannelsOnly,
 		!c.Seen.Radio.Up, !c.Seen.Scanner.Warm(), !c.kind.Restless && timers.Spent(t):
 		return
 	case !c.lock.Free(c.Node.Now) || c.anyUnsettled(c.publisher.Report().Neighbours):

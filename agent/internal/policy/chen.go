@@ -31,7 +31,7 @@ func chenKinds() (list []*Kind) {
 				Name:   "chen-" + c.short + "-" + at.suffix,
 				Does:   fmt.Sprintf("keeps a trial switch that lowers %s interference at %s", c.whose, at.where),
 				Source: "Chen et al. 2009, " + c.title, Needs: at.needs,
-				Lock: c.lock, Restless: true, Station: StationStays,
+				Lock: c.lock, Restless: true, ChannelsOnly: true,
 				New: func(name string, _ gibbs.Cooling) Policy { return chen{rule: rule, name: name} },
 			})
 		}

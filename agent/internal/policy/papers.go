@@ -1,6 +1,9 @@
 package policy
 
-import "airfair/gibbs"
+import (
+	"airfair/agent/internal/exchange"
+	"airfair/gibbs"
+)
 
 // The policies' own temperatures, in units of their clients' energy.
 const (
@@ -19,41 +22,33 @@ func samplerKinds() []*Kind {
 		houGupta, houGuptaNeeds   = "Hou and Gupta 2011, ", "802.11k and 802.11v, or a station agent, to move clients; airtime weights and CWmin for φ and p_n"
 		kauffmann, kauffmannNeeds = "Kauffmann et al. 2007, ", "802.11k and 802.11v, or a station agent, to move clients"
 	)
-	exact := func(net *gibbs.Network) gibbs.Energy { return gibbs.NewHouGupta(net, gibbs.HouGuptaModel{}) }
-	utility := sampling{channels: exact, clients: exact, scale: 1}
-	approximate := utility
-	approximate.clients = func(net *gibbs.Network) gibbs.Energy {
-		return gibbs.NewHouGupta(net, gibbs.HouGuptaModel{}).Approximate()
-	}
-	delay := sampling{
-		channels: func(net *gibbs.Network) gibbs.Energy { return gibbs.NewInterference(net, nil) },
-		clients:  func(net *gibbs.Network) gibbs.Energy { return gibbs.NewDelay(net, gibbs.DelayModel{}) },
-		scale:    kauffmannScale, reheats: true,
-	}
+	utility := sampling{channel: exchange.HouGuptaChannel, client: exchange.HouGuptaClient, scale: 1}
+	approximate := sampling{channel: exchange.HouGuptaChannel, client: exchange.HouGuptaApproximate, scale: 1}
+	delay := sampling{channel: exchange.KauffmannChannel, client: exchange.KauffmannClient, scale: kauffmannScale, reheats: true}
 	return []*Kind{
 		utility.kind(Kind{
 			Name: "hou-gupta", Does: "anneals channels and clients towards proportional fairness", Source: houGupta + "DP",
-			Needs: houGuptaNeeds, Access: true, Station: StationHouGupta, cooling: annealed(houGuptaHeat),
+			Needs: houGuptaNeeds, Access: true, cooling: annealed(houGuptaHeat),
 		}),
 		approximate.kind(Kind{
 			Name: "hou-gupta-approx", Does: "the same, with each client counting only its own throughput", Source: houGupta + "DP, approximate step",
-			Needs: houGuptaNeeds, Access: true, Station: StationHouGuptaApproximate, cooling: annealed(houGuptaHeat),
+			Needs: houGuptaNeeds, Access: true, cooling: annealed(houGuptaHeat),
 		}),
 		utility.kind(Kind{
 			Name: "hou-gupta-greedy", Does: "takes the best channel or AP at each step", Source: houGupta + "Greedy",
-			Needs: houGuptaNeeds, Access: true, Station: StationHouGupta,
+			Needs: houGuptaNeeds, Access: true,
 		}),
 		delay.kind(Kind{
 			Name: "kauffmann", Does: "anneals channels for least interference, and clients for least delay", Source: kauffmann + "algorithms 1 and 4",
-			Needs: kauffmannNeeds, Station: StationKauffmann, cooling: annealed(kauffmannHeat),
+			Needs: kauffmannNeeds, cooling: annealed(kauffmannHeat),
 		}),
 		delay.kind(Kind{
 			Name: "kauffmann-fixed", Does: "the same at a fixed temperature", Source: kauffmann + "algorithms 2 and 5",
-			Needs: kauffmannNeeds, Station: StationKauffmann, cooling: steady(kauffmannHeat / 4),
+			Needs: kauffmannNeeds, cooling: steady(kauffmannHeat / 4),
 		}),
 		delay.kind(Kind{
 			Name: "kauffmann-greedy", Does: "takes the best channel or AP at each step", Source: kauffmann + "algorithms 3 and 6",
-			Needs: kauffmannNeeds, Station: StationKauffmann,
+			Needs: kauffmannNeeds,
 		}),
 	}
 }

@@ -6,6 +6,8 @@ import (
 	"math/rand/v2"
 	"slices"
 
+	"airfair/agent/internal/core"
+	"airfair/agent/internal/exchange"
 	"airfair/agent/internal/governor"
 	"airfair/agent/internal/view"
 	"airfair/gibbs"
@@ -21,6 +23,13 @@ type Policy interface {
 	// Confirm is called under the lock, on fresh reports, with what Propose returned.
 	// It returns what is to be done, or nil.
 	Confirm(q Question, draft *view.Proposal) *view.Proposal
+}
+
+// A Chooser is a policy in which each client takes a step of its own, from what the radios tell. A radio
+// takes it for the clients that it steers, and a station's agent for itself.
+type Chooser interface {
+	// Choose returns a cell for each client.
+	Choose(t exchange.Table, clients []exchange.Client, rng *rand.Rand) ([]int, error)
 }
 
 // A Question is all that a policy may use.
@@ -48,6 +57,8 @@ type Answer struct {
 	// CWMin is 0 to leave the window alone, and Gain is what it should bring.
 	CWMin int
 	Gain  float64
+	// Failure says why a policy has given up.
+	Failure error
 }
 
 // A Kind is a policy that an operator can choose.
@@ -67,8 +78,8 @@ type Kind struct {
 	Modelled bool
 	// Access says that it sets CWmin.
 	Access bool
-	// Station is the energy by which a station's agent chooses its radio.
-	Station StationEnergy
+	// ChannelsOnly ones move no client.
+	ChannelsOnly bool
 
 	// cooling takes the two settings of agent.Config, where 0 is the policy's own.
 	cooling func(t0 float64, steps int) gibbs.Cooling
@@ -86,27 +97,17 @@ const (
 	WholeMesh
 )
 
-// A StationEnergy names a station's side of a policy.
-type StationEnergy uint8
-
-// The stations' energies.
-const (
-	StationFair StationEnergy = iota
-	// StationHouGupta is Hou and Gupta's exact client step.
-	StationHouGupta
-	StationHouGuptaApproximate
-	// StationKauffmann is equation 6 of Kauffmann et al.
-	StationKauffmann
-	// StationStays is for a policy that chooses only channels.
-	StationStays
-)
-
 // Cooling returns the temperature by the count of transitions, which for a greedy policy is always 0.
 func (k *Kind) Cooling(t0 float64, steps int) gibbs.Cooling {
 	if k.cooling == nil {
 		return gibbs.Fixed(0)
 	}
 	return k.cooling(t0, steps)
+}
+
+// GaveUp returns the line for the log when a policy has failed.
+func (k *Kind) GaveUp(failure error) core.Decision {
+	return core.Decision{Kind: core.Failing, What: "the policy " + k.Name + " is off until the agent is reloaded", Why: failure.Error()}
 }
 
 // Kinds lists the policies, the default first.
@@ -125,6 +126,15 @@ func (ownScope) Scope(near view.Neighbourhood, t governor.Timer) view.Scope {
 		return view.Scope{Switchers: []wlan.MAC{near.Self()}}
 	}
 	return view.Scope{Steerers: []wlan.MAC{near.Self()}}
+}
+
+// stillPossible returns the plan that a fresh view leaves of a draft, and the draft's reason.
+func stillPossible(v *view.View, draft *view.Proposal) (plan gibbs.Plan, why string) {
+	e := gibbs.NewFair(v.Network())
+	if draft.Impose(v, e); len(draft.Switches) > 0 {
+		return e.Plan(), draft.Switches[0].Why
+	}
+	return e.Plan(), draft.Moves[0].Why
 }
 
 // proposeFor lists the changes of a paper's plan, or returns nil if it has none.

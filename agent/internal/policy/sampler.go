@@ -3,9 +3,11 @@ package policy
 import (
 	"fmt"
 	"math"
+	"math/rand/v2"
 	"slices"
 
 	"airfair/agent/internal/core"
+	"airfair/agent/internal/exchange"
 	"airfair/agent/internal/governor"
 	"airfair/agent/internal/view"
 	"airfair/gibbs"
@@ -14,7 +16,8 @@ import (
 
 // A sampling is the energies of one paper.
 type sampling struct {
-	channels, clients func(*gibbs.Network) gibbs.Energy
+	channel exchange.ChannelEnergy
+	client  exchange.ClientEnergy
 	// scale is the channels' temperature over the clients'.
 	scale float64
 	// reheats sets the age back to 0 when a radio in range comes or goes.
@@ -22,9 +25,9 @@ type sampling struct {
 }
 
 func (s sampling) kind(k Kind) *Kind {
-	k.Restless = k.cooling != nil
+	k.Restless = true // a told number can change with nothing else
 	k.New = func(name string, cooling gibbs.Cooling) Policy {
-		return &sampler{sampling: s, name: name, cooling: cooling, access: k.Access, restless: k.Restless}
+		return &sampler{sampling: s, name: name, cooling: cooling, access: k.Access}
 	}
 	return &k
 }
@@ -34,9 +37,9 @@ func (s sampling) kind(k Kind) *Kind {
 type sampler struct {
 	sampling
 	ownScope
-	name             string
-	cooling          gibbs.Cooling
-	access, restless bool
+	name    string
+	cooling gibbs.Cooling
+	access  bool
 
 	// age counts the transitions of each timer.
 	age [2]int
@@ -46,16 +49,7 @@ type sampler struct {
 	drawn float64
 }
 
-func (s *sampler) energy(q Question) gibbs.Energy {
-	if q.Timer == governor.ChannelTimer {
-		return s.channels(q.View.Network())
-	}
-	return s.clients(q.View.Network())
-}
-
 func (s *sampler) Propose(q Question) (a Answer) {
-	e, net := s.energy(q), q.View.Network()
-	before := e.Value()
 	if s.reheats && s.look(q.View) {
 		s.age = [2]int{}
 	}
@@ -63,38 +57,59 @@ func (s *sampler) Propose(q Question) (a Answer) {
 	if temperature > 0 {
 		why = fmt.Sprintf("%s drew it at temperature %.3g", s.name, temperature)
 	}
+	table, clients := q.View.Exchange()
+	plan := q.View.Unchanged()
 	if q.Timer == governor.ChannelTimer {
-		gibbs.SwitchStep(e, 0, s.scale*temperature, q.Rand)
+		plan.Channels[0] = s.channel.Step(table, clients, q.View.Network().Radios[0].Options, s.scale*temperature, q.Rand)
 	} else {
-		for _, i := range q.Rand.Perm(len(net.Clients)) {
-			if !net.Clients[i].Idle {
-				gibbs.MoveStep(e, i, temperature, q.Rand)
-			}
-		}
+		copy(plan.Radios, s.sweep(table, clients, temperature, q.Rand))
 	}
 	if q.Acting {
 		s.age[q.Timer]++
 	}
-	s.drawn = e.Value() - before
-	if a.Proposal = proposeFor(q.View, e.Plan(), why); a.Proposal == nil && s.access && q.Access && (q.Timer == governor.SteerTimer || s.restless) {
-		a.CWMin, a.Gain = houGuptaAccess(q.View)
+	s.drawn = s.rise(table, clients, plan)
+	if a.Proposal = proposeFor(q.View, plan, why); a.Proposal == nil && s.access && q.Access {
+		a.CWMin = table.CWMin()
+		a.Gain = windowGain(q.View, a.CWMin)
 	}
 	return a
 }
 
-// Confirm lets the draw stand, unless fresh reports make it both a loss and worse than
-// it seemed. A second draw would square the odds against moving.
+func (s *sampler) Choose(t exchange.Table, clients []exchange.Client, rng *rand.Rand) ([]int, error) {
+	temperature := s.cooling(float64(s.age[governor.SteerTimer]))
+	s.age[governor.SteerTimer]++
+	return s.sweep(t, clients, temperature, rng), nil
+}
+
+func (s *sampler) sweep(t exchange.Table, clients []exchange.Client, temperature float64, rng *rand.Rand) []int {
+	return t.Sweep(clients, rng.Perm(len(clients)), func(t exchange.Table, i int) int { return s.client.Step(t, &clients[i], temperature, rng) })
+}
+
+// rise returns what a plan adds to the local energies.
+func (s *sampler) rise(t exchange.Table, clients []exchange.Client, plan gibbs.Plan) float64 {
+	rise := s.channel(t, clients, plan.Channels[0]) - s.channel(t, clients, t[0].Channel)
+	var movers []int
+	for i := range clients {
+		if plan.Radios[i] != clients[i].Cell {
+			movers = append(movers, i)
+		}
+	}
+	t.Sweep(clients, movers, func(t exchange.Table, i int) int {
+		rise += s.client(t, &clients[i], plan.Radios[i]) - s.client(t, &clients[i], clients[i].Cell)
+		return plan.Radios[i]
+	})
+	return rise
+}
+
+// Confirm lets the draw stand, unless the summaries that came with the grants make it both a loss and
+// worse than it seemed. A second draw would square the odds against moving.
 func (s *sampler) Confirm(q Question, draft *view.Proposal) *view.Proposal {
-	const rounding = 1e-6
-	e := s.energy(q)
-	before := e.Value()
-	if draft.Impose(q.View, e); e.Value()-before > max(0, s.drawn)+rounding {
+	table, clients := q.View.Exchange()
+	plan, why := stillPossible(q.View, draft)
+	if s.rise(table, clients, plan) > max(0, s.drawn)+exchange.Rounding {
 		return nil
 	}
-	if len(draft.Switches) > 0 {
-		return proposeFor(q.View, e.Plan(), draft.Switches[0].Why)
-	}
-	return proposeFor(q.View, e.Plan(), draft.Moves[0].Why)
+	return proposeFor(q.View, plan, why)
 }
 
 // look reports whether a radio has come into range or has gone (Kauffmann et al.,
@@ -113,13 +128,11 @@ func (s *sampler) look(v *view.View) (changed bool) {
 	return changed
 }
 
-// houGuptaAccess sets p_n = w^n / z^n (Hou and Gupta, theorem 2), whether or not the
-// fair model expects a gain.
-func houGuptaAccess(v *view.View) (slots int, gain float64) {
-	slots = gibbs.NewHouGupta(v.Network(), gibbs.HouGuptaModel{}).CWMin(0)
+// windowGain returns what the fair model expects of another CWmin. Hou and Gupta's p_n is set whatever that is.
+func windowGain(v *view.View, slots int) float64 {
 	e := gibbs.NewFair(v.Network())
 	e.SetCWMin(0, v.Own().CWMin)
 	before := e.Value()
 	e.SetCWMin(0, slots)
-	return slots, math.Expm1((before - e.Value()) / float64(max(v.Own().Summary.Z, core.LeastWeight)))
+	return math.Expm1((before - e.Value()) / float64(max(v.Own().Summary.Z, core.LeastWeight)))
 }

@@ -16,10 +16,9 @@ import (
 func (p *Publisher) ForgetBeacon() { p.beacon = nil }
 
 // advertise keeps the radio's beacon element up to date.
-func (p *Publisher) advertise() {
-	var next *beacon.Summary
-	if p.Node.Settings.Acting && p.Seen.Radio.Can.Advertise {
-		next = p.beaconSummary(p.Report())
+func (p *Publisher) advertise(next *beacon.Summary) {
+	if !p.Node.Settings.Acting || !p.Seen.Radio.Can.Advertise {
+		next = nil
 	}
 	if was := p.beacon; was != next && (was == nil || next == nil || !sameBeacon(was, next)) {
 		p.beacon = next

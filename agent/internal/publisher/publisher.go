@@ -10,6 +10,7 @@ import (
 	"airfair/agent/internal/belief"
 	"airfair/agent/internal/core"
 	"airfair/agent/internal/directory"
+	"airfair/agent/internal/exchange"
 	"airfair/agent/internal/governor"
 	"airfair/agent/internal/observe"
 	"airfair/agent/internal/wire"
@@ -54,6 +55,8 @@ type Publisher struct {
 	gossiped   wire.Summary
 	gossipedAt time.Duration
 	beacon     *beacon.Summary
+	// share is M(a) as last told.
+	share wlan.Share
 }
 
 // New returns the publisher of an agent that has just started.
@@ -84,6 +87,9 @@ func (p *Publisher) Publish(access bool) {
 		return
 	}
 	r := p.Report()
+	element := p.beaconSummary(r)
+	p.share = core.Hundredths(min(max(element.Share, exchange.LeastShare), 1))
+	r.Summary.Share = p.share
 	if p.sentAt = now; len(r.Neighbours) > 0 {
 		p.Send(r.Neighbours, wire.Message{Report: r})
 	}
@@ -93,7 +99,7 @@ func (p *Publisher) Publish(access bool) {
 	}
 	if p.Seen.Surveyor.ListenFor(r.Neighbours); p.Seen.Radio.Up {
 		p.Actuator.Applied.Reconcile(r, access)
-		p.advertise()
+		p.advertise(element)
 	}
 }
 

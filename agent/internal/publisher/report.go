@@ -45,7 +45,7 @@ func (p *Publisher) ReportOf(id wlan.MAC) *wire.Report {
 
 // complete adds what changes without the journal. Reports are shared once sent, so it takes a copy.
 func (p *Publisher) complete(r wire.Report) *wire.Report {
-	r.Summary.Z = p.contendingWeight(&r.Summary)
+	r.Summary.Z, r.Summary.Share = p.contendingWeight(&r.Summary), p.share
 	if score, ok := p.Beliefs.Demand.Score(); ok {
 		r.Score = new(core.Hundredths(score))
 	}

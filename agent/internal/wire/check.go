@@ -29,7 +29,7 @@ func (s *Summary) valid() bool {
 	return len(s.Name) <= MaxName && (s.Channel.Valid() || !s.Up && s.Channel == wlan.Channel{}) &&
 		all(s.Networks, MaxNetworks, func(n core.Network) bool { return len(n.SSID) <= MaxSSID }) &&
 		len(s.Uplinks) <= MaxUplinks && core.Within(s.Power, 0, MaxPower) &&
-		validCut(s.Cut) && len(s.Radar) <= MaxRadar &&
+		validCut(s.Cut) && len(s.Radar) <= MaxRadar && core.IsShare(s.Share) &&
 		core.Within(s.Demand.Transfers, 0, MaxClients) && core.Within(s.Demand.Uploads, 0, s.Demand.Transfers) &&
 		core.Within(float64(s.Demand.Activity), 0, min(1, s.Demand.Transfers)) && s.PHY.Valid() && (s.Backhaul == 0 || core.Within(s.Backhaul, 0.001, MaxBackhaul)) && core.Within(s.W, 0, heaviest) && core.Within(s.Z, 0, heaviest*(MaxNeighbours+1)) &&
 		all(s.Senses, MaxSensed, func(h Sensed) bool { return core.Plausible(h.Signal) }) &&

@@ -39,6 +39,8 @@ type Summary struct {
 	Checking bool `cbor:"20,keyasint,omitempty"`
 	// Radar lists the 20 MHz channels to keep off, since it has detected radar there.
 	Radar []wlan.MHz `cbor:"21,keyasint,omitempty"`
+	// Share is the part of the air that it gets when it asks for all: M(a) of Kauffmann et al.
+	Share wlan.Share `cbor:"22,keyasint,omitempty"`
 }
 
 // Tuning returns the radio's present one.
