@@ -26,9 +26,9 @@ linters:
     depguard:
       rules:
         decisions:
-          files: ["${base-path}/wlan/**", "${base-path}/agent/**", "${base-path}/gibbs/**", "${base-path}/lockproto/**", "${base-path}/beacon/**", "!$test"]
+          files: ["${base-path}/wlan/**", "${base-path}/agent/**", "${base-path}/gibbs/**", "${base-path}/lockproto/**", "${base-path}/beacon/**", "${base-path}/policy/**", "${base-path}/internal/plugin/*.go", "!$test"]
           list-mode: strict
-          allow: [$gostd, airfair/wlan, airfair/agent, airfair/gibbs, airfair/lockproto, airfair/beacon, github.com/fxamacker/cbor/v2]
+          allow: [$gostd, airfair/wlan, airfair/agent, airfair/gibbs, airfair/lockproto, airfair/beacon, airfair/policy, airfair/internal/plugin$, github.com/fxamacker/cbor/v2]
           deny:
             - {pkg: os, desc: decisions do no I/O}
             - {pkg: net$, desc: decisions do no I/O}
@@ -113,7 +113,7 @@ linters:
     presets: [std-error-handling]
     rules:
       - linters: [forbidigo]
-        path-except: ^(wlan|agent|gibbs|lockproto|beacon)/
+        path-except: ^(wlan|agent|gibbs|lockproto|beacon|policy)/
       # hostapd's commands and settings are spelt the American way.
       - linters: [misspell]
         source: (?i)_neighbor|neighbor_

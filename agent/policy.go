@@ -26,7 +26,7 @@ type PolicyInfo struct {
 // Policies lists the policies, the default first.
 func Policies() []PolicyInfo {
 	var list []PolicyInfo
-	for _, p := range policy.Kinds {
+	for _, p := range policy.Kinds() {
 		list = append(list, PolicyInfo{PolicyName(p.Name), p.Does, p.Source, p.Needs})
 	}
 	return list
@@ -35,7 +35,7 @@ func Policies() []PolicyInfo {
 // ParsePolicy checks a name. Its error lists the known ones.
 func ParsePolicy(s string) (PolicyName, error) {
 	var known []string
-	for _, p := range policy.Kinds {
+	for _, p := range policy.Kinds() {
 		if p.Name == s {
 			return PolicyName(s), nil
 		}

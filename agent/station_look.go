@@ -212,7 +212,6 @@ func (s *Station) choose(choices []stationChoice) stationChoice {
 	cells, err := s.chooser.Choose(table, []exchange.Client{client}, s.node.Rand)
 	if err != nil {
 		s.node.Decide(s.policy.GaveUp(err))
-		return choices[0]
 	}
 	return choices[1+slices.Index(client.Options, cells[0])]
 }

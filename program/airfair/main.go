@@ -13,14 +13,23 @@ import (
 	"github.com/spf13/cobra"
 
 	"airfair/internal/operate/version"
+	"airfair/internal/plugin/guard"
+	"airfair/internal/research/sim"
+	"airfair/policy"
 )
 
-// Main runs the program on the arguments of the process, and does not return.
-func Main() {
+// Main runs the program on the arguments of the process, with further policies, and does not return.
+func Main(policies ...policy.Definition) {
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	context.AfterFunc(ctx, stop) // a second signal ends the program at once
+	// An agent carries on without a policy that has failed, but a result would then be of no policy.
+	ctx, fail := context.WithCancelCause(ctx)
+	guard.Install(policies, sim.Baselines(), func(err error) { fail(policyError{err}) })
 	os.Exit(run(ctx, os.Args[1:], os.Stdout, os.Stderr))
 }
+
+// A policyError ends a command because a policy from another module has failed.
+type policyError struct{ error }
 
 // commands holds a constructor from each command's file.
 var commands []func() *cobra.Command
@@ -50,7 +59,11 @@ func run(ctx context.Context, args []string, stdout, stderr io.Writer) (status i
 	root.SetArgs(args)
 	root.SetOut(stdout)
 	root.SetErr(stderr)
-	switch err := root.ExecuteContext(ctx); {
+	err := root.ExecuteContext(ctx)
+	if failure, ok := errors.AsType[policyError](context.Cause(ctx)); ok {
+		err = failure
+	}
+	switch {
 	case err == nil:
 		return 0
 	case errors.Is(err, context.Canceled):

@@ -21,13 +21,16 @@ import (
 	"airfair/internal/operate/health"
 	"airfair/internal/operate/status"
 	"airfair/internal/operate/ubus"
+	"airfair/internal/plugin/guard"
+	"airfair/policy"
 )
 
-// Main runs the program on the arguments of the process, and does not return.
-func Main() {
+// Main runs the program on the arguments of the process, with further policies, and does not return.
+func Main(policies ...policy.Definition) {
 	if len(os.Args) > 1 && os.Args[1] == "run" {
 		footprint.ShunHugePages()
 	}
+	guard.Install(policies, nil, nil)
 	program().Main()
 }
 

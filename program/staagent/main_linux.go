@@ -10,11 +10,16 @@ import (
 	"airfair/internal/operate/cli"
 	"airfair/internal/operate/config"
 	"airfair/internal/operate/status"
+	"airfair/internal/plugin/guard"
 	"airfair/internal/sta/station"
+	"airfair/policy"
 )
 
-// Main runs the program on the arguments of the process, and does not return.
-func Main() { program().Main() }
+// Main runs the program on the arguments of the process, with further policies, and does not return.
+func Main(policies ...policy.Definition) {
+	guard.Install(policies, nil, nil)
+	program().Main()
+}
 
 func program() cli.Program {
 	return cli.Program{

@@ -43,7 +43,7 @@ func New(p *publisher.Publisher) *Coordinator {
 
 // SetPolicy starts a policy afresh, and the timers.
 func (c *Coordinator) SetPolicy(kind *policy.Kind, cooling gibbs.Cooling) {
-	if kind != c.kind {
+	if c.kind == nil || kind.Name != c.kind.Name {
 		c.apply(c.lock.Abandon()) // one policy cannot finish another's draft
 	}
 	c.kind, c.policy, c.would, c.untapped = kind, kind.New(kind.Name, cooling), nil, nil
@@ -146,7 +146,11 @@ func (c *Coordinator) ask(t governor.Timer, knobs core.Knobs) (*view.View, polic
 	s := c.policy.Scope(c.neighbourhood(), t)
 	s.Knobs = knobs
 	q := c.question(t, s)
-	return q.View, c.policy.Propose(q)
+	answer := c.policy.Propose(q)
+	if answer.Failure != nil {
+		c.Node.Decide(c.kind.GaveUp(answer.Failure))
+	}
+	return q.View, answer
 }
 
 func (c *Coordinator) anyUnsettled(peers []wlan.MAC) bool {

@@ -11,6 +11,7 @@ import (
 	"airfair/agent/internal/governor"
 	"airfair/agent/internal/view"
 	"airfair/gibbs"
+	"airfair/internal/plugin"
 	"airfair/wlan"
 )
 
@@ -28,7 +29,7 @@ type Policy interface {
 // A Chooser is a policy in which each client takes a step of its own, from what the radios tell. A radio
 // takes it for the clients that it steers, and a station's agent for itself.
 type Chooser interface {
-	// Choose returns a cell for each client.
+	// Choose returns a cell for each client, also with an error, which says why the policy has given up.
 	Choose(t exchange.Table, clients []exchange.Client, rng *rand.Rand) ([]int, error)
 }
 
@@ -110,12 +111,21 @@ func (k *Kind) GaveUp(failure error) core.Decision {
 	return core.Decision{Kind: core.Failing, What: "the policy " + k.Name + " is off until the agent is reloaded", Why: failure.Error()}
 }
 
-// Kinds lists the policies, the default first.
-var Kinds = slices.Concat([]*Kind{fairKind}, samplerKinds(), chenKinds())
+var builtIn = slices.Concat([]*Kind{fairKind}, samplerKinds(), chenKinds())
+
+// Kinds lists the policies: the default first, and last those that the program has brought.
+func Kinds() []*Kind {
+	kinds := slices.Clone(builtIn)
+	for _, p := range plugin.Policies {
+		kinds = append(kinds, outsideKind(p))
+	}
+	return kinds
+}
 
 // Named finds a policy. An unknown name stands for the default.
 func Named(name string) *Kind {
-	return Kinds[max(0, slices.IndexFunc(Kinds, func(k *Kind) bool { return k.Name == name }))]
+	kinds := Kinds()
+	return kinds[max(0, slices.IndexFunc(kinds, func(k *Kind) bool { return k.Name == name }))]
 }
 
 // ownScope lets a radio change only its own channel, or its own clients.

@@ -29,7 +29,7 @@ func start(name string) Policy {
 }
 
 func TestEveryPolicyLeavesACrowdedChannelAndTheViewAsItWas(t *testing.T) {
-	for _, k := range Kinds {
+	for _, k := range Kinds() {
 		own, p := coretest.Report(0, 1, 2, 1), start(k.Name)
 		own.Options = []wlan.Channel{coretest.Channel(6)}
 		q := ask(p, governor.ChannelTimer, own, coretest.Report(1, 1, 2, 0))
