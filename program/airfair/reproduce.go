@@ -5,6 +5,7 @@ import (
 	"io"
 	"os"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -100,9 +101,12 @@ func printResults(w io.Writer, results []reproduce.Result) error {
 		}
 		var notes []string
 		t := newTable(w)
-		fmt.Fprintf(t, "%s\tPUBLISHED\tOURS\tVERDICT\tTEST\n", strings.ToUpper(paper))
+		fmt.Fprintf(t, "%s\tPUBLISHED\tOURS\t±95%%\tVERDICT\tTEST\n", strings.ToUpper(paper))
 		for _, r := range own {
-			published, verdict := "-", string(r.Verdict())
+			published, margin, verdict := "-", "-", string(r.Verdict())
+			if r.Uncertainty != nil {
+				margin = strconv.FormatFloat(twoDigits(r.Uncertainty.Margin), 'f', -1, 64)
+			}
 			if v, ok := r.Published.Get(); ok {
 				published = fmt.Sprintf("%.7g", v)
 			}
@@ -113,7 +117,7 @@ func printResults(w io.Writer, results []reproduce.Result) error {
 				}
 				verdict += fmt.Sprintf(" [%d]", slices.Index(notes, r.Note)+1)
 			}
-			fmt.Fprintf(t, "%s\t%s\t%.4g\t%s\t%s\n", r.Item, published, r.Ours, verdict, r.Tolerance)
+			fmt.Fprintf(t, "%s\t%s\t%.4g\t%s\t%s\t%s\n", r.Item, published, r.Ours, margin, verdict, r.Tolerance)
 		}
 		if err := t.Flush(); err != nil {
 			return err
@@ -126,6 +130,12 @@ func printResults(w io.Writer, results []reproduce.Result) error {
 	_, err := fmt.Fprintf(w, "Within 15%% of the published figure: %d. Only the direction agrees: %d. Fail: %d. Nothing to compare with: %d.\n",
 		tally[reproduce.Figure], tally[reproduce.Direction], tally[reproduce.Fails], tally[reproduce.None])
 	return err
+}
+
+// twoDigits rounds to two significant digits.
+func twoDigits(v float64) float64 {
+	rounded, _ := strconv.ParseFloat(fmt.Sprintf("%.2g", v), 64)
+	return rounded
 }
 
 func savePlots(log io.Writer, dir string, plots []reproduce.Plot) error {

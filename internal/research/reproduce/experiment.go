@@ -35,6 +35,11 @@ type Report struct {
 // Add appends results to the report.
 func (r *Report) Add(results ...Result) { r.Results = append(r.Results, results...) }
 
+// Join appends the results and plots of another report.
+func (r *Report) Join(other Report) {
+	r.Results, r.Plots = append(r.Results, other.Results...), append(r.Plots, other.Plots...)
+}
+
 // Run runs the experiments on all cores, and joins their reports in order.
 // Calls to progress, which may be nil, do not overlap.
 func Run(ctx context.Context, experiments []Experiment, seed uint64, progress Progress) (Report, error) {

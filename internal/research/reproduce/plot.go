@@ -8,6 +8,8 @@ type Plot struct {
 	X, Y   Axis
 	Style  Style
 	Series []Series
+	// Draws is the number behind each point, or 0 for a single run.
+	Draws int
 }
 
 // An Axis spans the data of its plot.
@@ -34,6 +36,8 @@ const (
 type Series struct {
 	Name string
 	X, Y []float64
+	// Margins, if any, holds half the width of the 95% confidence interval of each Y.
+	Margins []float64
 }
 
 // Add appends a point.

@@ -69,3 +69,46 @@ func TestHoldsIsNullWithoutAPublishedFigure(t *testing.T) {
 		}
 	}
 }
+
+func TestFigureNeedsAPublishedNumberWithin15Percent(t *testing.T) {
+	for want, results := range map[Verdict][]Result{
+		Figure:    {Between("", 100, 115, 0, 200), Between("", -100, -85, -200, 0)},
+		Direction: {Between("", 100, 115.1, 0, 200), Between("", -100, -84.9, -200, 0), Claim("", 1, true, "")},
+		Fails:     {Within("", 100, 102, 1), Claim("", 1, false, "").OwnTest()},
+		None:      {Measured("", 1).Against(1), Claim("", 1, true, "").OwnTest()},
+	} {
+		for _, r := range results {
+			if got := r.Verdict(); got != want {
+				t.Errorf("%+v is %s, want %s", r, got, want)
+			}
+		}
+	}
+}
+
+func TestJackknifeGivesAMeanItsTextbookInterval(t *testing.T) {
+	report := Jackknife([]float64{1, 2, 3, 4, 5}, func(draws []float64) Report {
+		mean := Mean(draws, func(v float64) float64 { return v })
+		return Report{
+			Results: []Result{Measured("mean", mean), Measured("most", slices.Max(draws)).Abrupt(), Measured("ratio", 1/(slices.Max(draws)-4))},
+			Plots:   []Plot{{Series: []Series{{Y: []float64{0.1, 2 * mean}}}}},
+		}
+	})
+	// s/√n is √0.5, and Student's t for 4 degrees of freedom is 2.776.
+	u, plot := report.Results[0].Uncertainty, report.Plots[0]
+	if report.Results[0].Ours != 3 || u.Draws != 5 || math.Abs(u.StandardError-math.Sqrt(0.5)) > 1e-9 || math.Abs(u.Margin-1.9632) > 1e-4 {
+		t.Errorf("%v with %+v", report.Results[0].Ours, u)
+	}
+	if margins := plot.Series[0].Margins; plot.Draws != 5 || margins[0] != 0 || math.Abs(margins[1]-2*u.Margin) > 1e-9 {
+		t.Errorf("%+v", plot)
+	}
+	if text, err := json.Marshal(report.Results); err != nil || strings.Count(string(text), `"uncertainty":{"draws":5,"standard_error":0.7071`) != strings.Count(string(text), "margin_95") ||
+		strings.Count(string(text), "margin_95") != 1 {
+		t.Errorf("only the mean should have an uncertainty: %s, %v", text, err)
+	}
+}
+
+func TestEachRoundHasOneDrawOfEverySetting(t *testing.T) {
+	if got := Rounds([]string{"a1", "a2", "a3", "b1", "b2", "b3"}, 3); len(got) != 3 || !slices.Equal(got[1], []string{"a2", "b2"}) {
+		t.Errorf("got %v", got)
+	}
+}

@@ -23,6 +23,13 @@ type Result struct {
 
 	Tolerance string `json:"tolerance,omitempty"` // the test behind Holds, in words
 	Note      string `json:"note,omitempty"`      // the likely reason if it does not hold
+
+	// Uncertainty is nil for a figure that is exact, or that [Result.Abrupt] marks.
+	Uncertainty *Uncertainty `json:"uncertainty,omitempty"`
+	// Agents says that the daemons' agents ran, and not only the paper's model.
+	Agents bool `json:"agents,omitempty"`
+
+	abrupt, ownTest bool
 }
 
 // Within returns a result that holds if ours is within ±tolerance of published.
@@ -61,6 +68,20 @@ func (r Result) Noting(note string) Result {
 	return r
 }
 
+// Abrupt marks a figure that jumps with the draws, such as the best of them.
+// [Jackknife] would misjudge its uncertainty, and gives it none.
+func (r Result) Abrupt() Result {
+	r.abrupt = true
+	return r
+}
+
+// OwnTest marks a test of something that the paper does not claim. To pass it is
+// no agreement with the paper.
+func (r Result) OwnTest() Result {
+	r.ownTest = true
+	return r
+}
+
 // Otherwise returns r with the likely reason, if it does not hold.
 func (r Result) Otherwise(reason string) Result {
 	if r.Fails() {
@@ -95,6 +116,8 @@ func (r Result) Verdict() Verdict {
 		return None
 	case !holds:
 		return Fails
+	case r.ownTest:
+		return None
 	case given && math.Abs(r.Ours-published) <= near*math.Abs(published):
 		return Figure
 	}

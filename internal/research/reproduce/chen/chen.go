@@ -54,10 +54,16 @@ func figure3(ctx context.Context, seed uint64, progress reproduce.Progress) (rep
 	if err != nil {
 		return report, err
 	}
-	curves := map[string]curve{}
-	for k, a := range algorithms {
-		curves[a.name] = meanCurve(outcomes, func(o [][]float64) []float64 { return o[k] })
-	}
+	return reproduce.Jackknife(outcomes, func(outcomes [][][]float64) reproduce.Report {
+		curves := map[string]curve{}
+		for k, a := range algorithms {
+			curves[a.name] = meanCurve(outcomes, func(o [][]float64) []float64 { return o[k] })
+		}
+		return reproduce.Report{Results: slices.Concat(gains(curves), slowest(curves)), Plots: []reproduce.Plot{slowerHalf(plotted, curves)}}
+	}), nil
+}
+
+func slowerHalf(plotted []algorithm, curves map[string]curve) reproduce.Plot {
 	plot := reproduce.Plot{
 		Name: "fig3", Title: "The slower half of 400 users", Style: reproduce.Lines,
 		X: reproduce.Axis{Label: "users, slowest first"}, Y: reproduce.Axis{Label: "throughput (Mb/s)"},
@@ -69,7 +75,7 @@ func figure3(ctx context.Context, seed uint64, progress reproduce.Progress) (rep
 		}
 		plot.Series = append(plot.Series, s)
 	}
-	return reproduce.Report{Results: slices.Concat(gains(curves), slowest(curves)), Plots: []reproduce.Plot{plot}}, nil
+	return plot
 }
 
 // gains sets the algorithms against LC.
@@ -164,38 +170,46 @@ func figure4(side, draws int) func(context.Context, uint64, reproduce.Progress) 
 		if err != nil {
 			return report, err
 		}
-		plot, served := plot, map[string][]float64{}
-		for some := range slices.Chunk(outcomes, draws) {
-			for k, percent := range meanCurve(some, func(o []float64) []float64 { return o }) {
-				served[compared[k].name] = append(served[compared[k].name], percent)
-			}
-		}
-		for _, a := range compared {
-			plot.Series = append(plot.Series, reproduce.Series{Name: a.name, Y: served[a.name]})
-		}
-		for _, name := range []string{ssS.name, ssR.name} {
-			var leads []float64
-			for k, percent := range served[name] {
-				leads = append(leads, percent-served[lc.name][k], percent-served[cf.name][k])
-			}
-			item := fmt.Sprintf("Fig. 4, %s: users above 512 kb/s, %s over LC or CF, ", plot.Title, name)
-			report.Add(
-				reproduce.Claim(item+"least (points)", slices.Min(leads), slices.Min(leads) >= 0, "at least 0").
-					Otherwise("its objective is not this count, and CF, as we read it, is close"),
-				reproduce.Measured(item+"most (points)", slices.Max(leads)).Against(18.8).Noting("the paper's figure is the most over all sizes"),
-			)
-		}
-		report.Plots = []reproduce.Plot{plot}
-		return report, nil
+		return reproduce.Jackknife(reproduce.Rounds(outcomes, draws), func(rounds [][][]float64) reproduce.Report { return reportServed(plot, rounds) }), nil
 	}
 }
 
+// reportServed fills in a plot of figure 4. A round has the part of users that is served, by setting and algorithm.
+func reportServed(plot reproduce.Plot, rounds [][][]float64) (report reproduce.Report) {
+	served := map[string][]float64{}
+	for s := range plot.X.Categories {
+		for k, percent := range meanCurve(rounds, func(round [][]float64) []float64 { return round[s] }) {
+			served[compared[k].name] = append(served[compared[k].name], percent)
+		}
+	}
+	for _, a := range compared {
+		plot.Series = append(plot.Series, reproduce.Series{Name: a.name, Y: served[a.name]})
+	}
+	for _, name := range []string{ssS.name, ssR.name} {
+		var leads []float64
+		for k, percent := range served[name] {
+			leads = append(leads, percent-served[lc.name][k], percent-served[cf.name][k])
+		}
+		item := fmt.Sprintf("Fig. 4, %s: users above 512 kb/s, %s over LC or CF, ", plot.Title, name)
+		report.Add(
+			reproduce.Claim(item+"least (points)", slices.Min(leads), slices.Min(leads) >= 0, "at least 0").Abrupt().
+				Otherwise("its objective is not this count, and CF, as we read it, is close"),
+			reproduce.Measured(item+"most (points)", slices.Max(leads)).Abrupt().Against(18.8).Noting("the paper's figure is the most over all sizes"),
+		)
+	}
+	report.Plots = []reproduce.Plot{plot}
+	return report
+}
+
+// activities are those of figure 5.
+var activities = []float64{0.2, 0.4, 0.6, 0.8, 1}
+
+// A byActivity has a curve for each algorithm and activity.
+type byActivity map[string][][]float64
+
 func figure5(ctx context.Context, seed uint64, progress reproduce.Progress) (report reproduce.Report, _ error) {
-	activities := []float64{0.2, 0.4, 0.6, 0.8, 1}
-	// An outcome has a curve for each algorithm and activity.
-	type outcome map[string][][]float64
-	outcomes, err := reproduce.Draws(ctx, seed, draws, progress, func(_ int, rng *rand.Rand) (outcome, error) {
-		sc, o, traffic := large.draw(rng), outcome{}, rng.Uint64()
+	outcomes, err := reproduce.Draws(ctx, seed, draws, progress, func(_ int, rng *rand.Rand) (byActivity, error) {
+		sc, o, traffic := large.draw(rng), byActivity{}, rng.Uint64()
 		for _, a := range compared {
 			on := a.plan(sc, rng).Channels
 			for _, activity := range activities {
@@ -207,12 +221,16 @@ func figure5(ctx context.Context, seed uint64, progress reproduce.Progress) (rep
 	if err != nil {
 		return report, err
 	}
+	return reproduce.Jackknife(outcomes, reportActivities), nil
+}
+
+func reportActivities(outcomes []byActivity) (report reproduce.Report) {
 	for _, row := range []struct {
 		percentile int
 		published  float64
 	}{{50, 19}, {25, 71}} {
 		at := func(name string, k int) float64 {
-			return meanCurve(outcomes, func(o outcome) []float64 { return o[name][k] }).percentile(row.percentile)
+			return meanCurve(outcomes, func(o byActivity) []float64 { return o[name][k] }).percentile(row.percentile)
 		}
 		plot := reproduce.Plot{
 			Name: fmt.Sprint("fig5-p", row.percentile), Title: fmt.Sprintf("The %dth percentile, with uplink traffic", row.percentile),
@@ -233,5 +251,5 @@ func figure5(ctx context.Context, seed uint64, progress reproduce.Progress) (rep
 		)
 		report.Plots = append(report.Plots, plot)
 	}
-	return report, nil
+	return report
 }

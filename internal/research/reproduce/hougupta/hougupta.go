@@ -41,7 +41,7 @@ func line(channels int) layout {
 
 func figure1(ctx context.Context, seed uint64, _ reproduce.Progress) (report reproduce.Report, _ error) {
 	settings := []string{"one channel", "two channels"}
-	var means []outcome
+	var all []outcome
 	for k, setting := range settings {
 		l := line(k + 1)
 		outcomes, err := reproduce.Draws(ctx, seed, runs, nil, func(_ int, rng *rand.Rand) (outcome, error) {
@@ -51,30 +51,40 @@ func figure1(ctx context.Context, seed uint64, _ reproduce.Progress) (report rep
 			return report, err
 		}
 		most, plan := optimum(l.start(rand.New(rand.NewPCG(seed, 0))), l.channels)
-		m, best, item := mean(outcomes), math.Inf(-1), "Fig. 1, "+setting+": "
+		best, item := math.Inf(-1), "Fig. 1, "+setting+": "
 		for _, o := range outcomes {
 			best = max(best, o[dp].utility)
 		}
-		means = append(means, m)
+		all = append(all, outcomes...)
 		if k == 0 {
 			middle := len(slices.DeleteFunc(plan.Radios, func(n int) bool { return n != 1 }))
 			report.Add(reproduce.Within(item+"clients of the middle AP at the optimum", 16, float64(middle), 0))
 		} else {
 			report.Add(reproduce.Within(item+"band of the middle AP at the optimum (GHz)", 16, float64(plan.Channels[1].Centre)/1000, 0))
 		}
-		baselines := max(m[minIntWifi].utility, m[minIntPF].utility)
 		report.Add(
 			reproduce.Measured(item+"U at the exact optimum", most),
 			reproduce.Claim(item+"U of DP, best run", best, math.Abs(best-most) <= 1e-6, "the optimum ±1e-6"),
-			reproduce.Claim(item+"mean U of DP", m[dp].utility, m[dp].utility >= m[greedy].utility-1e-6, "at least Greedy's"),
-			reproduce.Claim(item+"mean U of Greedy", m[greedy].utility, m[greedy].utility > baselines, "above both baselines"),
 		)
-		for _, p := range []int{minIntWifi, minIntPF} {
-			report.Add(reproduce.Claim(item+"mean U of "+policyNames[p], m[p].utility, m[p].utility < m[dp].utility, "below DP's"))
-		}
+		report.Join(reproduce.Jackknife(outcomes, func(outcomes []outcome) reproduce.Report { return ranking(item, mean(outcomes)) }))
 	}
-	report.Plots = plots("fig1", "Three APs in a line", settings, means)
+	report.Join(reproduce.Jackknife(reproduce.Rounds(all, runs), func(rounds [][]outcome) reproduce.Report {
+		return reproduce.Report{Plots: plots("fig1", "Three APs in a line", settings, meansBySetting(rounds))}
+	}))
 	return report, nil
+}
+
+// ranking tests the order of the policies in figure 1.
+func ranking(item string, m outcome) (report reproduce.Report) {
+	baselines := max(m[minIntWifi].utility, m[minIntPF].utility)
+	report.Add(
+		reproduce.Claim(item+"mean U of DP", m[dp].utility, m[dp].utility >= m[greedy].utility-1e-6, "at least Greedy's"),
+		reproduce.Claim(item+"mean U of Greedy", m[greedy].utility, m[greedy].utility > baselines, "above both baselines"),
+	)
+	for _, p := range []int{minIntWifi, minIntPF} {
+		report.Add(reproduce.Claim(item+"mean U of "+policyNames[p], m[p].utility, m[p].utility < m[dp].utility, "below DP's"))
+	}
+	return report
 }
 
 // city is the system of figure 2, on the white spaces of table I.
@@ -96,7 +106,6 @@ func city(weight func(site.Point) wlan.Weight, rng *rand.Rand) layout {
 }
 
 func figure2(ctx context.Context, seed uint64, progress reproduce.Progress) (report reproduce.Report, _ error) {
-	settings, published := []string{"unweighted", "weighted"}, []float64{85, 84}
 	weights := []func(site.Point) wlan.Weight{unweighted, func(at site.Point) wlan.Weight {
 		if at.X <= 300 {
 			return 1.5
@@ -109,7 +118,11 @@ func figure2(ctx context.Context, seed uint64, progress reproduce.Progress) (rep
 	if err != nil {
 		return report, err
 	}
-	means := []outcome{mean(outcomes[:runs]), mean(outcomes[runs:])}
+	return reproduce.Jackknife(reproduce.Rounds(outcomes, runs), reportCity), nil
+}
+
+func reportCity(rounds [][]outcome) (report reproduce.Report) {
+	settings, published, means := []string{"unweighted", "weighted"}, []float64{85, 84}, meansBySetting(rounds)
 	for k, m := range means {
 		item := "Fig. 2, " + settings[k] + ": Σ w·r of "
 		report.Add(
@@ -122,7 +135,18 @@ func figure2(ctx context.Context, seed uint64, progress reproduce.Progress) (rep
 		}
 	}
 	report.Plots = plots("fig2", "Sixteen APs on white spaces", settings, means)
-	return report, nil
+	return report
+}
+
+func meansBySetting(rounds [][]outcome) (means []outcome) {
+	for k := range rounds[0] {
+		var outcomes []outcome
+		for _, round := range rounds {
+			outcomes = append(outcomes, round[k])
+		}
+		means = append(means, mean(outcomes))
+	}
+	return means
 }
 
 func mean(outcomes []outcome) (m outcome) {

@@ -43,15 +43,19 @@ func localMinimum(_ context.Context, seed uint64, _ reproduce.Progress) (report 
 	report.Add(reproduce.Within("Section IV-D: energy where Alg. 3 stays", 18, e.Value(), 1e-9))
 	// Only an endless run is sure to reach the optimum, so count how many finite ones do.
 	const runs = 25
-	optimal := 0.0
-	for range runs {
+	optimal := make([]float64, runs)
+	for k := range optimal {
 		run := gibbs.NewInterference(net, nil)
 		gibbs.Anneal(run, gibbs.Logarithmic(10), 2000, rng)
 		if gibbs.Anneal(run, gibbs.Greedy(), maxSweeps, rng); math.Abs(run.Value()-12) < 1e-9 {
-			optimal += 100.0 / runs
+			optimal[k] = 100
 		}
 	}
-	report.Add(reproduce.Claim("Section IV-D: runs of Alg. 1 that get from 18 to 12 (%)", optimal, optimal > 0, "some"))
+	report.Join(reproduce.Jackknife(optimal, func(optimal []float64) (part reproduce.Report) {
+		percent := reproduce.Mean(optimal, func(p float64) float64 { return p })
+		part.Add(reproduce.Claim("Section IV-D: runs of Alg. 1 that get from 18 to 12 (%)", percent, percent > 0, "some"))
+		return part
+	}))
 	least := math.Inf(1)
 	for code := range 1 << len(net.Radios) {
 		for n := range net.Radios {
@@ -63,11 +67,12 @@ func localMinimum(_ context.Context, seed uint64, _ reproduce.Progress) (report 
 	return report, nil
 }
 
+// A trial has the throughputs on random channels, and after algorithm 3.
+type trial [2][]float64
+
 // twentyAPs is figure 3: APs about 100 m apart, each with a user within 10 m.
 func twentyAPs(ctx context.Context, seed uint64, progress reproduce.Progress) (report reproduce.Report, _ error) {
 	const aps, draws = 20, 100
-	// A trial has the throughputs on random channels, and after algorithm 3.
-	type trial [2][]float64
 	outcomes, err := reproduce.Draws(ctx, seed, draws, progress, func(_ int, rng *rand.Rand) (trial, error) {
 		f := newField(aps, 100*100, rng)
 		net := &gibbs.Network{Radios: f.radios()}
@@ -83,6 +88,11 @@ func twentyAPs(ctx context.Context, seed uint64, progress reproduce.Progress) (r
 	if err != nil {
 		return report, err
 	}
+	return reproduce.Jackknife(outcomes, reportTwenty), nil
+}
+
+func reportTwenty(outcomes []trial) (report reproduce.Report) {
+	aps, draws := float64(len(outcomes[0][0])), float64(len(outcomes))
 	plot := reproduce.Plot{
 		Name: "fig3", Title: "Throughput of 20 users", Style: reproduce.Bars, Y: reproduce.Axis{Label: "users"},
 		X: reproduce.Axis{Label: "throughput (Mb/s)", Categories: []string{"0-6", "6-12", "12-18", "18-24"}},
@@ -111,7 +121,7 @@ func twentyAPs(ctx context.Context, seed uint64, progress reproduce.Progress) (r
 		reproduce.Claim("Fig. 3: Jain's index after Alg. 3", jain[1], jain[1] >= 0.99, "at least 0.99").Against(0.999),
 	)
 	report.Plots = []reproduce.Plot{plot}
-	return report, nil
+	return report
 }
 
 // testbed is a model of figure 5. Four users arrive in a corridor with two APs:

@@ -170,11 +170,3 @@ func throughputs(e *gibbs.Delay, users int) []float64 {
 	}
 	return rates
 }
-
-// meanOf averages one figure over draws.
-func meanOf[T any](draws []T, figure func(T) float64) (mean float64) {
-	for _, d := range draws {
-		mean += figure(d)
-	}
-	return mean / float64(len(draws))
-}

@@ -75,7 +75,7 @@ func timeline(net *gibbs.Network, e *gibbs.Delay, aps, users bool, rng *rand.Ran
 }
 
 func meanDelay(rates []float64) float64 {
-	return meanOf(rates, func(r float64) float64 { return 1 / r })
+	return reproduce.Mean(rates, func(r float64) float64 { return 1 / r })
 }
 
 func static(ctx context.Context, seed uint64, progress reproduce.Progress) (report reproduce.Report, _ error) {
@@ -83,12 +83,16 @@ func static(ctx context.Context, seed uint64, progress reproduce.Progress) (repo
 	if err != nil {
 		return report, err
 	}
+	return reproduce.Jackknife(outcomes, reportStatic), nil
+}
+
+func reportStatic(outcomes []staticOutcome) (report reproduce.Report) {
 	const unknownRates = "the paper does not give its rates, noise or loss at 1 m, so only ratios compare"
-	nearest := meanOf(outcomes, func(o staticOutcome) float64 { return meanDelay(o.nearest) })
-	balanced := meanOf(outcomes, func(o staticOutcome) float64 { return meanDelay(o.balanced) })
+	nearest := reproduce.Mean(outcomes, func(o staticOutcome) float64 { return meanDelay(o.nearest) })
+	balanced := reproduce.Mean(outcomes, func(o staticOutcome) float64 { return meanDelay(o.balanced) })
 	report.Add(
 		reproduce.Between("Section V-A: APs free of contention after Alg. 3 (%)", 99.8,
-			math.Round(1e4*meanOf(outcomes, func(o staticOutcome) float64 { return o.uncontended }))/100, 99, 100),
+			math.Round(1e4*reproduce.Mean(outcomes, func(o staticOutcome) float64 { return o.uncontended }))/100, 99, 100),
 		reproduce.WithinPercent("Fig. 1: delay after Alg. 3 (s/Mb)", 1.45, nearest, 20).Otherwise(unknownRates),
 		reproduce.WithinPercent("Fig. 1: delay after Alg. 3 and 6 (s/Mb)", 0.8, balanced, 20).Otherwise(unknownRates),
 		reproduce.Between("Fig. 1: change in delay from adding Alg. 6 (%)", -45, 100*(balanced/nearest-1), -60, -35),
@@ -96,8 +100,8 @@ func static(ctx context.Context, seed uint64, progress reproduce.Progress) (repo
 	convergence(&report, outcomes)
 
 	for _, slow := range []struct{ under, before, after float64 }{{0.2, 43, 7}, {0.5, 1400, 125}} {
-		before := meanOf(outcomes, func(o staticOutcome) float64 { return countWithin(o.nearest, 0, slow.under) })
-		after := meanOf(outcomes, func(o staticOutcome) float64 { return countWithin(o.balanced, 0, slow.under) })
+		before := reproduce.Mean(outcomes, func(o staticOutcome) float64 { return countWithin(o.nearest, 0, slow.under) })
+		after := reproduce.Mean(outcomes, func(o staticOutcome) float64 { return countWithin(o.balanced, 0, slow.under) })
 		item := fmt.Sprintf("Fig. 4: users under %g kb/s", 1000*slow.under)
 		report.Add(
 			reproduce.WithinPercent(item+" on the nearest AP", slow.before, before, 20).Otherwise(unknownRates),
@@ -106,7 +110,7 @@ func static(ctx context.Context, seed uint64, progress reproduce.Progress) (repo
 		)
 	}
 	report.Plots = append(report.Plots, histogram(outcomes))
-	return report, nil
+	return report
 }
 
 // convergence reports figure 1's timelines.
@@ -118,7 +122,7 @@ func convergence(report *reproduce.Report, outcomes []staticOutcome) {
 	for k, name := range []string{"Alg. 1", "Alg. 4", "Alg. 1 and 4"} {
 		s := reproduce.Series{Name: name}
 		for step := range timelineSteps + 1 {
-			s.Add(float64(step)*userInterval.Hours(), meanOf(outcomes, func(o staticOutcome) float64 { return o.timelines[k][step] }))
+			s.Add(float64(step)*userInterval.Hours(), reproduce.Mean(outcomes, func(o staticOutcome) float64 { return o.timelines[k][step] }))
 		}
 		plot.Series = append(plot.Series, s)
 	}
@@ -129,8 +133,8 @@ func convergence(report *reproduce.Report, outcomes []staticOutcome) {
 	last := func(k int) float64 { return plot.Series[k].Y[timelineSteps] }
 	report.Add(
 		reproduce.Between("Fig. 1: change in delay from adding Alg. 4 to Alg. 1 (%)", -45, 100*(last(2)/last(0)-1), -60, -35),
-		reproduce.Between("Fig. 1: transitions of an AP for 80% of Alg. 1's gain", 2, hours(plot.Series[0])/apInterval.Hours(), 0, 4),
-		reproduce.Between("Fig. 1: transitions of a user for 80% of Alg. 4's gain", 4, hours(plot.Series[1])/userInterval.Hours(), 0, 8),
+		reproduce.Between("Fig. 1: transitions of an AP for 80% of Alg. 1's gain", 2, hours(plot.Series[0])/apInterval.Hours(), 0, 4).Abrupt(),
+		reproduce.Between("Fig. 1: transitions of a user for 80% of Alg. 4's gain", 4, hours(plot.Series[1])/userInterval.Hours(), 0, 8).Abrupt(),
 	)
 	report.Plots = append(report.Plots, plot)
 }
@@ -148,8 +152,8 @@ func histogram(outcomes []staticOutcome) reproduce.Plot {
 	series := []reproduce.Series{{Name: "nearest AP"}, {Name: "Alg. 6"}}
 	for low := 1.0 / 64; low < 32; low *= 2 {
 		middle := low * math.Sqrt2
-		series[0].Add(middle, meanOf(outcomes, func(o staticOutcome) float64 { return countWithin(o.nearest, low, 2*low) }))
-		series[1].Add(middle, meanOf(outcomes, func(o staticOutcome) float64 { return countWithin(o.balanced, low, 2*low) }))
+		series[0].Add(middle, reproduce.Mean(outcomes, func(o staticOutcome) float64 { return countWithin(o.nearest, low, 2*low) }))
+		series[1].Add(middle, reproduce.Mean(outcomes, func(o staticOutcome) float64 { return countWithin(o.balanced, low, 2*low) }))
 	}
 	return reproduce.Plot{
 		Name: "fig4", Title: "Throughput of 5,000 users", Series: series,

@@ -16,11 +16,15 @@ import (
 // These experiments take a quarter of the paper's area, at the same density.
 const smallField, smallDraws = 125, 8
 
+// sigmas are the deviations of shadowing.
+var sigmas = []wlan.DB{0, 3, 6, 9, 12}
+
+// delays are the mean ones of a network, in s/Mb.
+type delays struct{ before, after float64 }
+
 // shadowed is figure 1, right: the gain of algorithms 3 and 6 over random channels
 // and the strongest signal.
 func shadowed(ctx context.Context, seed uint64, progress reproduce.Progress) (report reproduce.Report, _ error) {
-	sigmas := []wlan.DB{0, 3, 6, 9, 12}
-	type delays struct{ before, after float64 }
 	outcomes, err := reproduce.Draws(ctx, seed, smallDraws, progress, func(_ int, rng *rand.Rand) (o []delays, _ error) {
 		f := newField(smallField, cellArea, rng)
 		for _, f.shadowing = range sigmas {
@@ -36,18 +40,22 @@ func shadowed(ctx context.Context, seed uint64, progress reproduce.Progress) (re
 	if err != nil {
 		return report, err
 	}
+	return reproduce.Jackknife(outcomes, reportShadowed), nil
+}
+
+func reportShadowed(outcomes [][]delays) (report reproduce.Report) {
 	series := []reproduce.Series{{Name: "random channels, strongest signal"}, {Name: "Alg. 3 and 6"}}
 	var gains, cuts []float64
 	for k, sigma := range sigmas {
-		before := meanOf(outcomes, func(o []delays) float64 { return o[k].before })
-		after := meanOf(outcomes, func(o []delays) float64 { return o[k].after })
+		before := reproduce.Mean(outcomes, func(o []delays) float64 { return o[k].before })
+		after := reproduce.Mean(outcomes, func(o []delays) float64 { return o[k].after })
 		series[0].Add(float64(sigma), before)
 		series[1].Add(float64(sigma), after)
 		gains, cuts = append(gains, 100*(1-after/before)), append(cuts, before-after)
 	}
 	first, last := gains[0], gains[len(gains)-1]
 	report.Add(
-		reproduce.Claim("Fig. 1: least cut in delay under 0 to 12 dB of shadowing (%)", slices.Min(gains), slices.Min(gains) > 0, "above 0"),
+		reproduce.Claim("Fig. 1: least cut in delay under 0 to 12 dB of shadowing (%)", slices.Min(gains), slices.Min(gains) > 0, "above 0").Abrupt(),
 		reproduce.Claim("Fig. 1: cut in delay at 12 dB less that at 0 dB (s/Mb)", cuts[len(cuts)-1]-cuts[0], cuts[len(cuts)-1] < cuts[0], "below 0"),
 		reproduce.Claim("Fig. 1: cut in delay at 12 dB less that at 0 dB (points)", last-first, last < first, "below 0").
 			Otherwise("our shadowing is independent on each link, which gives users more good APs to choose from; the paper does not describe its own"),
@@ -56,7 +64,7 @@ func shadowed(ctx context.Context, seed uint64, progress reproduce.Progress) (re
 		Name: "fig1-right", Title: "Shadowing", Series: series,
 		X: reproduce.Axis{Label: "standard deviation (dB)"}, Y: reproduce.Axis{Label: "mean potential delay (s/Mb)"},
 	}}
-	return report, nil
+	return report
 }
 
 // Users come and go every churnInterval, for churnSteps of them.
@@ -65,9 +73,11 @@ const (
 	churnSteps    = int(3 * time.Hour / churnInterval)
 )
 
+// percents are the turnovers of figure 2.
+var percents = []float64{0, 10, 50, 100}
+
 // turnover is figure 2. The APs stay, on the channels of algorithm 3.
 func turnover(ctx context.Context, seed uint64, progress reproduce.Progress) (report reproduce.Report, _ error) {
-	percents := []float64{0, 10, 50, 100}
 	outcomes, err := reproduce.Draws(ctx, seed, smallDraws, progress, func(_ int, rng *rand.Rand) (o [][]float64, _ error) {
 		f := newField(smallField, cellArea, rng)
 		net := f.sporadic()
@@ -80,17 +90,21 @@ func turnover(ctx context.Context, seed uint64, progress reproduce.Progress) (re
 	if err != nil {
 		return report, err
 	}
+	return reproduce.Jackknife(outcomes, reportTurnover), nil
+}
+
+func reportTurnover(outcomes [][][]float64) (report reproduce.Report) {
 	plot := reproduce.Plot{
 		Name: "fig2", Title: "Users who come and go", Style: reproduce.Lines,
 		X: reproduce.Axis{Label: "time (hours)"}, Y: reproduce.Axis{Label: "mean potential delay (s/Mb)"},
 	}
 	lastHour := func(s reproduce.Series) float64 {
-		return meanOf(s.Y[2*churnSteps/3:], func(y float64) float64 { return y })
+		return reproduce.Mean(s.Y[2*churnSteps/3:], func(y float64) float64 { return y })
 	}
 	for k, percent := range percents {
 		s := reproduce.Series{Name: fmt.Sprintf("turnover %g%%", percent)}
 		for step := range churnSteps {
-			s.Add(float64(step+1)*churnInterval.Hours(), meanOf(outcomes, func(o [][]float64) float64 { return o[k][step] }))
+			s.Add(float64(step+1)*churnInterval.Hours(), reproduce.Mean(outcomes, func(o [][]float64) float64 { return o[k][step] }))
 		}
 		if plot.Series = append(plot.Series, s); k > 0 {
 			change := 100 * (lastHour(s)/lastHour(plot.Series[0]) - 1)
@@ -98,7 +112,7 @@ func turnover(ctx context.Context, seed uint64, progress reproduce.Progress) (re
 		}
 	}
 	report.Plots = []reproduce.Plot{plot}
-	return report, nil
+	return report
 }
 
 // churn replaces a part of the users in each user interval, and returns the mean

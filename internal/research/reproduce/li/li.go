@@ -10,6 +10,7 @@ import (
 	"strings"
 
 	"airfair/internal/research/reproduce"
+	"airfair/internal/research/reproduce/ratemodel"
 	"airfair/internal/research/solve"
 )
 
@@ -67,15 +68,20 @@ const (
 
 func (l layout) table3(ctx context.Context, seed uint64, progress reproduce.Progress) (report reproduce.Report, err error) {
 	methods := append([]solve.Method{solve.NLAOPFPrinted, solve.BestResponse, solve.Best}, compared...)
-	ours, excess, err := setup{layout: l, users: users}.measure(ctx, seed, methods, progress)
+	trials, err := setup{layout: l, users: users}.measure(ctx, seed, methods, progress)
 	if err != nil {
 		return report, err
 	}
+	return reproduce.Jackknife(trials, l.reportTable3), nil
+}
+
+func (l layout) reportTable3(trials []trial) (report reproduce.Report) {
+	ours, most := meanScores(trials), excess(trials)
 	report.Add(l.absolutes(ours)...)
 	report.Add(l.ratios(ours)...)
-	report.Add(reproduce.Claim(fmt.Sprintf("%s, most that any association beats the optimum by", l.heading()), excess, excess <= 1e-9, "0"))
+	report.Add(reproduce.Claim(fmt.Sprintf("%s, most that any association beats the optimum by", l.heading()), most, most <= 1e-9, "0").Abrupt().OwnTest())
 	l.figures1And2(&report, ours)
-	return report, nil
+	return report
 }
 
 func (l layout) heading() string { return "Table 3, " + l.String() }
@@ -119,8 +125,8 @@ func (l layout) ratios(ours scores) []reproduce.Result {
 		atLeast(solve.NLAOPFPrinted, 96).Against(theirs(solve.NLAOPF)),
 		atLeast(solve.CvapPF, 88).Against(theirs(solve.CvapPF)),
 		reproduce.Within(l.heading()+", NLAO-PF's lead over cvapPF, in points", math.Round(10*lead(published[l]))/10, lead(ours), 3).Otherwise(cvapReason),
-		atLeast(solve.BestResponse, 99.5),
-		atLeast(solve.Best, 99.5),
+		atLeast(solve.BestResponse, 99.5).OwnTest(),
+		atLeast(solve.Best, 99.5).OwnTest(),
 	}
 	if l == hotSpot {
 		ssf := ours.percent(solve.SSF)
@@ -175,34 +181,47 @@ func (l layout) plot(figure int, subject, x, y string) reproduce.Plot {
 
 func (l layout) figure3(ctx context.Context, seed uint64, progress reproduce.Progress) (report reproduce.Report, err error) {
 	sizes := []int{50, 100, 150, 200, 250, 300}
-	plot := l.plot(3, "total throughput", "Users", "Total throughput (Mb/s)")
-	plot.Series = make([]reproduce.Series, len(compared))
-	least := math.Inf(1)
+	var all []trial
 	for i, n := range sizes {
-		ours, _, err := setup{layout: l, users: n}.measure(ctx, seed, compared, func(done float64) {
+		trials, err := setup{layout: l, users: n}.measure(ctx, seed, compared, func(done float64) {
 			progress((float64(i) + done) / float64(len(sizes)))
 		})
 		if err != nil {
 			return report, err
 		}
+		all = append(all, trials...)
+	}
+	return reproduce.Jackknife(reproduce.Rounds(all, draws), func(rounds [][]trial) reproduce.Report { return l.reportFigure3(sizes, rounds) }), nil
+}
+
+func (l layout) reportFigure3(sizes []int, rounds [][]trial) (report reproduce.Report) {
+	plot := l.plot(3, "total throughput", "Users", "Total throughput (Mb/s)")
+	plot.Series = make([]reproduce.Series, len(compared))
+	least := math.Inf(1)
+	for i, n := range sizes {
+		total := func(method solve.Method) float64 {
+			return reproduce.Mean(rounds, func(round []trial) float64 { return ratemodel.Total(round[i][method].Throughput) })
+		}
 		for k, method := range compared {
 			plot.Series[k].Name = labels[method]
-			plot.Series[k].Add(float64(n), ours[method].mean*float64(n))
+			plot.Series[k].Add(float64(n), total(method))
 		}
-		least = min(least, 100*ours[solve.NLAOPF].mean/ours[solve.FraOp].mean)
+		least = min(least, 100*total(solve.NLAOPF)/total(solve.FraOp))
 	}
-	report.Add(reproduce.Claim(fmt.Sprintf("Fig. 3, %s, NLAO-PF's total, least %% of FraOp's", l), least, least >= 95, "at least 95"))
+	report.Add(reproduce.Claim(fmt.Sprintf("Fig. 3, %s, NLAO-PF's total, least %% of FraOp's", l), least, least >= 95, "at least 95").Abrupt())
 	report.Plots = append(report.Plots, plot)
-	return report, nil
+	return report
 }
 
 // withInterference shows what the paper's model gives if read to the letter.
 func withInterference(ctx context.Context, seed uint64, progress reproduce.Progress) (report reproduce.Report, err error) {
-	ours, _, err := setup{layout: uniform, users: users, interference: true}.measure(ctx, seed, []solve.Method{solve.FraOp}, progress)
+	trials, err := setup{layout: uniform, users: users, interference: true}.measure(ctx, seed, []solve.Method{solve.FraOp}, progress)
 	if err != nil {
 		return report, err
 	}
-	report.Add(reproduce.Measured("FraOp, uniform, mean Mb/s with the SINR of equation (1)", ours[solve.FraOp].mean).
-		Noting("Table 3 has 4.82, so every other row uses the SNR, without interference"))
-	return report, nil
+	return reproduce.Jackknife(trials, func(trials []trial) (report reproduce.Report) {
+		report.Add(reproduce.Measured("FraOp, uniform, mean Mb/s with the SINR of equation (1)", meanScores(trials)[solve.FraOp].mean).
+			Noting("Table 3 has 4.82, so every other row uses the SNR, without interference"))
+		return report
+	}), nil
 }

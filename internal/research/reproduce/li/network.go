@@ -102,11 +102,13 @@ type score struct {
 
 type scores map[solve.Method]*score
 
-// measure runs methods on random networks. It also returns the most that any
-// method which gives a user one AP beat solve.Best by, if that is among them.
-func (s setup) measure(ctx context.Context, seed uint64, methods []solve.Method, progress reproduce.Progress) (means scores, excess float64, err error) {
-	all, err := reproduce.Draws(ctx, seed, draws, progress, func(_ int, rng *rand.Rand) (map[solve.Method]*solve.Solution, error) {
-		p, solutions := s.draw(rng), map[solve.Method]*solve.Solution{}
+// A trial is what some methods make of one network.
+type trial map[solve.Method]*solve.Solution
+
+// measure runs methods on random networks.
+func (s setup) measure(ctx context.Context, seed uint64, methods []solve.Method, progress reproduce.Progress) ([]trial, error) {
+	return reproduce.Draws(ctx, seed, draws, progress, func(_ int, rng *rand.Rand) (trial, error) {
+		p, solutions := s.draw(rng), trial{}
 		for _, method := range methods {
 			solution, err := solve.Solve(ctx, method, p)
 			if err != nil {
@@ -116,24 +118,33 @@ func (s setup) measure(ctx context.Context, seed uint64, methods []solve.Method,
 		}
 		return solutions, nil
 	})
-	if err != nil {
-		return nil, 0, err
+}
+
+func meanScores(trials []trial) scores {
+	means := scores{}
+	for method, first := range trials[0] {
+		means[method] = &score{bandwidths: make([]float64, len(first.Throughput)), loads: make([]float64, aps)}
+		for _, t := range trials {
+			means[method].add(t[method], float64(len(trials)))
+		}
 	}
-	means = scores{}
-	for _, method := range methods {
-		means[method] = &score{bandwidths: make([]float64, s.users), loads: make([]float64, aps)}
-		for _, solutions := range all {
-			means[method].add(solutions[method])
-			if best := solutions[solve.Best]; best != nil && method != solve.FraOp {
-				excess = max(excess, solutions[method].Utility-best.Utility)
+	return means
+}
+
+// excess returns the most that any method which gives a user one AP beat solve.Best by.
+func excess(trials []trial) (most float64) {
+	for _, t := range trials {
+		for method, solution := range t {
+			if method != solve.FraOp {
+				most = max(most, solution.Utility-t[solve.Best].Utility)
 			}
 		}
 	}
-	return means, excess, nil
+	return most
 }
 
-// add counts one draw towards the means.
-func (s *score) add(solution *solve.Solution) {
+// add counts one of so many draws towards the means.
+func (s *score) add(solution *solve.Solution, draws float64) {
 	s.mean += ratemodel.Total(solution.Throughput) / float64(len(solution.Throughput)) / draws
 	s.jain += ratemodel.Jain(solution.Throughput) / draws
 	s.utility += solution.Utility / math.Ln10 / draws

@@ -92,13 +92,13 @@ func theorems(ctx context.Context, seed uint64, progress reproduce.Progress) (re
 
 const uniformDraws = 300
 
-func fairness(ctx context.Context, seed uint64, progress reproduce.Progress) (report reproduce.Report, err error) {
-	const tolerance = 0.03
+func fairness(ctx context.Context, seed uint64, progress reproduce.Progress) (reproduce.Report, error) {
 	setups := []setup{{users: 32, boundary: corner}, {users: 48, boundary: corner}, {users: 64, boundary: corner}}
-	means, err := sweep(ctx, seed, setups, uniformDraws, progress)
-	if err != nil {
-		return report, err
-	}
+	return sweep(ctx, seed, setups, uniformDraws, progress, func(means []scores) reproduce.Report { return reportFairness(setups, means) })
+}
+
+func reportFairness(setups []setup, means []scores) (report reproduce.Report) {
+	const tolerance = 0.03
 	published := [...][3]float64{
 		pf: {0.759, 0.779, 0.797}, mt: {0.432, 0.291, 0.277}, ssTF: {0.612, 0.604, 0.635}, ssAF: {0.649, 0.639, 0.661},
 	}
@@ -112,26 +112,27 @@ func fairness(ctx context.Context, seed uint64, progress reproduce.Progress) (re
 			report.Add(r)
 		}
 	}
-	return report, nil
+	return report
 }
 
-func uniform(ctx context.Context, seed uint64, progress reproduce.Progress) (report reproduce.Report, err error) {
+func uniform(ctx context.Context, seed uint64, progress reproduce.Progress) (reproduce.Report, error) {
 	users := []float64{2, 4, 8, 16, 24, 32, 40, 48, 56, 64}
 	var setups []setup
 	for _, u := range users {
 		setups = append(setups, setup{users: int(u), boundary: corner})
 	}
-	all, err := sweep(ctx, seed, append(setups, setup{users: 64, boundary: edge}), uniformDraws, progress)
-	if err != nil {
-		return report, err
-	}
-	means, atEdge := all[:len(users)], all[len(users)]
+	return sweep(ctx, seed, append(setups, setup{users: 64, boundary: edge}), uniformDraws, progress, func(all []scores) reproduce.Report {
+		return reportUniform(users, all[:len(users)], all[len(users)])
+	})
+}
+
+func reportUniform(users []float64, means []scores, atEdge scores) (report reproduce.Report) {
 	few, many := means[0], means[len(means)-1]
 
 	// The paper has only a plot. These figures come from an independent calculation.
 	for k, expected := range [...]float64{pf: 487, mt: 703, ssTF: 420, ssAF: 497} {
 		report.Add(reproduce.Claim(fmt.Sprintf("Fig. 2, total Mb/s, %s, 64 users", schemes[k].name), many[k].total,
-			math.Abs(many[k].total/expected-1) <= 0.05, fmt.Sprintf("±5%% of %g, recomputed", expected)))
+			math.Abs(many[k].total/expected-1) <= 0.05, fmt.Sprintf("±5%% of %g, recomputed", expected)).OwnTest())
 	}
 	lead := math.Inf(1)
 	for _, m := range means {
@@ -139,7 +140,7 @@ func uniform(ctx context.Context, seed uint64, progress reproduce.Progress) (rep
 	}
 	toMT, toAF := few[pf].total/few[mt].total, many[pf].total/many[ssAF].total
 	report.Add(
-		reproduce.Claim("Fig. 2, PF's total over SS-TF's, least of any size", lead, lead > 1, "above 1"),
+		reproduce.Claim("Fig. 2, PF's total over SS-TF's, least of any size", lead, lead > 1, "above 1").Abrupt(),
 		reproduce.Claim("Fig. 2, PF's total over MT's, 2 users", toMT, math.Abs(toMT-1) <= 0.05, "1 ± 0.05"),
 		reproduce.Claim("Fig. 2, PF's total over SS-AF's, 64 users", toAF, math.Abs(toAF-1) <= 0.05, "1 ± 0.05"),
 	)
@@ -159,7 +160,7 @@ func uniform(ctx context.Context, seed uint64, progress reproduce.Progress) (rep
 		{Name: "fig2", Title: "Liew–Zhang, Fig. 2: throughput with users spread evenly", X: x, Y: totalAxis, Series: curves(users, means, total)},
 		{Name: "fig3", Title: "Liew–Zhang, Fig. 3: outage with users spread evenly", X: x, Y: outageAxis, Series: curves(users, means, outage)},
 	}
-	return report, nil
+	return report
 }
 
 var (
@@ -167,17 +168,17 @@ var (
 	outageAxis = reproduce.Axis{Label: fmt.Sprintf("Users below %g Mb/s (%%)", outageBelow), Log: true}
 )
 
-func hotSpot(ctx context.Context, seed uint64, progress reproduce.Progress) (report reproduce.Report, err error) {
+func hotSpot(ctx context.Context, seed uint64, progress reproduce.Progress) (reproduce.Report, error) {
 	const users, draws = 64, 200
 	var setups []setup
 	var load []float64 // per cent of users in the hot spot
 	for hot := users / cells; hot <= users; hot += users / cells {
 		setups, load = append(setups, setup{users: users, hot: hot, boundary: corner}), append(load, 100*float64(hot)/users)
 	}
-	means, err := sweep(ctx, seed, setups, draws, progress)
-	if err != nil {
-		return report, err
-	}
+	return sweep(ctx, seed, setups, draws, progress, func(means []scores) reproduce.Report { return reportHotSpot(load, means) })
+}
+
+func reportHotSpot(load []float64, means []scores) (report reproduce.Report) {
 	even, packed := means[0], means[len(means)-1]
 	report.Add(reproduce.Between("Fig. 4, rise of PF's outage, in points", 3.5, packed[pf].outage-even[pf].outage, 1.5, 5))
 	for _, k := range []int{ssTF, ssAF} {
@@ -191,7 +192,7 @@ func hotSpot(ctx context.Context, seed uint64, progress reproduce.Progress) (rep
 		{Name: "fig4", Title: "Liew–Zhang, Fig. 4: outage with a hot spot", X: x, Y: outageAxis, Series: curves(load, means, outage)},
 		{Name: "fig5", Title: "Liew–Zhang, Fig. 5: throughput with a hot spot", X: x, Y: totalAxis, Series: curves(load, means, total)},
 	}
-	return report, nil
+	return report
 }
 
 // crossing returns the load, interpolated, above which PF stays ahead of SS-AF.

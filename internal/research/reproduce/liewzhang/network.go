@@ -84,8 +84,10 @@ type score struct {
 
 type scores [len(schemes)]score
 
-// sweep returns each scheme's mean score for each setup.
-func sweep(ctx context.Context, seed uint64, setups []setup, draws int, progress reproduce.Progress) ([]scores, error) {
+// sweep draws networks of some setups, and returns a report of each scheme's mean score for each setup.
+func sweep(ctx context.Context, seed uint64, setups []setup, draws int, progress reproduce.Progress,
+	summarise func(means []scores) reproduce.Report,
+) (reproduce.Report, error) {
 	all, err := reproduce.Draws(ctx, seed, len(setups)*draws, progress, func(i int, rng *rand.Rand) (one scores, err error) {
 		p := setups[i/draws].draw(rng)
 		for k, scheme := range schemes {
@@ -102,16 +104,25 @@ func sweep(ctx context.Context, seed uint64, setups []setup, draws int, progress
 		}
 		return one, nil
 	})
-	means := make([]scores, len(setups))
-	for i, one := range all {
-		for k, s := range one {
-			mean := &means[i/draws][k]
-			mean.total += s.total / float64(draws)
-			mean.jain += s.jain / float64(draws)
-			mean.outage += s.outage / float64(draws)
+	if err != nil {
+		return reproduce.Report{}, err
+	}
+	return reproduce.Jackknife(reproduce.Rounds(all, draws), func(rounds [][]scores) reproduce.Report { return summarise(meanScores(rounds)) }), nil
+}
+
+func meanScores(rounds [][]scores) []scores {
+	means, draws := make([]scores, len(rounds[0])), float64(len(rounds))
+	for _, round := range rounds {
+		for i, one := range round {
+			for k, s := range one {
+				mean := &means[i][k]
+				mean.total += s.total / draws
+				mean.jain += s.jain / draws
+				mean.outage += s.outage / draws
+			}
 		}
 	}
-	return means, err
+	return means
 }
 
 // curves returns one series for each scheme.

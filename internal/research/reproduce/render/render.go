@@ -76,6 +76,12 @@ func paint(data reproduce.Plot) (*vgimg.Canvas, error) {
 		if err != nil {
 			return nil, fmt.Errorf("series %q: %w", series.Name, err)
 		}
+		if len(series.Margins) > 0 {
+			if len(series.Margins) != len(series.Y) {
+				return nil, fmt.Errorf("series %q: %d margins for %d values", series.Name, len(series.Margins), len(series.Y))
+			}
+			p.Add(errorBarsOf(data, k))
+		}
 		if series.Name != "" {
 			legend.Add(series.Name, thumbnails...)
 			legendWidth = max(legendWidth, legend.TextStyle.Width(series.Name)+legend.ThumbnailWidth+3*margin)
@@ -90,7 +96,10 @@ func paint(data reproduce.Plot) (*vgimg.Canvas, error) {
 
 	image := vgimg.NewWith(vgimg.UseWH(width, height), vgimg.UseDPI(dotsPerInch))
 	page := draw.Crop(draw.New(image), margin, -margin, margin, -margin)
-	p.Draw(draw.Crop(page, 0, -legendWidth, 0, 0))
+	caption := legend.TextStyle
+	caption.Font.Size, caption.Color = 9, color.Gray{Y: 90}
+	page.FillText(caption, page.Min, captionOf(data))
+	p.Draw(draw.Crop(page, 0, -legendWidth, 2*margin, 0))
 	legend.Draw(draw.Crop(page, page.Size().X-legendWidth+margin, 0, 0, 0))
 	return image, nil
 }
@@ -135,14 +144,20 @@ func drawable(v float64, axis reproduce.Axis) bool {
 	return !math.IsNaN(v) && !math.IsInf(v, 0) && (v > 0 || !axis.Log)
 }
 
+// barPlace returns the width of a series' bars, and how far each is from the middle of its group.
+func barPlace(data reproduce.Plot, k int) (barWidth, offset vg.Length) {
+	n := vg.Length(len(data.Series))
+	barWidth = min(width/12, width/2/n/vg.Length(max(1, len(data.Series[k].Y))))
+	return barWidth, (vg.Length(k) - (n-1)/2) * barWidth
+}
+
 func addBars(p *plot.Plot, data reproduce.Plot, k int) ([]plot.Thumbnailer, error) {
-	values, n := data.Series[k].Y, vg.Length(len(data.Series))
-	bars, err := plotter.NewBarChart(plotter.Values(values), min(width/12, width/2/n/vg.Length(max(1, len(values)))))
+	barWidth, offset := barPlace(data, k)
+	bars, err := plotter.NewBarChart(plotter.Values(data.Series[k].Y), barWidth)
 	if err != nil {
 		return nil, err
 	}
-	bars.Color, bars.LineStyle.Width = colours[k%len(colours)], 0
-	bars.Offset = (vg.Length(k) - (n-1)/2) * bars.Width
+	bars.Color, bars.LineStyle.Width, bars.Offset = colours[k%len(colours)], 0, offset
 	p.Add(bars)
 	return []plot.Thumbnailer{bars}, nil
 }

@@ -6,6 +6,8 @@ import (
 	"image/png"
 	"math"
 	"os"
+	"reflect"
+	"slices"
 	"testing"
 
 	"airfair/internal/research/reproduce"
@@ -53,5 +55,25 @@ func TestBadDataIsAnError(t *testing.T) {
 		if _, err := Save(t.TempDir(), data); err == nil {
 			t.Errorf("%+v was drawn", data)
 		}
+	}
+}
+
+func TestErrorBarsSpanTheIntervalAndSurviveALogAxis(t *testing.T) {
+	data := reproduce.Plot{
+		Draws: 5, Y: reproduce.Axis{Log: true},
+		Series: []reproduce.Series{{X: []float64{1, 2, 3}, Y: []float64{10, 1, 0}, Margins: []float64{2, 3, 1}}},
+	}
+	if got, want := errorBarsOf(data, 0).bars, []errorBar{{1, 8, 12}, {2, math.Inf(-1), 4}}; !slices.Equal(got, want) {
+		t.Errorf("got %v, want %v", got, want)
+	}
+	with, err := paint(data)
+	if err != nil {
+		t.Fatal(err)
+	}
+	// The axes do not depend on this bar.
+	data.Series[0].Margins[1] = 0
+	without, err := paint(data)
+	if err != nil || reflect.DeepEqual(with.Image(), without.Image()) {
+		t.Errorf("an error bar leaves no mark: %v", err)
 	}
 }
