@@ -35,9 +35,9 @@ func paperNames() []string {
 
 func newReproduceCommand() *cobra.Command {
 	var (
-		seed          uint64
-		plotDir       string
-		quick, asJSON bool
+		seed                uint64
+		plotDir             string
+		quick, long, asJSON bool
 	)
 	cmd := &cobra.Command{
 		Use:   "reproduce [PAPER...]",
@@ -55,6 +55,7 @@ func newReproduceCommand() *cobra.Command {
 			if quick {
 				experiments = reproduce.Quick(experiments)
 			}
+			experiments = slices.DeleteFunc(experiments, func(e reproduce.Experiment) bool { return e.Long && !long })
 			set, stop := showProgress(cmd.ErrOrStderr(), "reproducing")
 			report, err := reproduce.Run(cmd.Context(), experiments, seed, set)
 			stop()
@@ -76,6 +77,8 @@ func newReproduceCommand() *cobra.Command {
 	cmd.Flags().Uint64Var(&seed, "seed", 1, "the seed of all random draws")
 	cmd.Flags().StringVar(&plotDir, "plots", "plots", "write the plots into `DIR`; empty for none")
 	cmd.Flags().BoolVar(&quick, "quick", false, "run only the quick experiments")
+	cmd.Flags().BoolVar(&long, "long", false, "also run the experiments that take minutes each")
+	cmd.MarkFlagsMutuallyExclusive("quick", "long")
 	cmd.Flags().BoolVar(&asJSON, "json", false, "print JSON")
 	return cmd
 }

@@ -18,6 +18,9 @@ type Experiment struct {
 	Paper string // as on the command line, such as "liew-zhang"
 	Name  string // such as "Table II"
 	Quick bool   // cheap enough for the tests
+	Long  bool   // takes minutes, and runs only on request
+	// Cost is its rough seconds of work, which weigh its progress. Zero counts as 1.
+	Cost float64
 
 	// Run must give the same report for the same seed, on any number of cores.
 	Run func(ctx context.Context, seed uint64, progress Progress) (Report, error)
@@ -55,11 +58,12 @@ func Run(ctx context.Context, experiments []Experiment, seed uint64, progress Pr
 		mu.Lock()
 		defer mu.Unlock()
 		done[i] = max(done[i], min(part, 1))
-		sum := 0.0
-		for _, d := range done {
-			sum += d
+		var sum, all float64
+		for k, d := range done {
+			cost := max(experiments[k].Cost, 1)
+			sum, all = sum+cost*d, all+cost
 		}
-		progress(sum / float64(len(done)))
+		progress(sum / all)
 	}
 	err := parallel(ctx, len(experiments), func(ctx context.Context, i int) (err error) {
 		e := experiments[i]

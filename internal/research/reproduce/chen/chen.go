@@ -22,6 +22,8 @@ func Experiments() []reproduce.Experiment {
 		{Paper: "chen", Name: "Fig. 4, 7 by 7", Run: figure4(7, draws)},
 		{Paper: "chen", Name: "Fig. 4, 10 by 10", Run: figure4(10, draws)},
 		{Paper: "chen", Name: "Fig. 5", Run: figure5},
+		{Paper: "chen", Name: "agents, 4 by 4", Cost: 40, Run: field{4, draws, variants, agentTime}.run},
+		{Paper: "chen", Name: "Fig. 3 with agents", Long: true, Cost: 250, Run: field{large.side, draws, variants[:1], agentTime}.run},
 	}
 }
 

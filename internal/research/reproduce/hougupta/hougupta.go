@@ -19,6 +19,8 @@ func Experiments() []reproduce.Experiment {
 	return []reproduce.Experiment{
 		{Paper: "hou-gupta", Name: "Fig. 1", Quick: true, Run: figure1},
 		{Paper: "hou-gupta", Name: "Fig. 2", Run: figure2},
+		{Paper: "hou-gupta", Name: "Fig. 1 with agents", Cost: 10, Run: lineField.run},
+		{Paper: "hou-gupta", Name: "Fig. 2 with agents", Cost: 40, Run: cityField.run},
 	}
 }
 
@@ -121,13 +123,16 @@ func figure2(ctx context.Context, seed uint64, progress reproduce.Progress) (rep
 	return reproduce.Jackknife(reproduce.Rounds(outcomes, runs), reportCity), nil
 }
 
+// Greedy must get so many per cent of what DP does.
+const leastGreedy, mostGreedy = 75, 92
+
 func reportCity(rounds [][]outcome) (report reproduce.Report) {
 	settings, published, means := []string{"unweighted", "weighted"}, []float64{85, 84}, meansBySetting(rounds)
 	for k, m := range means {
 		item := "Fig. 2, " + settings[k] + ": Σ w·r of "
 		report.Add(
 			reproduce.Measured(item+"DP (Mb/s)", m[dp].total),
-			reproduce.Between(item+"Greedy (% of DP)", published[k], 100*m[greedy].total/m[dp].total, 75, 92),
+			reproduce.Between(item+"Greedy (% of DP)", published[k], 100*m[greedy].total/m[dp].total, leastGreedy, mostGreedy),
 		)
 		for _, p := range []int{minIntWifi, minIntPF} {
 			part := 100 * m[p].total / m[dp].total
@@ -159,6 +164,8 @@ func mean(outcomes []outcome) (m outcome) {
 	return m
 }
 
+const utilityAxis, totalAxis = "weighted sum of ln(Mb/s)", "weighted throughput (Mb/s)"
+
 // plots draws both metrics.
 func plots(name, title string, settings []string, means []outcome) []reproduce.Plot {
 	bars := func(suffix, label string, metric func(score) float64) reproduce.Plot {
@@ -173,7 +180,7 @@ func plots(name, title string, settings []string, means []outcome) []reproduce.P
 		return plot
 	}
 	return []reproduce.Plot{
-		bars("-utility", "weighted sum of ln(Mb/s)", func(s score) float64 { return s.utility }),
-		bars("-throughput", "weighted throughput (Mb/s)", func(s score) float64 { return s.total }),
+		bars("-utility", utilityAxis, func(s score) float64 { return s.utility }),
+		bars("-throughput", totalAxis, func(s score) float64 { return s.total }),
 	}
 }

@@ -17,15 +17,18 @@ func signalAt(d site.Metres) wlan.DBm { return wlan.DBm(-35 * math.Log10(max(1, 
 
 func bandGain(on wlan.Channel) wlan.DB { return wlan.DB(-20 * math.Log10(float64(on.Centre)/2400)) }
 
+// greatestRange is that of 802.11b.
+const greatestRange site.Metres = 150
+
 // senseThreshold is 23.42 times weaker than the signal at 802.11b's greatest range.
-var senseThreshold = signalAt(150).Plus(wlan.DB(-10 * math.Log10(23.42)))
+var senseThreshold = signalAt(greatestRange).Plus(wlan.DB(-10 * math.Log10(23.42)))
 
 // rate is 802.11b's ladder, scaled by the band's width. Its limits are inclusive.
 func rate(signal, _ wlan.DBm, on wlan.Channel) wlan.Mbps {
 	for _, rung := range []struct {
 		within site.Metres
 		rate   wlan.Mbps
-	}{{50, 11}, {80, 5.5}, {120, 2}, {150, 1}} {
+	}{{50, 11}, {80, 5.5}, {120, 2}, {greatestRange, 1}} {
 		if signal.Plus(bandGain(on)) >= signalAt(rung.within) {
 			return rung.rate * wlan.Mbps(on.Width) / 22
 		}
@@ -99,14 +102,24 @@ func scoreOf(net *gibbs.Network, throughput func(client int) wlan.Mbps) (s score
 	return s
 }
 
-// compare runs every policy from one start. The paper gives no schedule: DP cools
-// from 2 to 0.02 over 300 sweeps, and is greedy after them.
-func compare(ctx context.Context, net *gibbs.Network, rng *rand.Rand) (o outcome, err error) {
-	for policy, cooling := range []gibbs.Cooling{dp: gibbs.Geometric(2, 0.02, 300), greedy: gibbs.Greedy()} {
+// The paper gives no schedule. DP cools between these temperatures.
+const hot, cold = 2, 0.02
+
+// compare runs every policy from one start. DP cools over 300 sweeps, and is greedy after them.
+func compare(ctx context.Context, net *gibbs.Network, rng *rand.Rand) (outcome, error) {
+	var sampled outcome
+	for policy, cooling := range []gibbs.Cooling{dp: gibbs.Geometric(hot, cold, 300), greedy: gibbs.Greedy()} {
 		e := gibbs.NewHouGupta(net, model)
 		gibbs.Anneal(e, cooling, 400, rng)
-		o[policy] = scoreOf(net, e.Throughput)
+		sampled[policy] = scoreOf(net, e.Throughput)
 	}
+	o, err := baselines(ctx, net, rng)
+	o[dp], o[greedy] = sampled[dp], sampled[greedy]
+	return o, err
+}
+
+// baselines scores only the two of MinInt.
+func baselines(ctx context.Context, net *gibbs.Network, rng *rand.Rand) (o outcome, err error) {
 	channels := baseline.MinInt(net, func(on wlan.Channel) (wlan.DB, wlan.DBm) { return bandGain(on), senseThreshold }, rng).Channels
 	linkRate := func(h gibbs.Signal) wlan.Mbps { return rate(h.Power, 0, channels[h.Radio]) }
 	o[minIntWifi] = withAccess(net, channels, equalThroughput(net, linkRate))

@@ -22,6 +22,7 @@ func Experiments() []reproduce.Experiment {
 		{Paper: "kauffmann", Name: "Fig. 2", Run: turnover},
 		{Paper: "kauffmann", Name: "Fig. 3", Quick: true, Run: twentyAPs},
 		{Paper: "kauffmann", Name: "Fig. 5", Quick: true, Run: testbed},
+		{Paper: "kauffmann", Name: "Fig. 1 with agents", Cost: 60, Run: district{aps: 30, draws: 5, duration: agentTime}.run},
 	}
 }
 

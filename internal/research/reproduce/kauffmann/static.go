@@ -95,7 +95,7 @@ func reportStatic(outcomes []staticOutcome) (report reproduce.Report) {
 			math.Round(1e4*reproduce.Mean(outcomes, func(o staticOutcome) float64 { return o.uncontended }))/100, 99, 100),
 		reproduce.WithinPercent("Fig. 1: delay after Alg. 3 (s/Mb)", 1.45, nearest, 20).Otherwise(unknownRates),
 		reproduce.WithinPercent("Fig. 1: delay after Alg. 3 and 6 (s/Mb)", 0.8, balanced, 20).Otherwise(unknownRates),
-		reproduce.Between("Fig. 1: change in delay from adding Alg. 6 (%)", -45, 100*(balanced/nearest-1), -60, -35),
+		cutByAssociation("Fig. 1: change in delay from adding Alg. 6 (%)", balanced, nearest),
 	)
 	convergence(&report, outcomes)
 
@@ -111,6 +111,11 @@ func reportStatic(outcomes []staticOutcome) (report reproduce.Report) {
 	}
 	report.Plots = append(report.Plots, histogram(outcomes))
 	return report
+}
+
+// cutByAssociation tests the main result of figure 1, from the delays with and without it.
+func cutByAssociation(item string, with, without float64) reproduce.Result {
+	return reproduce.Between(item, -45, 100*(with/without-1), -60, -35)
 }
 
 // convergence reports figure 1's timelines.
@@ -132,7 +137,7 @@ func convergence(report *reproduce.Report, outcomes []staticOutcome) {
 	}
 	last := func(k int) float64 { return plot.Series[k].Y[timelineSteps] }
 	report.Add(
-		reproduce.Between("Fig. 1: change in delay from adding Alg. 4 to Alg. 1 (%)", -45, 100*(last(2)/last(0)-1), -60, -35),
+		cutByAssociation("Fig. 1: change in delay from adding Alg. 4 to Alg. 1 (%)", last(2), last(0)),
 		reproduce.Between("Fig. 1: transitions of an AP for 80% of Alg. 1's gain", 2, hours(plot.Series[0])/apInterval.Hours(), 0, 4).Abrupt(),
 		reproduce.Between("Fig. 1: transitions of a user for 80% of Alg. 4's gain", 4, hours(plot.Series[1])/userInterval.Hours(), 0, 8).Abrupt(),
 	)
