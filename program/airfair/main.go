@@ -13,8 +13,6 @@ import (
 	"github.com/spf13/cobra"
 
 	"airfair/internal/operate/version"
-	"airfair/internal/plugin/guard"
-	"airfair/internal/research/sim"
 	"airfair/policy"
 )
 
@@ -22,14 +20,8 @@ import (
 func Main(policies ...policy.Definition) {
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	context.AfterFunc(ctx, stop) // a second signal ends the program at once
-	// An agent carries on without a policy that has failed, but a result would then be of no policy.
-	ctx, fail := context.WithCancelCause(ctx)
-	guard.Install(policies, sim.Baselines(), func(err error) { fail(policyError{err}) })
-	os.Exit(run(ctx, os.Args[1:], os.Stdout, os.Stderr))
+	os.Exit(run(install(ctx, policies), os.Args[1:], os.Stdout, os.Stderr))
 }
-
-// A policyError ends a command because a policy from another module has failed.
-type policyError struct{ error }
 
 // commands holds a constructor from each command's file.
 var commands []func() *cobra.Command

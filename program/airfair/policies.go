@@ -1,13 +1,16 @@
 package airfair
 
 import (
+	"context"
 	"fmt"
 	"io"
 
 	"github.com/spf13/cobra"
 
 	"airfair/agent"
+	"airfair/internal/plugin/guard"
 	"airfair/internal/research/sim"
+	"airfair/policy"
 )
 
 func init() { register(newPoliciesCommand) }
@@ -51,4 +54,15 @@ func printPolicies(w io.Writer, list []policyJSON) error {
 		fmt.Fprintf(t, "\t\n%s\t%s\n\tsource: %s\n\tneeds:  %s\n", p.Name, p.Does, p.Source, p.Needs)
 	}
 	return t.Flush()
+}
+
+// A policyError ends a command because a policy from another module has failed.
+type policyError struct{ error }
+
+// install adds such policies, and returns a context that ends if one fails. An agent carries
+// on without it, but the result would then be that of no policy.
+func install(ctx context.Context, policies []policy.Definition) context.Context {
+	ctx, fail := context.WithCancelCause(ctx)
+	guard.Install(policies, sim.Baselines(), func(err error) { fail(policyError{err}) })
+	return ctx
 }
