@@ -57,19 +57,18 @@ func (g *guard) run(f func() error) error {
 	if g.overdue.Load() > 0 {
 		return errors.New("an earlier call of it still runs; restart the program")
 	}
-	done := make(chan error, 1)
+	err, done := errors.New("it ended its goroutine"), make(chan struct{})
 	go func() {
-		err := errors.New("it ended its goroutine")
 		defer func() {
 			if p := recover(); p != nil {
 				err = fmt.Errorf("it panicked%s: %v", origin(), p)
 			}
-			done <- err
+			close(done)
 		}()
 		err = f()
 	}()
 	select {
-	case err := <-done:
+	case <-done:
 		return err
 	case <-time.After(Limit):
 		g.overdue.Add(1)
