@@ -43,6 +43,11 @@ func Row(r reproduce.Result) reproduce.Result {
 	return r
 }
 
+// Control returns a figure from the model, on the same draws as the agents beside it.
+func Control(item string, ours float64) reproduce.Result {
+	return reproduce.Measured("Control, "+item, ours)
+}
+
 // primaries stand for a paper's channels. The site asks for no radar check on any.
 var primaries = []int{36, 40, 44, 48, 52, 56, 60, 64, 100, 104, 108}
 

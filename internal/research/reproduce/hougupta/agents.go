@@ -173,7 +173,7 @@ func (f field) report(outcomes []fieldDraw) (report reproduce.Report) {
 		return reproduce.Mean(outcomes, func(o fieldDraw) float64 { return f.metric(o.baselines[p]) })
 	}
 	item, rival := f.title+": mean "+f.label+" of ", max(baseline(minIntWifi), baseline(minIntPF))
-	report.Add(reproduce.Measured("Beside the agents, "+item+"the better baseline", rival))
+	report.Add(agents.Control(item+"the better baseline", rival))
 	for k, s := range samplers {
 		for way, name := range wayNames {
 			value := reproduce.Mean(outcomes, func(o fieldDraw) float64 { return f.metric(o.scores[k][way]) })
@@ -181,7 +181,7 @@ func (f field) report(outcomes []fieldDraw) (report reproduce.Report) {
 			if way == byAgents {
 				report.Add(agents.Row(reproduce.Claim(item+s.name, value, value > rival, "above both baselines").Noting(f.differs)))
 			} else {
-				report.Add(reproduce.Measured("Beside the agents, "+item+s.name+", "+name, value))
+				report.Add(agents.Control(item+s.name+", "+name, value))
 			}
 		}
 		plot.X.Categories = append(plot.X.Categories, s.name)

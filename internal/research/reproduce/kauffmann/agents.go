@@ -35,21 +35,27 @@ const agentTime = 35 * time.Minute
 
 // A districtDraw has mean potential delays, in s/Mb.
 type districtDraw struct {
-	// start is that on random channels, channels that after algorithm 3, and both that after 3 and 6.
-	start, channels, both float64
-	played                []played
+	// start is that on random channels and the strongest APs.
+	start float64
+	// ends has what each of controls comes to, and then the agents of each pairing.
+	ends []played
 }
 
-// played is what the agents of a pairing come to.
+// controls are algorithms 3 and 6 on true signals. The second plans with what agents take
+// the rates to be, which tells that difference from all others.
+var controls = [...]string{"model", "model, 802.11n rates"}
+
+// played is what a plan is worth.
 type played struct {
-	// delay is with the agents' associations, and nearest with only their channels.
+	// delay is with its associations, and nearest with only its channels.
 	delay, nearest float64
 	// unlinked is the part of users, in per cent, that chose a link with no rate in the paper's model.
 	unlinked float64
 }
 
 // asWiFi raises every signal alike, so that the paper's threshold for sensing falls on 802.11's.
-func asWiFi(net *gibbs.Network) (raised *gibbs.Network, raisedNoise wlan.DBm) {
+// It has the noise that agents assume, and the true one is returned beside it.
+func asWiFi(net *gibbs.Network) (raised *gibbs.Network, trueNoise wlan.DBm) {
 	gain := gibbs.SenseThreshold.Over(model.Sense)
 	raise := func(signals []gibbs.Signal) []gibbs.Signal {
 		signals = slices.Clone(signals)
@@ -60,7 +66,7 @@ func asWiFi(net *gibbs.Network) (raised *gibbs.Network, raisedNoise wlan.DBm) {
 	}
 	raised = &gibbs.Network{Radios: slices.Clone(net.Radios), Clients: slices.Clone(net.Clients)}
 	for n, r := range net.Radios {
-		raised.Radios[n].Hears = raise(r.Hears)
+		raised.Radios[n].Hears, raised.Radios[n].Noise = raise(r.Hears), gibbs.DefaultNoise
 	}
 	for i, c := range net.Clients {
 		raised.Clients[i].Hears = raise(c.Hears)
@@ -70,15 +76,15 @@ func asWiFi(net *gibbs.Network) (raised *gibbs.Network, raisedNoise wlan.DBm) {
 
 func (d district) draw(ctx context.Context, rng *rand.Rand) (o districtDraw, _ error) {
 	net := newField(d.aps, cellArea, rng).sporadic()
-	e, users := gibbs.NewDelay(net, model), float64(len(net.Clients))
-	o.start = e.Value() / users
-	gibbs.Adopt(e, greedyChannels(net, rng))
-	o.channels = e.Value() / users
-	greedyUsers(e, len(net.Clients), rng)
-	o.both = e.Value() / users
-
 	scenario := agents.Scenario{Channels: channels(channelCount), Clients: site.Agent, Duration: d.duration}
 	scenario.Network, scenario.Noise = asWiFi(net)
+	o.start = judge(net, gibbs.Plan{}).delay
+	quiet := greedyChannels(net, rng)
+	for _, e := range [len(controls)]*gibbs.Delay{gibbs.NewDelay(net, model), gibbs.NewDelay(scenario.Network, gibbs.DelayModel{})} {
+		gibbs.Adopt(e, quiet)
+		greedyUsers(e, len(net.Clients), rng)
+		o.ends = append(o.ends, judge(net, e.Plan()))
+	}
 	for _, p := range pairings {
 		cfg := agent.DefaultConfig()
 		cfg.Policy = p.policy
@@ -86,7 +92,7 @@ func (d district) draw(ctx context.Context, rng *rand.Rand) (o districtDraw, _ e
 		if err != nil {
 			return o, err
 		}
-		o.played = append(o.played, judge(net, end.Plan))
+		o.ends = append(o.ends, judge(net, end.Plan))
 	}
 	return o, nil
 }
@@ -120,30 +126,32 @@ func (d district) report(outcomes []districtDraw) (report reproduce.Report) {
 	differs := fmt.Sprintf("%d APs of the paper's 500, at its density, for %.0f minutes on the daemon's timers; "+
 		"agents take their rates from 802.11n's ladder, and are scored by the paper's", d.aps, d.duration.Minutes())
 	start := reproduce.Mean(outcomes, func(o districtDraw) float64 { return o.start })
-	channels := reproduce.Mean(outcomes, func(o districtDraw) float64 { return o.channels })
-	both := reproduce.Mean(outcomes, func(o districtDraw) float64 { return o.both })
-	size := fmt.Sprintf("%d APs: ", d.aps)
-	report.Add(
-		reproduce.Measured("Beside the agents, "+size+"change in delay from the start, Alg. 3 and 6, model (%)", 100*(both/start-1)),
-		reproduce.Measured("Beside the agents, "+size+"change in delay from association, Alg. 3 and 6, model (%)", 100*(both/channels-1)),
-	)
-	categories := []string{"model, Alg. 3 and 6"}
-	series := []reproduce.Series{{Name: "channels alone", Y: []float64{100 * channels / start}}, {Name: "with association", Y: []float64{100 * both / start}}}
-	for k, p := range pairings {
-		nearest := reproduce.Mean(outcomes, func(o districtDraw) float64 { return o.played[k].nearest })
-		delay := reproduce.Mean(outcomes, func(o districtDraw) float64 { return o.played[k].delay })
-		unlinked := reproduce.Mean(outcomes, func(o districtDraw) float64 { return o.played[k].unlinked })
-		report.Add(
-			agents.Row(reproduce.Claim(size+"change in delay from the start, "+p.name+" (%)", 100*(delay/start-1), delay < start, "below 0").Noting(differs)),
-			agents.Row(cutByAssociation(size+"change in delay from association, "+p.name+" (%)", delay, nearest).Noting(differs)),
-			agents.Row(reproduce.Measured(size+"users on a link with no rate, "+p.name+" (%)", unlinked).Noting("they are scored on their strongest AP")),
-		)
-		categories = append(categories, "agents, "+p.name)
+	names := controls[:]
+	for _, p := range pairings {
+		names = append(names, p.name)
+	}
+	series := []reproduce.Series{{Name: "channels alone"}, {Name: "with association"}}
+	for k, name := range names {
+		nearest := reproduce.Mean(outcomes, func(o districtDraw) float64 { return o.ends[k].nearest })
+		delay := reproduce.Mean(outcomes, func(o districtDraw) float64 { return o.ends[k].delay })
+		unlinked := reproduce.Mean(outcomes, func(o districtDraw) float64 { return o.ends[k].unlinked })
+		item := func(what string) string { return fmt.Sprintf("%d APs: %s, %s (%%)", d.aps, what, name) }
+		for _, r := range []reproduce.Result{
+			reproduce.Claim(item("change in delay from the start"), 100*(delay/start-1), delay < start, "below 0").Noting(differs),
+			cutByAssociation(item("change in delay from association"), delay, nearest).Noting(differs),
+			reproduce.Measured(item("users on a link with no rate"), unlinked).Noting("they are scored on their strongest AP"),
+		} {
+			if k < len(controls) {
+				report.Add(agents.Control(r.Item, r.Ours))
+			} else {
+				report.Add(agents.Row(r))
+			}
+		}
 		series[0].Y, series[1].Y = append(series[0].Y, 100*nearest/start), append(series[1].Y, 100*delay/start)
 	}
 	report.Plots = []reproduce.Plot{{
-		Name: "agents", Title: fmt.Sprintf("Agents and the model, %d APs", d.aps), Style: reproduce.Bars, Series: series,
-		X: reproduce.Axis{Categories: categories}, Y: reproduce.Axis{Label: "mean potential delay (% of that at the start)"},
+		Name: "agents", Title: fmt.Sprintf("The model, and agents under each pair of algorithms: %d APs", d.aps), Style: reproduce.Bars, Series: series,
+		X: reproduce.Axis{Categories: names}, Y: reproduce.Axis{Label: "mean potential delay (% of that at the start)"},
 	}}
 	return report
 }
