@@ -43,7 +43,8 @@ func newReproduceCommand() *cobra.Command {
 		Use:   "reproduce [PAPER...]",
 		Short: "Run the papers' experiments, and print each published figure beside ours",
 		Long: "Run the papers' experiments, and print each published figure beside ours. A figure that\n" +
-			"does not reproduce is marked, with the likely reason, and is not an error.\n\n" +
+			"does not reproduce is marked, with the likely reason, and is not an error. Rows that begin\n" +
+			"with \"Agents\" run the daemons' agents in the simulator; the others run the paper's model.\n\n" +
 			"Papers: " + strings.Join(paperNames(), ", ") + ". The default is all of them.",
 		ValidArgs: paperNames(),
 		Args:      cobra.ArbitraryArgs,
@@ -96,7 +97,6 @@ func chooseExperiments(papers []string) ([]reproduce.Experiment, error) {
 
 // printResults prints a table for each paper, and then a tally.
 func printResults(w io.Writer, results []reproduce.Result) error {
-	tally := map[reproduce.Verdict]int{}
 	for _, paper := range paperNames() {
 		own := slices.DeleteFunc(slices.Clone(results), func(r reproduce.Result) bool { return r.Paper != paper })
 		if len(own) == 0 {
@@ -113,7 +113,6 @@ func printResults(w io.Writer, results []reproduce.Result) error {
 			if v, ok := r.Published.Get(); ok {
 				published = fmt.Sprintf("%.7g", v)
 			}
-			tally[r.Verdict()]++
 			if r.Note != "" {
 				if !slices.Contains(notes, r.Note) {
 					notes = append(notes, r.Note)
@@ -130,9 +129,20 @@ func printResults(w io.Writer, results []reproduce.Result) error {
 		}
 		fmt.Fprintln(w)
 	}
-	_, err := fmt.Fprintf(w, "Within 15%% of the published figure: %d. Only the direction agrees: %d. Fail: %d. Nothing to compare with: %d.\n",
-		tally[reproduce.Figure], tally[reproduce.Direction], tally[reproduce.Fails], tally[reproduce.None])
+	_, err := fmt.Fprintln(w, tally(results))
+	if played := slices.DeleteFunc(slices.Clone(results), func(r reproduce.Result) bool { return !r.Agents }); err == nil && len(played) > 0 {
+		_, err = fmt.Fprintf(w, "Of these, %d ran the agents. %s\n", len(played), tally(played))
+	}
 	return err
+}
+
+func tally(results []reproduce.Result) string {
+	count := map[reproduce.Verdict]int{}
+	for _, r := range results {
+		count[r.Verdict()]++
+	}
+	return fmt.Sprintf("Within 15%% of the published figure: %d. Only the direction agrees: %d. Fail: %d. Nothing to compare with: %d.",
+		count[reproduce.Figure], count[reproduce.Direction], count[reproduce.Fails], count[reproduce.None])
 }
 
 // twoDigits rounds to two significant digits.

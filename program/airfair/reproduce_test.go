@@ -40,6 +40,7 @@ func TestReproduceShowsWhatDoesNotHold(t *testing.T) {
 	for i := range results {
 		results[i].Paper = "li"
 	}
+	results[4].Agents = true
 	results[2].Uncertainty = &reproduce.Uncertainty{Margin: 123.4}
 	var out strings.Builder
 	if err := printResults(&out, results); err != nil {
@@ -47,7 +48,8 @@ func TestReproduceShowsWhatDoesNotHold(t *testing.T) {
 	}
 	const want = "LI PUBLISHED OURS ±95% VERDICT TEST close 1 1.01 - figure ±0.1 far 1 2 - fails [1] ±0.1 plotted - 3 120 none " +
 		"loose 1 1.2 - direction 0.5 to 2 said - 4 - direction rises [1] a misprint " +
-		"Within 15% of the published figure: 1. Only the direction agrees: 2. Fail: 1. Nothing to compare with: 1."
+		"Within 15% of the published figure: 1. Only the direction agrees: 2. Fail: 1. Nothing to compare with: 1. " +
+		"Of these, 1 ran the agents. Within 15% of the published figure: 0. Only the direction agrees: 1. Fail: 0. Nothing to compare with: 0."
 	if got := strings.Join(strings.Fields(out.String()), " "); got != want {
 		t.Errorf("got\n%s", out.String())
 	}

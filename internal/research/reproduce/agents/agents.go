@@ -37,6 +37,13 @@ type Outcome struct {
 	outcome.Stats
 }
 
+// Movers are the two ways in which a policy moves a client: by the client's own agent, as in
+// the papers, or by its AP, which asks what it hears and takes the same step for it.
+var Movers = [...]struct {
+	Name string
+	Kind site.Kind
+}{{"station agents", site.Agent}, {"steered clients", site.Dot11v}}
+
 // Row marks a result as one that agents brought about.
 func Row(r reproduce.Result) reproduce.Result {
 	r.Item, r.Agents = "Agents, "+r.Item, true

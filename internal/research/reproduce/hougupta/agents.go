@@ -10,7 +10,6 @@ import (
 	"airfair/gibbs"
 	"airfair/internal/research/reproduce"
 	"airfair/internal/research/reproduce/agents"
-	"airfair/internal/research/site"
 	"airfair/wlan"
 )
 
@@ -47,15 +46,16 @@ type field struct {
 
 var (
 	lineField = field{
-		name: "line", title: "Fig. 1, one channel", draws: runs, sweeps: 40,
+		name: "line", title: "Fig. 1, one channel", draws: 10, sweeps: 40,
 		layout: func(*rand.Rand) layout { return line(1) },
 		label:  "U", axis: utilityAxis, metric: func(s score) float64 { return s.utility },
-		differs: "agents take their rates from 802.11n's ladder, and are scored by the paper's",
+		differs: "agents rate a link by 802.11n's ladder, and are scored by the paper's; DP cools over 40 sweeps",
 	}
 	cityField = field{
 		name: "city", title: "Fig. 2, unweighted", draws: 5, sweeps: 40, layout: evenCity,
 		label: "Σ w·r", axis: totalAxis, greedyOfDP: wlan.Known(85.0), metric: func(s score) float64 { return s.total },
-		differs: "seven channels of 6 MHz around 641 MHz stand for the white spaces of table I; agents take their rates from 802.11n's ladder",
+		differs: "seven channels of 6 MHz around 641 MHz stand for the white spaces of table I, as a radio cannot change its band; " +
+			"agents rate a link by 802.11n's ladder; DP cools over 40 sweeps",
 	}
 )
 
@@ -92,20 +92,14 @@ func asWiFi(net *gibbs.Network, on wlan.Channel) *gibbs.Network {
 	return wifi
 }
 
-// The ways to run a sampler, in the order of a fieldDraw's scores.
-const (
-	byAgents = iota
-	// byWiFiRates is the model on what agents take the rates to be. It tells that difference from all others.
-	byWiFiRates
-	byModel
-)
+// controls are the ways to run a sampler on true signals. The second plans with what agents
+// take the rates to be, which tells that difference from all others.
+var controls = [...]string{"model", "model, 802.11n rates"}
 
-var wayNames = [...]string{"agents", "model, 802.11n rates", "model"}
-
-// A fieldDraw has the scores by sampler and way, and those of the baselines.
+// A fieldDraw has the scores of the baselines, and by sampler those of each control and then of each mover.
 type fieldDraw struct {
-	scores    [][len(wayNames)]score
 	baselines outcome
+	scores    [][]score
 }
 
 // plan runs the sampler on a model.
@@ -129,26 +123,27 @@ func (f field) draw(ctx context.Context, rng *rand.Rand) (o fieldDraw, err error
 	}
 	// The last channel has the shortest range, so that every link of an agent has a rate on all.
 	scenario := agents.Scenario{
-		Network: asWiFi(net, l.channels[len(l.channels)-1]), Channels: l.channels, Noise: gibbs.DefaultNoise, Clients: site.Agent,
+		Network: asWiFi(net, l.channels[len(l.channels)-1]), Channels: l.channels, Noise: gibbs.DefaultNoise,
 		Duration: time.Duration(1+f.sweeps+f.sweeps/2) * sweep,
 	}
 	wifi := gibbs.HouGuptaModel{Rate: func(signal, noise wlan.DBm, _ wlan.Channel) wlan.Mbps { return gibbs.Goodput(signal, noise, 20) }}
 	for _, s := range samplers {
 		cfg := agent.DefaultConfig()
 		cfg.Policy, cfg.ChannelInterval, cfg.SteerInterval, cfg.Temperature, cfg.CoolingSteps = s.policy, sweep, sweep, hot, f.sweeps
-		played, err := scenario.Play(ctx, cfg, rng.Uint64())
-		if err != nil {
-			return o, err
+		plans := []gibbs.Plan{s.plan(gibbs.NewHouGupta(net, model), f.sweeps, rng), s.plan(gibbs.NewHouGupta(scenario.Network, wifi), f.sweeps, rng)}
+		for _, mover := range agents.Movers {
+			scenario.Clients = mover.Kind
+			played, err := scenario.Play(ctx, cfg, rng.Uint64())
+			if err != nil {
+				return o, err
+			}
+			plans = append(plans, played.Plan)
 		}
-		var scores [len(wayNames)]score
-		for way, plan := range []gibbs.Plan{
-			byAgents:    played.Plan,
-			byWiFiRates: s.plan(gibbs.NewHouGupta(scenario.Network, wifi), f.sweeps, rng),
-			byModel:     s.plan(gibbs.NewHouGupta(net, model), f.sweeps, rng),
-		} {
+		var scores []score
+		for _, plan := range plans {
 			e := gibbs.NewHouGupta(net, model)
 			gibbs.Adopt(e, plan)
-			scores[way] = scoreOf(net, e.Throughput)
+			scores = append(scores, scoreOf(net, e.Throughput))
 		}
 		o.scores = append(o.scores, scores)
 	}
@@ -167,28 +162,38 @@ func (f field) run(ctx context.Context, seed uint64, progress reproduce.Progress
 func (f field) report(outcomes []fieldDraw) (report reproduce.Report) {
 	plot := reproduce.Plot{
 		Name: "agents-" + f.name, Title: "Agents and the model: " + f.title, Style: reproduce.Bars,
-		Y: reproduce.Axis{Label: f.axis}, Series: make([]reproduce.Series, len(wayNames)),
+		Y: reproduce.Axis{Label: f.axis},
 	}
 	baseline := func(p int) float64 {
 		return reproduce.Mean(outcomes, func(o fieldDraw) float64 { return f.metric(o.baselines[p]) })
 	}
 	item, rival := f.title+": mean "+f.label+" of ", max(baseline(minIntWifi), baseline(minIntPF))
 	report.Add(agents.Control(item+"the better baseline", rival))
-	for k, s := range samplers {
-		for way, name := range wayNames {
-			value := reproduce.Mean(outcomes, func(o fieldDraw) float64 { return f.metric(o.scores[k][way]) })
-			plot.Series[way].Name, plot.Series[way].Y = name, append(plot.Series[way].Y, value)
-			if way == byAgents {
-				report.Add(agents.Row(reproduce.Claim(item+s.name, value, value > rival, "above both baselines").Noting(f.differs)))
-			} else {
-				report.Add(agents.Control(item+s.name+", "+name, value))
-			}
-		}
+	for _, s := range samplers {
 		plot.X.Categories = append(plot.X.Categories, s.name)
 	}
-	if published, ok := f.greedyOfDP.Get(); ok {
-		ours := plot.Series[byAgents].Y
-		report.Add(agents.Row(reproduce.Between(item+"Greedy (% of DP)", published, 100*ours[len(ours)-1]/ours[0], leastGreedy, mostGreedy).Noting(f.differs)))
+	names := slices.Clone(controls[:])
+	for _, mover := range agents.Movers {
+		names = append(names, mover.Name)
+	}
+	for way, name := range names {
+		var values []float64
+		var results []reproduce.Result
+		for k, s := range samplers {
+			value := reproduce.Mean(outcomes, func(o fieldDraw) float64 { return f.metric(o.scores[k][way]) })
+			values, results = append(values, value), append(results, reproduce.Claim(item+s.name+", "+name, value, value > rival, "above both baselines"))
+		}
+		if published, ok := f.greedyOfDP.Get(); ok {
+			results = append(results, reproduce.Between(item+"Greedy, "+name+" (% of DP)", published, 100*values[len(values)-1]/values[0], leastGreedy, mostGreedy))
+		}
+		for _, r := range results {
+			if way < len(controls) {
+				report.Add(agents.Control(r.Item, r.Ours))
+			} else {
+				report.Add(agents.Row(r.Noting(f.differs)))
+			}
+		}
+		plot.Series = append(plot.Series, reproduce.Series{Name: name, Y: values})
 	}
 	report.Plots = []reproduce.Plot{plot}
 	return report

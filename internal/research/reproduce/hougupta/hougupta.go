@@ -20,7 +20,7 @@ func Experiments() []reproduce.Experiment {
 		{Paper: "hou-gupta", Name: "Fig. 1", Quick: true, Run: figure1},
 		{Paper: "hou-gupta", Name: "Fig. 2", Run: figure2},
 		{Paper: "hou-gupta", Name: "Fig. 1 with agents", Cost: 10, Run: lineField.run},
-		{Paper: "hou-gupta", Name: "Fig. 2 with agents", Cost: 40, Run: cityField.run},
+		{Paper: "hou-gupta", Name: "Fig. 2 with agents", Cost: 100, Run: cityField.run},
 	}
 }
 

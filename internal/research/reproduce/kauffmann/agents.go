@@ -5,13 +5,13 @@ import (
 	"fmt"
 	"math/rand/v2"
 	"slices"
+	"strings"
 	"time"
 
 	"airfair/agent"
 	"airfair/gibbs"
 	"airfair/internal/research/reproduce"
 	"airfair/internal/research/reproduce/agents"
-	"airfair/internal/research/site"
 	"airfair/wlan"
 )
 
@@ -23,21 +23,21 @@ type pairing struct {
 
 var pairings = []pairing{{"Alg. 1 and 4", "kauffmann"}, {"Alg. 2 and 5", "kauffmann-fixed"}, {"Alg. 3 and 6", "kauffmann-greedy"}}
 
-// A district is a part of the paper's large network, at the same density, with an agent on every AP and user.
+// A district is a part of the paper's large network, at the same density, played by agents.
 type district struct {
 	aps, draws int
 	duration   time.Duration
 }
 
 // agentTime gives an AP about as many transitions as the 18 hours of figure 1, at the daemon's
-// own intervals and after its quiet first one. A user has 35 instead of 72.
+// own intervals and after its quiet first one. A user's timer fires 35 times instead of 72.
 const agentTime = 35 * time.Minute
 
 // A districtDraw has mean potential delays, in s/Mb.
 type districtDraw struct {
 	// start is that on random channels and the strongest APs.
 	start float64
-	// ends has what each of controls comes to, and then the agents of each pairing.
+	// ends has what each of controls comes to, and then the agents of each mover and pairing.
 	ends []played
 }
 
@@ -76,7 +76,7 @@ func asWiFi(net *gibbs.Network) (raised *gibbs.Network, trueNoise wlan.DBm) {
 
 func (d district) draw(ctx context.Context, rng *rand.Rand) (o districtDraw, _ error) {
 	net := newField(d.aps, cellArea, rng).sporadic()
-	scenario := agents.Scenario{Channels: channels(channelCount), Clients: site.Agent, Duration: d.duration}
+	scenario := agents.Scenario{Channels: channels(channelCount), Duration: d.duration}
 	scenario.Network, scenario.Noise = asWiFi(net)
 	o.start = judge(net, gibbs.Plan{}).delay
 	quiet := greedyChannels(net, rng)
@@ -85,14 +85,16 @@ func (d district) draw(ctx context.Context, rng *rand.Rand) (o districtDraw, _ e
 		greedyUsers(e, len(net.Clients), rng)
 		o.ends = append(o.ends, judge(net, e.Plan()))
 	}
-	for _, p := range pairings {
-		cfg := agent.DefaultConfig()
-		cfg.Policy = p.policy
-		end, err := scenario.Play(ctx, cfg, rng.Uint64())
-		if err != nil {
-			return o, err
+	for _, mover := range agents.Movers {
+		for _, p := range pairings {
+			cfg := agent.DefaultConfig()
+			cfg.Policy, scenario.Clients = p.policy, mover.Kind
+			end, err := scenario.Play(ctx, cfg, rng.Uint64())
+			if err != nil {
+				return o, err
+			}
+			o.ends = append(o.ends, judge(net, end.Plan))
 		}
-		o.ends = append(o.ends, judge(net, end.Plan))
 	}
 	return o, nil
 }
@@ -124,12 +126,15 @@ func (d district) run(ctx context.Context, seed uint64, progress reproduce.Progr
 
 func (d district) report(outcomes []districtDraw) (report reproduce.Report) {
 	differs := fmt.Sprintf("%d APs of the paper's 500, at its density, for %.0f minutes on the daemon's timers; "+
-		"agents take their rates from 802.11n's ladder, and are scored by the paper's", d.aps, d.duration.Minutes())
+		"agents rate a link by 802.11n's ladder, and are scored by the paper's", d.aps, d.duration.Minutes())
 	start := reproduce.Mean(outcomes, func(o districtDraw) float64 { return o.start })
-	names := controls[:]
-	for _, p := range pairings {
-		names = append(names, p.name)
+	names := slices.Clone(controls[:])
+	for _, mover := range agents.Movers {
+		for _, p := range pairings {
+			names = append(names, p.name+", "+mover.Name)
+		}
 	}
+	var categories []string
 	series := []reproduce.Series{{Name: "channels alone"}, {Name: "with association"}}
 	for k, name := range names {
 		nearest := reproduce.Mean(outcomes, func(o districtDraw) float64 { return o.ends[k].nearest })
@@ -147,11 +152,12 @@ func (d district) report(outcomes []districtDraw) (report reproduce.Report) {
 				report.Add(agents.Row(r))
 			}
 		}
+		categories = append(categories, strings.Replace(name, ", ", "\n", 1))
 		series[0].Y, series[1].Y = append(series[0].Y, 100*nearest/start), append(series[1].Y, 100*delay/start)
 	}
 	report.Plots = []reproduce.Plot{{
-		Name: "agents", Title: fmt.Sprintf("The model, and agents under each pair of algorithms: %d APs", d.aps), Style: reproduce.Bars, Series: series,
-		X: reproduce.Axis{Categories: names}, Y: reproduce.Axis{Label: "mean potential delay (% of that at the start)"},
+		Name: "agents", Title: fmt.Sprintf("Agents and the model, %d APs", d.aps), Style: reproduce.Bars, Series: series,
+		X: reproduce.Axis{Categories: categories}, Y: reproduce.Axis{Label: "mean potential delay (% of that at the start)"},
 	}}
 	return report
 }
