@@ -8,6 +8,7 @@ import (
 	"maps"
 	"reflect"
 	"runtime/debug"
+	"slices"
 	"sync/atomic"
 	"time"
 
@@ -31,6 +32,10 @@ type loop struct {
 	born     time.Time
 	switches uint64
 	decided  map[agent.DecisionKind]uint64
+	// journal, state and links are kept for experiments.
+	journal status.Journal
+	state   agent.Radio
+	links   []status.Link
 
 	configs chan agent.Config
 	asks    chan func()
@@ -77,12 +82,7 @@ func (l *loop) run(ctx context.Context) (err error) {
 			if !ok {
 				return nil
 			}
-			if r, ok := ev.(agent.Radio); ok {
-				l.networks.Store(&r.Networks)
-			}
-			if s, ok := ev.(agent.Switched); ok && s.Err == "" {
-				l.switches++
-			}
+			l.note(ev)
 			l.step(ev)
 			deliveries = l.port.Ready()
 		case <-deliveries:
@@ -100,6 +100,26 @@ func (l *loop) run(ctx context.Context) (err error) {
 		// Checked after every event, so that a stream of them cannot hold it off.
 		if l.now() >= l.ap.Wake() {
 			l.step(agent.Tick{})
+		}
+	}
+}
+
+// note keeps what others ask about an event of the radio.
+func (l *loop) note(ev agent.Event) {
+	switch ev := ev.(type) {
+	case agent.Radio:
+		l.networks.Store(&ev.Networks)
+		if l.state = ev; !ev.Up {
+			l.links = nil
+		}
+	case agent.Switched:
+		if ev.Err == "" {
+			l.switches, l.state.Channel = l.switches+1, ev.Channel
+		}
+	case agent.Sampled:
+		l.links = l.links[:0]
+		for _, c := range ev.Clients {
+			l.links = append(l.links, status.Link{Client: c.MAC, Signal: c.Signal, Rate: c.Goodput})
 		}
 	}
 }
@@ -134,6 +154,7 @@ func (l *loop) step(ev agent.Event) {
 			l.port.Publish(a.Message.Encode())
 		case agent.Decision:
 			l.decided[a.Kind]++
+			l.journal.Add(a)
 			status.Log(l.log, a)
 		default:
 			l.radio.Do(a)
@@ -167,14 +188,27 @@ func ask[T any](ctx context.Context, l *loop, f func() T) (answer T, ok bool) {
 	}
 }
 
+// catchUp takes the settings that wait, since whoever has just changed one should see it.
+func (l *loop) catchUp() {
+	select {
+	case cfg := <-l.configs:
+		l.adopt(cfg)
+	default:
+	}
+}
+
+func (l *loop) glance(ctx context.Context, span time.Duration) (status.Glance, bool) {
+	return ask(ctx, l, func() status.Glance {
+		l.catchUp()
+		g := l.journal.Glance(l.radio.ID(), l.cfg, l.now(), span)
+		g.Channel, g.TxPower, g.Switches, g.Links = l.state.Channel, l.state.TxPower, l.switches, slices.Clone(l.links)
+		return g
+	})
+}
+
 func (l *loop) status(ctx context.Context, hearing bool) (status.Radio, bool) {
 	return ask(ctx, l, func() status.Radio {
-		// Whoever has just changed a setting should see it.
-		select {
-		case cfg := <-l.configs:
-			l.adopt(cfg)
-		default:
-		}
+		l.catchUp()
 		now := l.now()
 		r := status.NewRadio(l.radio.Interface(), now, l.ap.Status(now))
 		r.ChannelInterval, r.Switches, r.Decided = l.cfg.ChannelInterval, l.switches, maps.Clone(l.decided)

@@ -27,6 +27,9 @@ func (d *daemon) box(ctx context.Context, q status.Question) status.Box {
 	d.mu.Lock()
 	box := status.Box{Name: d.settings.Name, Experiments: d.settings.Experiments, Notes: []string{}}
 	d.mu.Unlock()
+	if q.Watch > 0 {
+		box.Watch = d.watch(ctx, q.Watch)
+	}
 	if d.recall(ctx, q, &box); q.Brief {
 		return box
 	}
@@ -36,6 +39,19 @@ func (d *daemon) box(ctx context.Context, q status.Question) status.Box {
 		box.Notes = append(box.Notes, status.Note(o))
 	}
 	return box
+}
+
+// watch leaves out a radio whose agent is too busy to answer.
+func (d *daemon) watch(ctx context.Context, span time.Duration) *status.Watch {
+	ctx, cancel := context.WithTimeout(ctx, reportTime)
+	defer cancel()
+	w := status.NewWatch()
+	for _, l := range d.running() {
+		if g, ok := l.glance(ctx, span); ok {
+			w.Agents = append(w.Agents, g)
+		}
+	}
+	return w
 }
 
 func encodeBox(box status.Box) []byte {

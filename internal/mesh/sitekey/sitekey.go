@@ -1,5 +1,5 @@
 // Package sitekey makes and reads the secret that a site's access points share,
-// and the lesser one that its stations may have.
+// and the lesser ones that its stations may have.
 //
 // As text a key is "airfair-site-1-" and 56 characters of base 32: 32 secret
 // bytes and 3 of checksum. The word is the key's role and the number is the
@@ -34,26 +34,45 @@ const (
 	prefix        = rolePrefix + "1-"
 	stationRole   = "airfair-station-"
 	stationPrefix = stationRole + "1-"
+	// An experiment key is spelt as a kind of station key, so that all which hides those hides it.
+	experimentPrefix = stationPrefix + "experiment-"
 )
 
-// A Key is a site key or a station key. However it is formatted, it shows only its fingerprint.
+// A role says what a key is for.
+type role int
+
+const (
+	site role = iota
+	station
+	experiment
+)
+
+var prefixes = [...]string{site: prefix, station: stationPrefix, experiment: experimentPrefix}
+
+// A Key is a site key, a station key or an experiment key. However it is formatted, it shows only its fingerprint.
 type Key struct {
 	// secret is behind a pointer, which fmt does not follow inside a struct.
-	secret  *[secretSize]byte
-	station bool
+	secret *[secretSize]byte
+	role   role
 }
 
 // Station returns the station key of a site key, from which the site key cannot
 // be worked out. A station key is its own.
 func (k Key) Station() Key {
-	if k.station {
+	if k.IsStation() {
 		return k
 	}
-	return Key{(*[secretSize]byte)(k.Derive("station key")), true}
+	return Key{(*[secretSize]byte)(k.Derive("station key")), station}
+}
+
+// Experiment returns the key by which the holder of a site key commands the station of one
+// name. No other key can be worked out from it, nor it from a station key.
+func (k Key) Experiment(name string) Key {
+	return Key{(*[secretSize]byte)(k.Derive("experiment key " + name)), experiment}
 }
 
 // IsStation reports whether k is only a station key.
-func (k Key) IsStation() bool { return k.station }
+func (k Key) IsStation() bool { return k.role == station }
 
 // Generate returns a new key.
 func Generate() Key {
@@ -66,10 +85,7 @@ func Generate() Key {
 func (k Key) Reveal() string {
 	raw := slices.Concat(k.secret[:], k.Derive("checksum")[:checksumSize])
 	body := strings.ToLower(base32.StdEncoding.EncodeToString(raw))
-	if k.station {
-		return stationPrefix + body
-	}
-	return prefix + body
+	return prefixes[k.role] + body
 }
 
 // Derive returns 32 bytes for one purpose. They tell nothing about the key or
@@ -88,36 +104,44 @@ func (k Key) Format(f fmt.State, _ rune) { _, _ = io.WriteString(f, "key "+k.Fin
 
 // Load reads a key file. See [Parse].
 func Load(path string) ([]Key, error) {
-	return load(path, false, "copy it from another AP, or start a new site with: (umask 077; apagent keygen > "+path+")")
+	return load(path, site, "copy it from another AP, or start a new site with: (umask 077; apagent keygen > "+path+")")
 }
 
 // LoadStation is [Load] for a station, which takes keys of both roles.
 func LoadStation(path string) ([]Key, error) {
-	return load(path, true, "`apagent keygen --station` on an AP prints what belongs in it")
+	return load(path, station, "`apagent keygen --station` on an AP prints what belongs in it")
 }
 
-func load(path string, station bool, ifAbsent string) ([]Key, error) {
+// LoadExperiment is [Load] for a station's experiment key. It takes no other, since all
+// stations have the station key.
+func LoadExperiment(path string) ([]Key, error) {
+	return load(path, experiment, makeExperimentKey)
+}
+
+const makeExperimentKey = "`airfair experiment --key-for CLIENT` prints what belongs in it"
+
+func load(path string, reader role, ifAbsent string) ([]Key, error) {
 	text, err := usertext.Read(path, maxFile)
 	if errors.Is(err, os.ErrNotExist) {
 		return nil, fmt.Errorf("key file: %w; %s", err, ifAbsent)
 	} else if err != nil {
 		return nil, fmt.Errorf("key file: %w", err)
 	}
-	return parse(path, text, station)
+	return parse(path, text, reader)
 }
 
 // Parse reads one key a line, and skips blank lines and comments after '#'. The
 // first key is the one to send with; all are accepted. The name is for errors.
-func Parse(name, text string) ([]Key, error) { return parse(name, text, false) }
+func Parse(name, text string) ([]Key, error) { return parse(name, text, site) }
 
-func parse(name, text string, station bool) ([]Key, error) {
+func parse(name, text string, reader role) ([]Key, error) {
 	var keys []Key
 	for i, line := range strings.Split(text, "\n") {
 		line, _, _ = strings.Cut(line, "#")
 		if line = strings.TrimSpace(line); line == "" {
 			continue
 		}
-		k, err := parseKey(strings.ToLower(line), station)
+		k, err := parseKey(strings.ToLower(line), reader)
 		if err != nil {
 			return nil, fmt.Errorf("%s:%d: %w", name, i+1, err)
 		}
@@ -128,23 +152,30 @@ func parse(name, text string, station bool) ([]Key, error) {
 			return nil, fmt.Errorf("%s:%d: more than %d keys; remove the old ones", name, i+1, MaxKeys)
 		}
 	}
-	if len(keys) == 0 {
+	if len(keys) == 0 && reader == experiment {
+		return nil, fmt.Errorf("%s: holds no key; %s", name, makeExperimentKey)
+	} else if len(keys) == 0 {
 		return nil, fmt.Errorf("%s: holds no key; `apagent keygen` prints one", name)
 	}
 	return keys, nil
 }
 
-func parseKey(line string, station bool) (Key, error) {
-	prefix := prefix
-	if station && !strings.HasPrefix(line, rolePrefix) {
-		prefix = stationPrefix
+func parseKey(line string, reader role) (Key, error) {
+	is := reader
+	if reader == station && strings.HasPrefix(line, rolePrefix) {
+		is = site
 	}
+	prefix := prefixes[is]
 	body, ok := strings.CutPrefix(line, prefix)
 	switch {
+	case reader != experiment && strings.HasPrefix(line, experimentPrefix):
+		return Key{}, errors.New("this is an experiment key, which belongs in a station's experiment_key_file")
 	case ok:
-	case strings.HasPrefix(line, rolePrefix), station && strings.HasPrefix(line, stationRole):
+	case reader == experiment:
+		return Key{}, errors.New("not an experiment key; " + makeExperimentKey)
+	case strings.HasPrefix(line, rolePrefix), reader == station && strings.HasPrefix(line, stationRole):
 		return Key{}, errors.New("the key is in a format that this release does not know; upgrade airfair")
-	case station:
+	case reader == station:
 		return Key{}, fmt.Errorf("not a station key: want a line from `apagent keygen --station`, which starts with %q", prefix)
 	case strings.HasPrefix(line, stationRole):
 		return Key{}, errors.New("this is a station key; an access point needs the site key")
@@ -156,7 +187,7 @@ func parseKey(line string, station bool) (Key, error) {
 	}
 	raw, err := base32.StdEncoding.DecodeString(strings.ToUpper(body))
 	if err == nil && len(raw) == secretSize+checksumSize {
-		k := Key{(*[secretSize]byte)(raw), prefix == stationPrefix}
+		k := Key{(*[secretSize]byte)(raw), is}
 		if bytes.HasPrefix(k.Derive("checksum"), raw[secretSize:]) {
 			return k, nil
 		}

@@ -12,15 +12,11 @@ import (
 	"unicode"
 
 	"airfair/agent"
+	"airfair/internal/operate/override"
 	"airfair/internal/operate/setting"
 	"airfair/internal/operate/usertext"
 	"airfair/wlan"
 )
-
-// maxInterval is a week.
-const maxInterval = 168 * time.Hour
-
-const maxTemperature, maxCoolingSteps = 100_000, 1_000_000
 
 // radioSettings are the keys that a [radio.NAME] section may also hold.
 func radioSettings() []setting.Setting[agent.Config] {
@@ -32,11 +28,11 @@ func radioSettings() []setting.Setting[agent.Config] {
 		setting.Value("policy", "decide by the algorithm `NAME` (default fair)",
 			func(c *c) *agent.PolicyName { return &c.Policy }, parsePolicy),
 		setting.Value("channel_interval", "mean `TIME` between looks at the channel (default 5m)",
-			func(c *c) *time.Duration { return &c.ChannelInterval }, setting.Duration(maxInterval)),
+			func(c *c) *time.Duration { return &c.ChannelInterval }, setting.Duration(override.MaxInterval)),
 		setting.Value("steer_interval", "mean `TIME` between looks at the clients (default 1m)",
-			func(c *c) *time.Duration { return &c.SteerInterval }, setting.Duration(maxInterval)),
+			func(c *c) *time.Duration { return &c.SteerInterval }, setting.Duration(override.MaxInterval)),
 		setting.Value("temperature", "the temperature `T` of the papers' Gibbs policies (default: the policy's own)",
-			func(c *c) *float64 { return &c.Temperature }, setting.Number[float64](0, maxTemperature)),
+			func(c *c) *float64 { return &c.Temperature }, setting.Number[float64](0, override.MaxTemperature)),
 		setting.Value("cooling_steps", "cool an annealed policy geometrically over `N` transitions (default: logarithmically)",
 			func(c *c) *int { return &c.CoolingSteps }, parseSteps),
 		setting.ListFunc("channels", "move only to the channels in `LIST`, such as 1,6,11,36,44,6G:37", storeChannels, parseChannel),
@@ -72,7 +68,7 @@ func boxSettings() []setting.Setting[Config] {
 		setting.Value("lan", "listen for other APs on the address of the interface `NAME`",
 			func(c *c) *string { return &c.LAN }, parseInterface),
 		setting.List("join", "also look for an AP at `HOST[:PORT]`; repeatable",
-			func(c *c) *[]string { return &c.Join }, parseSeed),
+			func(c *c) *[]string { return &c.Join }, ParseSeed),
 		setting.Bool("discovery", "find other APs on the LAN; --discovery=false leaves only --join (default true)",
 			func(c *c) *bool { return &c.Discovery }),
 		setting.Bool("htb", "share airtime by shaping traffic where the driver has no airtime weights",
@@ -91,7 +87,7 @@ func boxSettings() []setting.Setting[Config] {
 			func(c *c) *netip.AddrPort { return &c.HTTP }, parseHTTP),
 		setting.Bool("http_personal", "let the page show clients' names and the history to other machines too",
 			func(c *c) *bool { return &c.HTTPPersonal }),
-		setting.Bool("experiments", "let airfair experiment set this AP's mode and policy for a while",
+		setting.Bool("experiments", "let airfair experiment set this AP's mode, policy and their settings for a while",
 			func(c *c) *bool { return &c.Experiments }),
 		setting.Path("trace", "record events and actions in `FILE`, for airfair replay",
 			func(c *c) *string { return &c.Trace.File }),
@@ -110,10 +106,10 @@ func parseVersion(text string) (int, error) {
 }
 
 func parseSteps(text string) (int, error) {
-	if n, ok := setting.Whole(text); ok && n >= 0 && n <= maxCoolingSteps {
+	if n, ok := setting.Whole(text); ok && n >= 0 && n <= override.MaxCoolingSteps {
 		return n, nil
 	}
-	return 0, fmt.Errorf("want a whole number from 0 to %d", maxCoolingSteps)
+	return 0, fmt.Errorf("want a whole number from 0 to %d", override.MaxCoolingSteps)
 }
 
 func parsePolicy(text string) (agent.PolicyName, error) {
@@ -169,7 +165,10 @@ type Bind struct {
 	Port uint16
 }
 
-func parseBind(text string) (Bind, error) {
+func parseBind(text string) (Bind, error) { return ParseBind(text, DefaultPort) }
+
+// ParseBind reads an address of this machine, a port, or both.
+func ParseBind(text string, usualPort uint16) (Bind, error) {
 	host, port, err := SplitSeed(strings.TrimSpace(text))
 	b := Bind{Port: port}
 	if err == nil && (host != "" || port == 0) {
@@ -182,7 +181,7 @@ func parseBind(text string) (Bind, error) {
 		b.Addr = netip.Addr{}
 	}
 	if b.Port == 0 {
-		b.Port = DefaultPort
+		b.Port = usualPort
 	}
 	return b, nil
 }
@@ -200,7 +199,8 @@ func parseHTTP(text string) (netip.AddrPort, error) {
 	return netip.AddrPortFrom(addr.Unmap(), cmp.Or(port, DefaultHTTPPort)), nil
 }
 
-func parseSeed(text string) (string, error) {
+// ParseSeed checks HOST[:PORT].
+func ParseSeed(text string) (string, error) {
 	text = strings.ToLower(strings.TrimSpace(text))
 	host, _, err := SplitSeed(text)
 	_, notAddr := netip.ParseAddr(host)

@@ -15,7 +15,11 @@ const (
 	DefaultStationFile   = "/etc/airfair/staagent.toml"
 	DefaultStationSocket = "/var/run/airfair/staagent.sock"
 	DefaultSupplicantDir = "/var/run/wpa_supplicant"
+	DefaultExperimentKey = "/etc/airfair/experiment.key"
 )
+
+// DefaultExperimentPort is where a station that has opted in listens for experiments.
+const DefaultExperimentPort = 27948
 
 // Station is all that a user sets for staagent. Its KeyFile may be empty.
 type Station struct {
@@ -25,6 +29,9 @@ type Station struct {
 	SupplicantDir string
 	// Supplicant is "auto", "socket" or "dbus".
 	Supplicant string
+	// ExperimentKeyFile and ExperimentBind are used only with Experiments.
+	ExperimentKeyFile string
+	ExperimentBind    Bind
 }
 
 // Agent returns the settings of the agent of a station with the given address.
@@ -46,6 +53,7 @@ var sharedKeys = map[string]string{
 	"bind":             "report from `IP[:PORT]` (default: the interface's address, any port)",
 	"join":             "also look for the serving AP at `HOST[:PORT]`; repeatable",
 	"discovery":        "find the serving AP on the link; --discovery=false leaves only --join (default true)",
+	"experiments":      "let airfair experiment set this station's mode, policy and their settings for a while",
 	"state_dir":        "accepted as for apagent; staagent writes nothing in `DIR`",
 	"control_socket":   "answer staagent status on `PATH` (default " + DefaultStationSocket + ")",
 }
@@ -68,6 +76,10 @@ func stationSettings() []setting.Setting[Station] {
 			func(s *s) *string { return &s.Supplicant }, setting.OneOf("auto", "socket", "dbus")),
 		setting.Path("supplicant_dir", "find wpa_supplicant's control sockets in `DIR` (default "+DefaultSupplicantDir+")",
 			func(s *s) *string { return &s.SupplicantDir }),
+		setting.Path("experiment_key_file", "with --experiments, obey the experiment key in `FILE` (default "+DefaultExperimentKey+")",
+			func(s *s) *string { return &s.ExperimentKeyFile }),
+		setting.Value("experiment_bind", "with --experiments, listen on `IP[:PORT]` (default: every address, port 27948)",
+			func(s *s) *Bind { return &s.ExperimentBind }, func(text string) (Bind, error) { return ParseBind(text, DefaultExperimentPort) }),
 	})
 }
 
@@ -86,6 +98,7 @@ func LoadStation(file string, flags []setting.Entry) (*Station, error) {
 	}
 	s := &Station{Config: defaults(), SupplicantDir: DefaultSupplicantDir, Supplicant: "auto"}
 	s.Source, s.KeyFile, s.ControlSocket, s.Bind = from, "", DefaultStationSocket, Bind{}
+	s.ExperimentKeyFile, s.ExperimentBind = DefaultExperimentKey, Bind{Port: DefaultExperimentPort}
 	for _, source := range [][]setting.Entry{entries, flags} {
 		if err := setting.Apply(s, stationSettings(), source); err != nil {
 			return nil, err

@@ -46,6 +46,8 @@ type Override struct {
 	Client wlan.MAC         `json:"client,omitzero"`
 	Weight wlan.Weight      `json:"weight,omitempty"`
 	Policy agent.PolicyName `json:"policy,omitempty"`
+	// Settings go with an experiment. An agent of a release without them skips the key.
+	Settings Settings `json:"settings,omitzero"`
 	// For is the time that it has left, or 0 if it lasts as long as the agent.
 	For time.Duration `json:"for_ns,omitempty"`
 }
@@ -94,7 +96,9 @@ func (c Change) Check() error {
 		return fmt.Errorf("an experiment must end or be renewed within %v", MaxLease)
 	case c.Kind == Experiment && c.Policy != Stock:
 		_, err := agent.ParsePolicy(string(c.Policy))
-		return err
+		return errors.Join(err, c.Settings.check())
+	case c.Kind == Experiment:
+		return c.Settings.check()
 	}
 	return nil
 }
@@ -173,8 +177,10 @@ func (s *Set) Apply(iface string, cfg agent.Config) agent.Config {
 	for _, e := range s.entries {
 		switch {
 		case e.Radio != "" && e.Radio != iface:
-		case e.Kind == Pause, e.Kind == Experiment && e.Policy == Stock:
+		case e.Kind == Pause:
 			paused = true
+		case e.Kind == Experiment && e.Policy == Stock:
+			cfg, paused = e.Settings.Apply(cfg), true
 		case e.Kind == Pin:
 			cfg.Pinned = true
 		case e.Kind == Exclude:
@@ -182,6 +188,7 @@ func (s *Set) Apply(iface string, cfg agent.Config) agent.Config {
 		case e.Kind == Weigh:
 			weights[e.Client], cfg.ClientWeights = e.Weight, weights
 		case e.Kind == Experiment:
+			cfg = e.Settings.Apply(cfg)
 			cfg.Mode, cfg.Policy = agent.Auto, e.Policy
 		}
 	}

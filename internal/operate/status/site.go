@@ -27,6 +27,8 @@ type Box struct {
 	Experiments bool `json:"experiments"`
 	// Missing is as in a [Report].
 	Missing []Missing `json:"missing,omitempty"`
+	// Watch comes only on request, and not from a release without it.
+	Watch *Watch `json:"watch,omitempty"`
 
 	// The rest is personal, and comes only on request. Departed lists the clients of the last day that have left.
 	Hosts    []Host   `json:"hosts,omitempty"`
@@ -45,6 +47,8 @@ type Question struct {
 	// Names asks for hosts and departed clients, and HistoryOf for the history of a radio or a client.
 	Names     bool     `json:"names,omitempty"`
 	HistoryOf wlan.MAC `json:"history_of,omitzero"`
+	// Watch asks for a [Watch], with the decisions of so long a time.
+	Watch time.Duration `json:"watch_ns,omitempty"`
 	// Forget has the addresses of missing APs that are gone for good.
 	Forget []string `json:"forget,omitempty"`
 }

@@ -7,6 +7,7 @@ import (
 
 	"airfair/agent"
 	"airfair/internal/operate/health"
+	"airfair/internal/operate/override"
 )
 
 // A StationReport describes a machine that runs staagent. Its lists are never null in JSON.
@@ -16,6 +17,8 @@ type StationReport struct {
 	Uptime     time.Duration    `json:"uptime_ns"`
 	Interfaces []Station        `json:"interfaces"`
 	Faults     []health.Finding `json:"faults"`
+	// Overrides has what an experiment has set.
+	Overrides []override.Override `json:"overrides"`
 }
 
 // A Station is one of its Wi-Fi interfaces.
@@ -36,6 +39,9 @@ type Station struct {
 func (r StationReport) Text() string {
 	var p page
 	p.linef("%s: staagent %s, up %s", r.Name, r.Version, Age(r.Uptime))
+	for _, o := range r.Overrides {
+		p.linef("Now %s.", Note(o))
+	}
 	if len(r.Faults) > 0 {
 		p.WriteString("\n" + Findings(r.Faults))
 	}

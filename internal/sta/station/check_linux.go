@@ -21,6 +21,9 @@ import (
 // a running agent.
 func Check(ctx context.Context, cfg *config.Station) []health.Finding {
 	found := []health.Finding{cfg.Finding(), checkKey(cfg)}
+	if cfg.Experiments {
+		found = append(found, checkExperimentKey(cfg.ExperimentKeyFile))
+	}
 	var caps [2]unix.CapUserData
 	if err := unix.Capget(&unix.CapUserHeader{Version: unix.LINUX_CAPABILITY_VERSION_3}, &caps[0]); err == nil && caps[0].Effective&(1<<unix.CAP_NET_ADMIN) == 0 {
 		found = append(found, mayNotScan)
@@ -40,7 +43,9 @@ func Check(ctx context.Context, cfg *config.Station) []health.Finding {
 
 func checkKey(cfg *config.Station) health.Finding {
 	f := health.Finding{Level: health.Warning, Subject: "station key"}
-	switch s, err := WithKeys(cfg); {
+	alone := *cfg
+	alone.Experiments = false // That key has a finding of its own.
+	switch s, err := WithKeys(&alone); {
 	case err != nil:
 		f.Level, f.Text = health.Failure, err.Error()
 	case len(s.Keys) == 0 && cfg.Weight > 0:
@@ -53,6 +58,19 @@ func checkKey(cfg *config.Station) health.Finding {
 		f.Text, f.Fix = "other users can read or write "+cfg.KeyFile, "chmod 600 "+cfg.KeyFile
 	default:
 		f.Level, f.Text = health.OK, fmt.Sprintf("%s, fingerprint %s", cfg.KeyFile, s.Keys[0].Fingerprint())
+	}
+	return f
+}
+
+func checkExperimentKey(file string) health.Finding {
+	f := health.Finding{Level: health.Failure, Subject: "experiment key"}
+	switch keys, err := sitekey.LoadExperiment(file); {
+	case err != nil:
+		f.Text = err.Error()
+	case sitekey.Exposed(file):
+		f.Level, f.Text, f.Fix = health.Warning, "other users can read or write "+file, "chmod 600 "+file
+	default:
+		f.Level, f.Text = health.OK, fmt.Sprintf("%s, fingerprint %s", file, keys[0].Fingerprint())
 	}
 	return f
 }

@@ -5,6 +5,7 @@ import (
 	crand "crypto/rand"
 	"log/slog"
 	"math/rand/v2"
+	"reflect"
 	"sync"
 	"time"
 
@@ -27,6 +28,9 @@ type loop struct {
 	ifi      nl80211.Interface
 	log      *slog.Logger
 	agent    *agent.Station
+	// cfg is what the agent has. reconfigure is raised when an experiment may have changed that.
+	cfg         agent.Config
+	reconfigure chan struct{}
 	// born is the agent's time 0, on the monotonic clock.
 	born    time.Time
 	changed chan struct{}
@@ -38,9 +42,10 @@ type loop struct {
 	// leave takes the station out of its pool.
 	leave func()
 
-	mu    sync.Mutex
-	shown status.Station
-	spoke *mesh.Spoke
+	mu      sync.Mutex
+	shown   status.Station
+	spoke   *mesh.Spoke
+	journal status.Journal
 	// supplicantFault and scanFault are those of the last try.
 	supplicantFault, scanFault health.Finding
 }
@@ -52,7 +57,8 @@ func newLoop(d *daemon, ifi nl80211.Interface, stop func()) *loop {
 		daemon: d, settings: d.settings.Load(), ifi: ifi, log: d.Log.With("interface", ifi.Name),
 		born: time.Now(), changed: make(chan struct{}, 1), poke: make(chan struct{}), stop: stop,
 	}
-	l.agent = agent.NewStation(ifi.Address, l.settings.Agent(ifi.Address), rand.New(rand.NewChaCha8(seed)))
+	l.cfg, l.reconfigure = d.config(l.settings, ifi.Address), make(chan struct{}, 1)
+	l.agent = agent.NewStation(ifi.Address, l.cfg, rand.New(rand.NewChaCha8(seed)))
 	l.show()
 	return l
 }
@@ -67,6 +73,7 @@ func (l *loop) run(ctx context.Context) {
 		case <-ctx.Done():
 			return
 		case <-l.poke:
+		case <-l.reconfigure:
 		case <-l.changed:
 			changed = true
 		case <-time.After(max(l.agent.Wake()-l.now(), time.Millisecond)):
@@ -79,7 +86,10 @@ func (l *loop) run(ctx context.Context) {
 		if s := l.daemon.settings.Load(); s != l.settings {
 			l.settings, l.link.asked = s, time.Time{}
 			l.leavePool()
-			l.step(ctx, agent.Configure{Config: s.Agent(l.ifi.Address)})
+		}
+		if cfg := l.daemon.config(l.settings, l.ifi.Address); !reflect.DeepEqual(cfg, l.cfg) {
+			l.cfg = cfg
+			l.step(ctx, agent.Configure{Config: cfg})
 		}
 		if changed {
 			l.step(ctx, l.sample(ctx))
@@ -103,6 +113,9 @@ func (l *loop) step(ctx context.Context, ev agent.Event) {
 			l.report(ctx, a)
 		case agent.Decision:
 			status.Log(l.log, a)
+			l.mu.Lock()
+			l.journal.Add(a)
+			l.mu.Unlock()
 		}
 	}
 }

@@ -15,6 +15,7 @@ import (
 	"airfair/internal/operate/config"
 	"airfair/internal/operate/control"
 	"airfair/internal/operate/health"
+	"airfair/internal/operate/override"
 	"airfair/internal/operate/service"
 	"airfair/internal/operate/status"
 	"airfair/internal/operate/version"
@@ -33,12 +34,17 @@ type Settings struct {
 	*config.Station
 	// Keys is empty for a station that does not report.
 	Keys []sitekey.Key
+	// ExperimentKeys has at least one if it has opted in to experiments.
+	ExperimentKeys []sitekey.Key
 }
 
 // WithKeys reads the keys that a configuration names.
 func WithKeys(cfg *config.Station) (s Settings, err error) {
 	if s.Station = cfg; cfg.KeyFile != "" {
 		s.Keys, err = sitekey.LoadStation(cfg.KeyFile)
+	}
+	if err == nil && cfg.Experiments {
+		s.ExperimentKeys, err = sitekey.LoadExperiment(cfg.ExperimentKeyFile)
 	}
 	return s, err
 }
@@ -59,6 +65,7 @@ type daemon struct {
 	kernel   nl80211.Client
 	settings atomic.Pointer[Settings]
 	wg       sync.WaitGroup
+	trials   trials
 
 	mu    sync.Mutex
 	loops map[string]*loop
@@ -79,6 +86,9 @@ func Run(ctx context.Context, settings Settings, opts Options) error {
 	defer d.Log.Info("staagent stopped")
 	defer d.kernel.Close()
 	defer d.wg.Wait()
+	d.trials.expiry, d.trials.hangUp = time.NewTimer(override.MaxTime), func() {}
+	d.openLine(ctx)
+	defer func() { d.trials.hangUp(); d.trials.expiry.Stop() }()
 
 	changed := make(chan struct{}, 1)
 	d.wg.Go(func() { server.Serve(ctx, d.answer) })
@@ -96,7 +106,9 @@ func Run(ctx context.Context, settings Settings, opts Options) error {
 		case <-ctx.Done():
 			return nil
 		case <-d.Hangup:
-			service.Reload(d.Log, d.reload)
+			service.Reload(d.Log, func() { d.reload(); d.openLine(ctx) })
+		case <-d.trials.expiry.C:
+			d.reviewLeases()
 		case <-changed:
 			sleep(ctx, settle)
 		}
@@ -143,10 +155,7 @@ func (d *daemon) survey(ctx context.Context) {
 
 // alive reports whether every loop comes back from its work.
 func (d *daemon) alive(ctx context.Context) bool {
-	d.mu.Lock()
-	loops := slices.Collect(maps.Values(d.loops))
-	d.mu.Unlock()
-	for _, l := range loops {
+	for _, l := range d.running() {
 		select {
 		case l.poke <- struct{}{}:
 		case <-ctx.Done():
@@ -187,6 +196,7 @@ func (d *daemon) answer(_ context.Context, req control.Request) (any, error) {
 	if f := d.settings.Load().Finding(); f.Level != health.OK {
 		r.Faults = append(r.Faults, f)
 	}
+	d.trials.show(&r)
 	d.mu.Lock()
 	defer d.mu.Unlock()
 	if d.reloadFault != nil {
