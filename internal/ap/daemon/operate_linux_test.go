@@ -4,7 +4,6 @@ import (
 	"encoding/json"
 	"io"
 	"net/http"
-	"net/netip"
 	"os"
 	"path/filepath"
 	"strings"
@@ -13,13 +12,11 @@ import (
 	"time"
 
 	"airfair/agent"
-	"airfair/internal/mesh"
 	"airfair/internal/mesh/sitekey"
 	"airfair/internal/operate/control"
 	"airfair/internal/operate/override"
 	"airfair/internal/operate/status"
 	"airfair/internal/operate/trace"
-	"airfair/internal/testbed/experiment"
 	"airfair/wlan"
 )
 
@@ -112,35 +109,5 @@ func TestThePageAndClientOverridesSpanTheSite(t *testing.T) {
 		if !strings.Contains(metrics, want) {
 			t.Errorf("no %q in:\n%s", want, metrics)
 		}
-	}
-}
-
-func TestExperimentsNeedConsentAndExpire(t *testing.T) {
-	t.Parallel()
-	key := sitekey.Generate()
-	a, b := pair(t, key, "experiments = true", "")
-	opts := mesh.Options{Keys: []sitekey.Key{key}, Addr: netip.MustParseAddr("127.0.0.1"), Probe: 200 * time.Millisecond}
-	opts.Join = []string{a.status().Mesh.Address.String(), b.status().Mesh.Address.String()}
-	if _, err := experiment.Join(t.Context(), opts, 2); err == nil || !strings.Contains(err.Error(), "attic: it has not set experiments") {
-		t.Errorf("with an AP that has not opted in: %v", err)
-	}
-	trial := override.Override{Kind: override.Experiment, Policy: "kauffmann", For: 500 * time.Millisecond}
-	b.order(trial, false, "has not opted in")
-	b.stop()
-
-	aps, err := experiment.Join(t.Context(), opts, 1)
-	if err != nil {
-		t.Fatal(err)
-	}
-	defer aps.Leave()
-	if _, err := aps.Change(t.Context(), override.Change{Override: override.Override{Kind: override.Pause}}); err == nil {
-		t.Error("a peer can pause it")
-	}
-	boxes, err := aps.Change(t.Context(), override.Change{Override: trial})
-	if err != nil || boxes[0].Radios[0].Policy != trial.Policy || boxes[0].Radios[0].Mode != agent.Auto {
-		t.Errorf("%v: under the experiment it is %+v", err, boxes)
-	}
-	if s := a.await("the end of the lease", inMode(agent.Observe)); s.Radios[0].Policy != agent.Fair || len(s.Overrides) > 0 {
-		t.Errorf("it is left with:\n%s", s.Text())
 	}
 }

@@ -36,7 +36,7 @@ func ParseTOML(name, text string) ([]Entry, error) {
 			section, e.Heading = e.Path, true
 			r.entries = append(r.entries, e)
 			if n.Kind == unstable.ArrayTable || len(section) > maxDepth {
-				err = e.Errorf("want a section such as [radio.wlan0], in single brackets")
+				err = e.Errorf("want a section in single brackets, with any name after a dot, as in [radio.wlan0] or [client.desk]")
 			}
 		}
 		if err != nil {

@@ -6,6 +6,8 @@ import (
 	"slices"
 	"strings"
 	"time"
+
+	"airfair/internal/research/outcome"
 )
 
 // The plot area of a chart, in the units of its SVG.
@@ -138,12 +140,21 @@ func (r *Report) timeChart() (chart, bool) {
 	for _, policy := range r.Policies {
 		var s series
 		trials := r.trialsOf(policy)
-		for k := 0; len(trials) > 0 && k < len(trials[0].Timeline); k++ {
+		var longest []outcome.Moment
+		for _, t := range trials {
+			if len(t.Timeline) > len(longest) {
+				longest = t.Timeline
+			}
+		}
+		for k, moment := range longest {
 			var means []float64
 			for _, t := range trials {
-				means = append(means, floored(t.Timeline[k].Mean))
+				// A testbed's trials differ in length. One that is over keeps its last value.
+				if n := len(t.Timeline); n > 0 {
+					means = append(means, floored(t.Timeline[min(k, n-1)].Mean))
+				}
 			}
-			at, mean := trials[0].Timeline[k].At, Geometric(means).Value
+			at, mean := moment.At, Geometric(means).Value
 			s, end, high = append(s, [2]float64{at.Minutes(), mean}), max(end, at), max(high, mean)
 		}
 		all = append(all, s)

@@ -58,7 +58,8 @@ type radio struct {
 	paths   []path
 	clients []*client
 
-	agent *agent.AP
+	agent  *agent.AP
+	config agent.Config
 	// booted is the agent's time 0, and wake the time of its next tick.
 	booted, wake time.Duration
 	gossip       *agent.Message
@@ -99,7 +100,7 @@ func (w *world) startAgents() {
 		}
 		r.paths = w.paths(r.spec.Place, r.hears)
 		cfg := w.opt.Agent
-		cfg.Name, cfg.Mode, cfg.ClientWeights, cfg.Channels, cfg.Channels6GHz = r.spec.Name, agent.Auto, weights, nil, nil
+		cfg.Name, cfg.Mode, cfg.ClientWeights, cfg.Channels, cfg.Channels6GHz = r.spec.Name, w.mode(), weights, nil, nil
 		for _, c := range slices.Concat(r.spec.Channels, r.spec.Narrower) {
 			if c.Band == wlan.Band6GHz {
 				cfg.Channels6GHz = append(cfg.Channels6GHz, c.Number)
@@ -117,7 +118,7 @@ func distinct(numbers []int) []int { return slices.Compact(slices.Sorted(slices.
 
 func (w *world) boot(r *radio, cfg agent.Config) {
 	r.agent = agent.NewAP(r.mac, cfg, rand.New(rand.NewPCG(w.rng.Uint64(), w.rng.Uint64())))
-	r.booted, r.wake = w.now, site.Always.To
+	r.config, r.booted, r.wake = cfg, w.now, site.Always.To
 	w.step(r, w.state(r))
 	for _, other := range w.agents {
 		if other.gossip != nil {

@@ -63,6 +63,8 @@ type world struct {
 	air     air
 	stats   outcome.Stats
 	err     error
+	// observing says that agents start in that mode, as on a [Live] site.
+	observing bool
 }
 
 // Run simulates a site.

@@ -28,14 +28,19 @@ func (w *world) startStations() {
 		if c.spec.Kind != site.Agent {
 			continue
 		}
-		cfg := w.opt.Agent
-		cfg.Mode, cfg.ClientWeights = agent.Auto, map[wlan.MAC]wlan.Weight{c.mac: c.spec.Weight}
+		cfg := w.stationConfig(c)
 		w.after(w.between(0, bootSpread), func() {
 			rng := rand.New(rand.NewPCG(w.rng.Uint64(), w.rng.Uint64()))
 			c.station = &station{agent.NewStation(c.mac, cfg, rng), w.now, site.Always.To}
 			w.stepStation(c, agent.Tick{})
 		})
 	}
+}
+
+func (w *world) stationConfig(c *client) agent.Config {
+	cfg := w.opt.Agent
+	cfg.Mode, cfg.ClientWeights = w.mode(), map[wlan.MAC]wlan.Weight{c.mac: c.spec.Weight}
+	return cfg
 }
 
 // stepStation gives an event to a client's agent, and does what it asks.

@@ -71,16 +71,20 @@ func File(guest, host string) Option {
 
 // Programs builds the main packages that match an import path or pattern, and
 // puts them on the guest's PATH.
-func Programs(pattern string) Option { return built("build", pattern) }
+func Programs(pattern string) Option { return built(".", "build", pattern) }
+
+// ProgramsOf builds those under cmd/ of another module, whose directory is given from that of
+// the scenarios. They replace any of the same name, such as the daemons.
+func ProgramsOf(module string) Option { return built(module, "build", "./cmd/...") }
 
 // builds holds a func() (map[string][]byte, error) for each go command, so
 // that it runs once for all scenarios.
 var builds sync.Map
 
-func built(command ...string) Option {
+func built(in string, command ...string) Option {
 	return func(spec *vm.Spec) error {
-		once, _ := builds.LoadOrStore(strings.Join(command, " "), sync.OnceValues(func() (map[string][]byte, error) {
-			return goBuild(command)
+		once, _ := builds.LoadOrStore(in+" "+strings.Join(command, " "), sync.OnceValues(func() (map[string][]byte, error) {
+			return goBuild(in, command)
 		}))
 		programs, err := once.(func() (map[string][]byte, error))()
 		for name, data := range programs {
@@ -90,14 +94,15 @@ func built(command ...string) Option {
 	}
 }
 
-// goBuild runs a go command for the guest, and returns what it wrote by name.
-func goBuild(command []string) (map[string][]byte, error) {
+// goBuild runs a go command for the guest in a directory, and returns what it wrote by name.
+func goBuild(in string, command []string) (map[string][]byte, error) {
 	dir, err := os.MkdirTemp("", "airfair-lab-")
 	if err != nil {
 		return nil, err
 	}
 	defer os.RemoveAll(dir)
 	cmd := exec.Command("go", slices.Insert(slices.Clone(command), 1, "-tags=lab", "-ldflags=-s -w", "-o", dir+"/")...)
+	cmd.Dir = in
 	cmd.Env = append(os.Environ(), "CGO_ENABLED=0", "GOOS=linux", "GOARCH=amd64", "GOAMD64=v1")
 	if out, err := cmd.CombinedOutput(); err != nil {
 		return nil, fmt.Errorf("go %s: %w\n%s", strings.Join(command, " "), err, out)
@@ -161,7 +166,7 @@ func newSpec(test string, options []Option) (vm.Spec, error) {
 		Parameters: []string{"mac80211_hwsim.radios=0"},
 		Log:        filepath.Join(cache, "logs", strings.ReplaceAll(test, "/", "-")+".log"),
 	}
-	for _, option := range append([]Option{built("test", "-c", "-vet=off", "."), Programs(daemons)}, options...) {
+	for _, option := range append([]Option{built(".", "test", "-c", "-vet=off", "."), Programs(daemons)}, options...) {
 		if err := option(&spec); err != nil {
 			return spec, err
 		}

@@ -1,4 +1,4 @@
-package experiment
+package field
 
 import (
 	"cmp"
@@ -29,12 +29,12 @@ const (
 type APs struct {
 	// Names lists them, and LeftOut the others, each with the reason.
 	Names, LeftOut []string
-	// Pace is the longest channel interval of their radios.
-	Pace time.Duration
 
 	desk  *mesh.Desk
 	peers []mesh.Peer
-	leave func()
+	// watches has what each told of itself at first, or nil for a release without a watch.
+	watches []*status.Watch
+	leave   func()
 }
 
 // Join enters a site's mesh as a box without radios, and finds its APs. If want
@@ -82,7 +82,7 @@ func find(ctx context.Context, m *mesh.Mesh, want int) ([]mesh.Peer, error) {
 		case <-time.After(50 * time.Millisecond):
 		}
 	}
-	err := fmt.Errorf("found %s in %v; check the site key, and name an AP with --join", status.Count(len(peers), "AP"), findTime)
+	err := fmt.Errorf("found %s in %v; check the site key, and name an AP to join", status.Count(len(peers), "AP"), findTime)
 	for _, f := range m.Health() {
 		err = errors.Join(err, errors.New(f.Text))
 	}
@@ -93,12 +93,9 @@ func find(ctx context.Context, m *mesh.Mesh, want int) ([]mesh.Peer, error) {
 func (a *APs) enlist(ctx context.Context, want int) error {
 	var kept []mesh.Peer
 	var refusals []error
-	for i, box := range a.ask(ctx, status.Question{}) {
-		if name := a.peers[i].Name; box.Experiments {
-			kept, a.Names = append(kept, a.peers[i]), append(a.Names, name)
-			for _, r := range box.Radios {
-				a.Pace = max(a.Pace, r.ChannelInterval)
-			}
+	for i, box := range a.askAll(ctx, status.Question{Brief: true, Watch: 1}) {
+		if name := usertext.Printable(a.peers[i].Name); box.Experiments {
+			kept, a.Names, a.watches = append(kept, a.peers[i]), append(a.Names, name), append(a.watches, box.Watch)
 		} else {
 			why := name + ": " + cmp.Or(box.Error, "it has not set experiments = true")
 			a.LeftOut, refusals = append(a.LeftOut, why), append(refusals, errors.New(why))
@@ -110,40 +107,67 @@ func (a *APs) enlist(ctx context.Context, want int) error {
 	return nil
 }
 
-// Change is [Testbed.Change]. It fails if any AP does not follow, since the
-// trial would then be of no one policy.
-func (a *APs) Change(ctx context.Context, c override.Change) ([]status.Box, error) {
-	boxes := a.ask(ctx, status.Question{Change: &c, Brief: c.Lift})
-	errs := []error{ctx.Err()}
-	for i, box := range boxes {
-		observes := func(r status.Radio) bool { return r.Mode != agent.Auto }
-		if box.Error != "" {
-			errs = append(errs, fmt.Errorf("%s: %s", a.peers[i].Name, box.Error))
-		} else if c.Policy != override.Stock && slices.ContainsFunc(box.Radios, observes) {
-			errs = append(errs, fmt.Errorf("%s: its operator has paused it", a.peers[i].Name))
-		}
+// watch makes a change on one AP, unless that is nil, and returns its radios with the decisions
+// of some time. It fails if the AP does not follow, since the trial would then be of no one policy.
+func (a *APs) watch(ctx context.Context, i int, c *override.Change, span time.Duration) ([]status.Glance, error) {
+	old := a.watches[i] == nil
+	box := a.ask(ctx, i, status.Question{Change: c, Brief: !old, Watch: span})
+	if box.Error != "" {
+		return nil, fmt.Errorf("%s: %s", a.Names[i], box.Error)
 	}
-	return boxes, errors.Join(errs...)
+	radios := glancesOf(box)
+	if c != nil && !c.Lift && c.Policy != override.Stock && slices.ContainsFunc(radios, func(g status.Glance) bool { return g.Mode != agent.Auto }) {
+		return nil, fmt.Errorf("%s: its operator has paused it", a.Names[i])
+	}
+	return radios, nil
 }
 
-func (a *APs) ask(ctx context.Context, q status.Question) []status.Box {
+// glancesOf makes do with the status of a release that has no watch.
+func glancesOf(box status.Box) (radios []status.Glance) {
+	if box.Watch != nil {
+		return box.Watch.Agents
+	}
+	for _, r := range box.Radios {
+		g := status.Glance{ID: r.Radio, Name: r.Name, Mode: r.Mode, Policy: r.Policy, Now: r.Now, Channel: r.Spectrum, Switches: r.Switches}
+		g.Settings.ChannelInterval = r.ChannelInterval
+		for _, c := range r.Clients {
+			g.Links = append(g.Links, status.Link{Client: c.MAC, Signal: c.Signal})
+		}
+		radios = append(radios, g)
+	}
+	return radios
+}
+
+func (a *APs) askAll(ctx context.Context, q status.Question) []status.Box {
+	boxes := make([]status.Box, len(a.peers))
+	each(len(boxes), func(i int) { boxes[i] = a.ask(ctx, i, q) })
+	return boxes
+}
+
+func (a *APs) ask(ctx context.Context, i int, q status.Question) status.Box {
 	ctx, cancel := context.WithTimeout(ctx, askTime)
 	defer cancel()
 	question, _ := json.Marshal(q) // Every field has an encoding.
-	boxes := make([]status.Box, len(a.peers))
+	return boxOf(a.desk.Ask(ctx, a.peers[i].Address, question))
+}
+
+// boxOf decodes an answer, or makes a box of the failure.
+func boxOf(answer []byte, err error) (box status.Box) {
+	if err == nil {
+		err = json.Unmarshal(answer, &box)
+	}
+	if err != nil {
+		box = status.Box{Error: err.Error()}
+	}
+	box.Error = usertext.Printable(box.Error)
+	return box
+}
+
+// each calls f for 0 to n-1 at once, and waits for all.
+func each(n int, f func(int)) {
 	var wg sync.WaitGroup
-	for i, p := range a.peers {
-		wg.Go(func() {
-			answer, err := a.desk.Ask(ctx, p.Address, question)
-			if err == nil {
-				err = json.Unmarshal(answer, &boxes[i])
-			}
-			if err != nil {
-				boxes[i] = status.Box{Error: err.Error()}
-			}
-			boxes[i].Error = usertext.Printable(boxes[i].Error)
-		})
+	for i := range n {
+		wg.Go(func() { f(i) })
 	}
 	wg.Wait()
-	return boxes
 }
