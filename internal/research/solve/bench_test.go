@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"math"
 	"math/rand/v2"
+	"runtime"
 	"slices"
 	"syscall"
 	"testing"
@@ -144,10 +145,6 @@ func BenchmarkSolve(b *testing.B) {
 		{Fractional, "dense", dense(5000, 500)},
 		{Best, "office", grid(5000, 25, 20, office, equal)},
 		{Best, "weighted", grid(5000, 25, 20, office, mixed)},
-		{Best, "tied", tied(5000, equal)},
-		{Best, "tied", tied(50_000, equal)},
-		{Best, "tied-weighted", tied(5000, mixed)},
-		{Best, "tied-weighted", tied(50_000, mixed)},
 	} {
 		b.Run(fmt.Sprintf("%s/%s/%dx%d", c.method, c.name, len(c.problem.Clients), c.problem.APs), func(b *testing.B) {
 			var s *Solution
@@ -164,6 +161,35 @@ func BenchmarkSolve(b *testing.B) {
 			}
 		})
 	}
+}
+
+// BenchmarkTenTimesTheClients times both sizes by turns, so that their ratio owes little to other load.
+func BenchmarkTenTimesTheClients(b *testing.B) {
+	b.Run("equal", func(b *testing.B) { tenfold(b, oneOf(1)) })
+	b.Run("weighted", func(b *testing.B) { tenfold(b, oneOf(0.5, 1, 2, 4)) })
+}
+
+func tenfold(b *testing.B, weight func(*rand.Rand) float64) {
+	problems := [...]Problem{tied(5000, weight), tied(50_000, weight)}
+	var spent [len(problems)]time.Duration
+	for b.Loop() {
+		for k, p := range problems {
+			runtime.GC() // or each would pay for the other's garbage
+			start := processTime()
+			s, err := Solve(b.Context(), Best, p)
+			if err != nil {
+				b.Fatal(err)
+			}
+			spent[k] += processTime() - start
+			if bound, ok := s.Bound.Get(); ok {
+				b.ReportMetric((bound-s.Utility)/totalWeight(p)*1e6, fmt.Sprintf("gap-ppm-%d", len(p.Clients)))
+			}
+		}
+	}
+	for k, p := range problems {
+		b.ReportMetric(spent[k].Seconds()*1000/float64(b.N), fmt.Sprintf("cpu-ms-%d", len(p.Clients)))
+	}
+	b.ReportMetric(float64(spent[1])/float64(spent[0]), "times-slower")
 }
 
 // BenchmarkAgainstProportionalResponse times both methods in one run. Bound, with
