@@ -120,6 +120,9 @@ func parseIperf(out []byte, traffic experiment.Traffic, otherwise string) (t exp
 	}
 	if traffic.Protocol == experiment.UDP {
 		t.Datagrams, t.Lost, t.Jitter = sum.Packets, min(max(sum.Lost, 0), sum.Packets), wlan.Known(inSeconds(sum.Jitter/1000))
+		if t.Rate == 0 { // iperf3 sees loss only as gaps between the datagrams that arrive.
+			t.Lost, t.Jitter = t.Datagrams, wlan.Maybe[time.Duration]{}
+		}
 	}
 	// The sender's steps would only show how fast it fills a buffer.
 	switch {

@@ -29,6 +29,7 @@ func TestIperfIsReadFromTheReceiversSide(t *testing.T) {
 		{out: tcpEnd + `,"server_output_json":{` + steps + "}", want: "2.5 3 0/0 0s [{{0s 1s} 9}]"},
 		{out: tcpEnd + `,"server_output_text":"` + text + `"`, want: "2.5 3 0/0 0s [{{0s 1s} 1.97} {{1s 2s} 0.197} {{2s 3s} 0}]"},
 		{udp, `"end":{` + udpSum + `,"sum_received":{"bits_per_second":2.9e6}}`, "2.9 -1 250/1000 500µs []"},
+		{udp, `"end":{"sum":{"packets":9},"sum_received":{"bits_per_second":0}}`, "0 -1 9/9 0s []"},
 		{udp, `"start":{"test_start":{"blksize":1000}},"end":{` + udpSum + "}", "3 -1 250/1000 500µs []"},
 		{out: `"end":{},"error":"the server is busy\u001b"`, want: `iperf3: the server is busy\x1b`},
 		{out: `"end":{}`, want: "iperf3: killed"},

@@ -69,15 +69,15 @@ func (o *overview) figures() []figure {
 		o.compare(figure{
 			file: "convergence-changes", title: "Switches, moves and changes of power so far", x: trialClock, caption: "Means over repetitions.",
 		}, panel{y: axis{label: "changes", zero: true}}, o.changes),
-		o.distribution("throughput", "Throughput", axis{label: "Mb/s", log: true}, func(r experiment.Result) (float64, bool) {
+		o.distribution("throughput", "throughput", axis{label: "Mb/s", log: true}, func(r experiment.Result) (float64, bool) {
 			rate, ok := r.Counted().Get()
 			return float64(rate), ok
 		}),
-		o.distribution("delay", "Delay under load", axis{label: "median round trip, ms", log: true}, func(r experiment.Result) (float64, bool) {
+		o.distribution("delay", "delay under load", axis{label: "median round trip, ms", log: true}, func(r experiment.Result) (float64, bool) {
 			d, ok := r.Delay.Get()
 			return d.Seconds() * 1000, ok
 		}),
-		o.distribution("loss", "Loss under load", axis{label: "% of pings", zero: true}, func(r experiment.Result) (float64, bool) {
+		o.distribution("loss", "loss under load", axis{label: "% of pings", zero: true}, func(r experiment.Result) (float64, bool) {
 			loss, ok := r.PingLoss.Get()
 			return 100 * loss, ok
 		}),
@@ -139,7 +139,7 @@ func (o *overview) changes(_ int, trials []int) (c curve) {
 }
 
 func (o *overview) distribution(name, title string, x axis, value func(experiment.Result) (float64, bool)) figure {
-	f := figure{file: "distribution-" + name, title: title + " of the clients", x: x, caption: "Each client counts once for the measured round of each repetition."}
+	f := figure{file: "distribution-" + name, title: "The clients' " + title, x: x, caption: "Each client counts once for the measured round of each repetition."}
 	return o.compare(f, panel{y: axis{label: "% of clients at or below", zero: true}}, func(_ int, trials []int) (c curve) {
 		var values []float64
 		for _, k := range trials {
