@@ -114,7 +114,10 @@ func TestFaultsOfRadarAndStorage(t *testing.T) {
 		const dir = "/var/lib/airfair"
 		// hostapd picks its refuge at random, and this keeps it among those without a check.
 		ap := s.AP(lab.Setup{Channel: 52, Config: []string{"chanlist=36 52"}})
+		// The neighbour comes first: had its client joined after the radar, the kernel would reopen the channel.
+		neighbour := s.AP(lab.Setup{Channel: 36, SSIDs: []string{"next door"}})
 		sta := s.Station(ap)
+		quietClient(s, neighbour)
 		startWith := func(cause, text string) {
 			ap.Run("sh", "-c", cause)
 			ap.StartAgent(auto, quick, "--channels=36,52")
@@ -135,7 +138,6 @@ func TestFaultsOfRadarAndStorage(t *testing.T) {
 		// Now the closed channel is the only one that is free.
 		stays := still(ap)
 		sta.Ping()
-		quietClient(s, s.AP(lab.Setup{Channel: 36, SSIDs: []string{"next door"}}))
 		recovers("rm " + dir + "/ballast")
 		s.Stays(15*time.Second, "it keeps off the closed channel", stays)
 		s.Must(statusSays(ap, "(foreign)", "no other channel is allowed")())
