@@ -65,6 +65,7 @@ func (s *Site) newNode(kind string, namespaces int) *Node {
 		}
 		errs := []error{
 			unix.Sethostname([]byte(HostName)), setLink("lo", netlink.LinkSetUp),
+			unix.Prctl(unix.PR_SET_TIMERSLACK, uintptr(usualSlack), 0, 0, 0),
 			// A sysfs shows the network namespace that mounted it.
 			unix.Unmount("/sys", unix.MNT_DETACH), unix.Mount("sysfs", "/sys", "sysfs", 0, ""),
 		}

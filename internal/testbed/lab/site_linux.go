@@ -6,6 +6,7 @@ import (
 	"os"
 	"strings"
 	"sync"
+	"syscall"
 	"testing"
 	"time"
 
@@ -22,6 +23,10 @@ const userID = 101
 
 // pollInterval is how often Eventually and Stays look.
 const pollInterval = time.Second
+
+// How late the kernel may end a sleep of the scenario, and of a program that it starts. Go's
+// monitor thread would wake every 20 µs while the scenario works, and each wake-up is dear.
+const ownSlack, usualSlack = 4 * time.Millisecond, 50 * time.Microsecond
 
 // A Site is one wired LAN, 192.0.2.0/24, and the air around it. It is also the
 // scenario's test, and its methods belong on the scenario's goroutine.
@@ -44,6 +49,9 @@ type Site struct {
 
 func newSite(t *testing.T) *Site {
 	s := &Site{T: t, start: time.Now(), nodes: map[string]int{}}
+	if _, _, errno := syscall.AllThreadsSyscall(unix.SYS_PRCTL, unix.PR_SET_TIMERSLACK, uintptr(ownSlack), 0); errno != 0 {
+		t.Fatal("slacken the timers:", errno)
+	}
 	var err error
 	s.journal, err = os.OpenFile(vm.LogDevice, os.O_WRONLY|unix.O_NOCTTY, 0)
 	s.Must(err)

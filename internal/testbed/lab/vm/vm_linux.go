@@ -114,6 +114,9 @@ func (s Spec) boot(ctx context.Context, kernel, dir string) (Result, error) {
 		"console=ttyS0", "loglevel=5", "panic=-1", "reboot=triple", "random.trust_cpu=on", "tsc=reliable",
 		// These only save time under emulation.
 		"mitigations=off", "cryptomgr.notests", "init_on_alloc=0", "nowatchdog", "audit=0", "no_timer_check",
+		"norandmaps", "rodata=off", "noreplace-smp", "initcall_blacklist=tracer_init_tracefs,trace_eval_init,init_blk_tracer,init_kprobe_trace",
+		// So do these. To measure a clock the kernel spins, which took half of a boot.
+		"noapictimer", "tsc_early_khz=1000000",
 	}, s.Parameters...)
 
 	ctx, cancel := context.WithTimeout(ctx, hangLimit)
