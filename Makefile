@@ -32,10 +32,9 @@ vet: ## compile and vet PKGS, with tests and the lab
 	$(GO) build $(PKGS)
 	$(GO) vet -tags lab,compat $(PKGS)
 
-# The race detector is the only user of cgo.
-unit: ## run the tests of PKGS under the race detector
+unit: ## run the tests of PKGS, under the race detector where they have goroutines
 	@scripts/need gcc libc6-dev
-	CGO_ENABLED=1 $(GO) test -race $(PKGS)
+	scripts/unit $(PKGS)
 
 # The lab times each scenario itself, from the moment that it gets a machine.
 lab: ## run the scenarios that match RUN on virtual radios, in QEMU
