@@ -92,7 +92,7 @@ func (b *browser) openSite(t *testing.T, site status.Site, width int) *tab {
 // fits wants nothing to be cut or to scroll sideways.
 func (p *tab) fits() {
 	p.t.Helper()
-	p.none("too wide", `all("html, .airfair *:not(input, select, svg *)").filter(n => n.clientWidth > 0 && n.scrollWidth > n.clientWidth + 1).map(n => n.outerHTML.slice(0, 120))`)
+	p.none("too wide", `all("html, .af-page *:not(input, select, svg *)").filter(n => n.clientWidth > 0 && n.scrollWidth > n.clientWidth + 1).map(n => n.outerHTML.slice(0, 120))`)
 }
 
 func largeSites(t *testing.T, b *browser) {
@@ -110,6 +110,19 @@ func largeSites(t *testing.T, b *browser) {
 			}
 		})
 	}
+}
+
+// Every fresh AP is called OpenWrt, and only its radios' names have part of its address.
+func namesakes(t *testing.T, b *browser) {
+	site := madeUp(4)
+	for i := range site.Boxes {
+		box := &site.Boxes[i]
+		box.Name, box.Radios[0].Name = "OpenWrt", fmt.Sprintf("OpenWrt-00000%d/phy0-ap0", i)
+	}
+	site.Boxes[1].Notes = []string{"it is paused"}
+	p := b.openSite(t, site, 1200)
+	p.shows(".af-summary", "seen from OpenWrt-000000")
+	p.shows(".af-troubles", "OpenWrt-000001: it is paused")
 }
 
 func refreshUndoesNothing(t *testing.T, b *browser) {

@@ -23,6 +23,7 @@ func TestPage(t *testing.T) {
 		"AgentsStopHangAndReturn": agentsStopHangAndReturn, "FindASlowLaptop": findASlowLaptop,
 		"LargeSites": largeSites, "RefreshUndoesNothing": refreshUndoesNothing, "GainsAndOneProposal": gainsAndOneProposal,
 		"StrangersText": strangersText, "ThreeOClock": threeOClock, "WidthPowerAndRadar": widthPowerAndRadar,
+		"Namesakes": namesakes,
 		"LuCI": luciWithWriteRights, "LuCIReadOnly": luciWithReadRights, "Picture": picture,
 	} {
 		t.Run(name, func(t *testing.T) {

@@ -78,7 +78,7 @@ export function show(root, source, controls = {}) {
     if (rounds++ % slowEvery === 0) [names, ...histories.values()].forEach(feed => feed.refresh());
   }
 
-  root.classList.add("airfair");
+  root.classList.add("af-page");
   root.replaceChildren(top, body);
   document.addEventListener("visibilitychange", refresh);
   setInterval(refresh, refreshMs);

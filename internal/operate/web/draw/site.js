@@ -7,7 +7,15 @@ import {drawSpectrum, palette} from "./spectrum.js";
 import {drawTroubles, troubles} from "./verdict.js";
 import {byName, ms} from "./words.js";
 
-export function readSite({answer: {boxes}, at}, names) {
+// apart gives each AP a label, which tells apart those that share a name, as all fresh ones do.
+// The names of their radios have part of an address.
+function apart(boxes) {
+  return boxes.map(b => boxes.some(other => other !== b && other.name === b.name) && b.radios?.length
+    ? {...b, label: b.radios[0].name.replace(/\/[^/]*$/, "")} : {...b, label: b.name});
+}
+
+export function readSite({answer, at}, names) {
+  const boxes = apart(answer.boxes);
   const radios = boxes.flatMap((b, i) => (b.radios ?? []).map(r => ({...r, own: i === 0, overrides: b.overrides ?? []}))).sort((a, b) => byName(a.name, b.name));
   // The AP that serves a client is seldom the one that knows its name.
   const hosts = new Map(), told = names.answer?.boxes ?? [];

@@ -17,15 +17,15 @@ export function troubles(boxes, at) {
   }
   const notes = new Map();
   for (const box of boxes) {
-    if (box.error) add("failure", box.name, " cannot be shown", ` cannot be shown: ${box.error}`);
+    if (box.error) add("failure", box.label, " cannot be shown", ` cannot be shown: ${box.error}`);
     for (const f of box.faults ?? []) {
-      add(f.fix?.startsWith("none needed") ? "note" : f.level, box.name, ` (${f.subject})`, ` ${f.subject}: ${f.text}`, f.fix);
+      add(f.fix?.startsWith("none needed") ? "note" : f.level, box.label, ` (${f.subject})`, ` ${f.subject}: ${f.text}`, f.fix);
     }
     for (const r of box.radios ?? []) {
       const explained = r.radar_check || box.faults?.some(f => f.subject.startsWith(`${r.interface}: `));
       if (!r.up && !explained) add("failure", r.name, " is down", " is down", "run apagent check on that AP");
     }
-    for (const note of box.notes ?? []) notes.set(note, [...notes.get(note) ?? [], box.name]);
+    for (const note of box.notes ?? []) notes.set(note, [...notes.get(note) ?? [], box.label]);
   }
   // What is set for a client is set on every AP.
   for (const [note, names] of notes) add("note", names.length > 1 && names.length === boxes.length ? "Every AP" : names.join(", "), "", `: ${note}`);
@@ -53,6 +53,6 @@ export function drawVerdict(site, feed, stale, controls) {
     el(`p.verdict.${level}`, {key: "verdict"}, words, " ", feed.error && controls.down?.(feed.error)),
     site && el("p.small.summary",
       `${count(site.boxes.length, "AP")}, ${count(site.radios.length, "radio")}, ${count(site.clients.length, "client")}, seen from `,
-      named(site.boxes[0].name), `. Updated ${age(Date.now() - feed.at)} ago.`, observing > 0 && ` Only observing: ${count(observing, "radio")}.`),
+      named(site.boxes[0].label), `. Updated ${age(Date.now() - feed.at)} ago.`, observing > 0 && ` Only observing: ${count(observing, "radio")}.`),
   ].filter(Boolean);
 }

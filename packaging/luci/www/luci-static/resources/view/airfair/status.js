@@ -9,8 +9,9 @@
 let el;
 
 // method returns a function that calls the agent's ubus object, and fails if that does.
+// LuCI sends calls in batches, where all would wait for an agent that hangs.
 function method(name, ...params) {
-	const call = rpc.declare({object: 'airfair', method: name, params, reject: true});
+	const call = rpc.declare({object: 'airfair', method: name, params, reject: true, nobatch: true});
 	return async (...args) => {
 		const answer = await call(...args);
 		if (answer.error) throw Object.assign(new Error(answer.error), {down: answer.down});
@@ -28,15 +29,20 @@ const agent = {
 
 const notify = (text, level) => ui.addNotification(null, text.split('\n').map(line => el('p', line)), level);
 
+// LuCI puts notices at the top of the page, which is far from most buttons.
+const reveal = notice => notice.scrollIntoView({block: 'center'});
+
 // button runs act with the field beside it, if there is one, and says what came of it.
+// With then, the drawing shows a success, and the page stays where it is.
 function button(label, act, then) {
 	return el('button', {type: 'button', class: 'btn cbi-button', key: label, async onclick(event) {
 		try {
 			const answer = await act(event.target.parentNode.querySelector('input, textarea'));
-			if (answer?.message) notify(answer.message, 'info');
-			then?.();
+			const notice = answer?.message && notify(answer.message, 'info');
+			if (then) then();
+			else if (notice) reveal(notice);
 		} catch (error) {
-			notify(error.message, 'danger');
+			reveal(notify(error.message, 'danger'));
 		}
 	}}, label);
 }
@@ -101,7 +107,7 @@ function settings() {
 		const o = option(form.ListValue, name, title, help, {default: Object.keys(values)[0]});
 		for (const [value, label] of Object.entries(values)) o.value(value, label);
 	};
-	choice('mode', _('Mode'), '', {observe: _('Observe: only say what would change'), auto: _('Auto: make the changes')});
+	choice('mode', _('Mode'), _('Observe only says what would change. Auto makes the changes.'), {observe: _('Observe'), auto: _('Auto')});
 	option(form.Value, 'name', _('Name'), _('What the page calls this AP. Empty means its host name.'));
 	option(form.Value, 'tune', _('May change'), _('Any of channel, width and power, such as: channel width'), {placeholder: 'channel'});
 	option(form.Value, 'channels', _('Channels'), _('Those that it may move to, such as 1 6 11 36 44. Empty means all that are allowed.'));
@@ -121,12 +127,14 @@ return view.extend({
 
 	async render([dom, {show}]) {
 		el = dom.el;
+		// The form comes first: on a slow AP its calls would otherwise time out behind the agent's.
+		const fields = await settings();
 		const mayWrite = L.hasViewPermission(), site = el('div');
 		const source = {site: () => agent.site(), names: () => agent.names(), history: mac => agent.history(mac)};
 		const shown = show(site, source, mayWrite ? controls(() => shown.refresh()) : {});
 		return el('div',
 			el('link', {rel: 'stylesheet', href: L.resource('airfair/site.css')}), el('h2', 'airfair'), site,
-			el('div', {class: 'airfair'}, el('div.pair', mayWrite && keyPanel(), checkPanel())),
-			await settings());
+			el('div.page', el('div.pair', mayWrite && keyPanel(), checkPanel())),
+			fields);
 	},
 });
