@@ -3,6 +3,7 @@
 package bench
 
 import (
+	"fmt"
 	"slices"
 	"sync/atomic"
 	"time"
@@ -16,6 +17,7 @@ import (
 var (
 	associate    = []byte{0x00, 0}
 	authenticate = []byte{0xb0, 0}
+	depart       = []byte{0xc0, 0}
 	action       = []byte{0xd0, 0}
 	uplink       = []byte{0x08, 1}
 )
@@ -29,6 +31,8 @@ type crowd struct {
 	monitor *lab.Monitor
 	radio   *radio
 	turn    int
+	// passers are the further clients that have come and gone.
+	passers []wlan.MAC
 	// reports counts the beacon requests that were answered.
 	reports atomic.Int64
 }
@@ -37,10 +41,14 @@ func newCrowd(s *lab.Site, ap *lab.AP, r *radio) *crowd {
 	c := &crowd{site: s, ap: ap, monitor: s.Monitor(ap.Channel()), radio: r}
 	s.SetSignal(ap, c.monitor, -48)
 	go c.answer()
-	for i := range r.clients {
-		c.join(r.client(i))
-	}
 	return c
+}
+
+// gather has the radio's clients associate.
+func (c *crowd) gather() {
+	for i := range c.radio.clients {
+		c.join(c.radio.client(i))
+	}
 }
 
 func (c *crowd) join(client wlan.MAC) {
@@ -60,6 +68,34 @@ func (c *crowd) join(client wlan.MAC) {
 		time.Sleep(50 * time.Millisecond)
 	}
 	c.site.Must(c.upload(client, 1))
+}
+
+// passBy has n further clients associate, stay idle for a while, and leave.
+func (c *crowd) passBy(n int, stay time.Duration) {
+	const leaving = 3 // the reason, as in 9.4.1.7
+	first := len(c.passers)
+	for i := first; i < first+n; i++ {
+		c.passers = append(c.passers, wlan.MAC{6, 1, 0, 0, byte(i >> 8), byte(i)})
+		c.join(c.passers[i])
+	}
+	time.Sleep(stay)
+	c.follow()
+	for _, passer := range c.passers[first:] {
+		c.site.Must(c.send(depart, passer, c.radio.MAC, []byte{leaving, 0}))
+		time.Sleep(50 * time.Millisecond)
+	}
+}
+
+// leases returns the lines of dnsmasq's file for all who have come.
+func (c *crowd) leases() (lines []string) {
+	all := slices.Clone(c.passers)
+	for i := range c.radio.clients {
+		all = append(all, c.radio.client(i))
+	}
+	for i, client := range all {
+		lines = append(lines, fmt.Sprintf("0 %v 10.0.%d.%d laptop-of-visitor-%d *", client, i>>8, i&0xff, i))
+	}
+	return lines
 }
 
 func element(id byte, body ...byte) []byte { return append([]byte{id, byte(len(body))}, body...) }
@@ -82,14 +118,19 @@ func (c *crowd) upload(from wlan.MAC, frames int) (err error) {
 func (c *crowd) run(period, gap time.Duration) {
 	for end := time.Now().Add(period); time.Now().Before(end); c.turn++ {
 		next := time.After(gap)
-		for _, channel := range channels {
-			if channel != *c.radio.channel.Load() && channel.Number == c.ap.Channel() {
-				c.monitor.Tune(channel.Number)
-				c.radio.channel.Store(&channel)
-			}
-		}
+		c.follow()
 		c.site.Must(c.upload(c.radio.client(c.turn%c.radio.clients), 100))
 		<-next
+	}
+}
+
+// follow tunes to the AP's channel.
+func (c *crowd) follow() {
+	for _, channel := range channels {
+		if channel != *c.radio.channel.Load() && channel.Number == c.ap.Channel() {
+			c.monitor.Tune(channel.Number)
+			c.radio.channel.Store(&channel)
+		}
 	}
 }
 
