@@ -85,7 +85,9 @@ type Station struct {
 	policy *policy.Kind
 	// chooser is the policy's step for a client, and nil under the default policy.
 	chooser policy.Chooser
-	out     outbox
+	// age counts the timer's firings in auto mode, also during a rest, as an AP's does for its clients.
+	age int
+	out outbox
 
 	link      Associated
 	signal    smooth.Link
@@ -162,6 +164,7 @@ func (s *Station) configure(cfg Config) {
 
 func (s *Station) startPolicy() {
 	s.chooser, _ = s.policy.New(s.policy.Name, s.policy.Cooling(s.cfg.Temperature, s.cfg.CoolingSteps)).(policy.Chooser)
+	s.age = 0
 }
 
 func (s *Station) tick() {
@@ -177,6 +180,9 @@ func (s *Station) tick() {
 	}
 	if s.node.Now >= s.nextTimer {
 		s.nextTimer = s.node.Now + gibbs.Timer(s.cfg.SteerInterval, s.node.Rand)
+		if s.cfg.Mode == Auto {
+			s.age++
+		}
 		if s.node.Now >= max(s.look.calmUntil, s.roaming.restUntil) && s.look.next == core.Never {
 			s.listen()
 		}

@@ -209,7 +209,7 @@ func (s *Station) choose(choices []stationChoice) stationChoice {
 	for _, c := range choices[1:] {
 		client.Options = append(client.Options, c.at)
 	}
-	cells, err := s.chooser.Choose(table, []exchange.Client{client}, s.node.Rand)
+	cells, err := s.chooser.Choose(table, []exchange.Client{client}, s.age, s.node.Rand)
 	if err != nil {
 		s.node.Decide(s.policy.GaveUp(err))
 	}

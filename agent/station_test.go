@@ -143,6 +143,17 @@ func TestAStationDecidesByWhatBeaconsTell(t *testing.T) {
 	}
 }
 
+// A hot station rests for most of its timer's firings. It must still be cold when its AP is.
+func TestAStationCoolsWhileItRests(t *testing.T) {
+	const steps = 60
+	l := newLaptop("hou-gupta", cellOf(1, 1, -50, 3), cellOf(2, 6, -50, 1))
+	l.feed(Configure{Config{Mode: Auto, Policy: "hou-gupta", Temperature: 1e6, CoolingSteps: steps}})
+	l.runFor(10 * steps * l.cfg.SteerInterval)
+	if n := len(l.roams); n < 3 || l.roams[n-1] > steps*3/2*l.cfg.SteerInterval || l.on != 1 {
+		t.Errorf("it ends on cell %d, after roams at %v", l.on, l.roams)
+	}
+}
+
 func TestStationAllowsForARefusedWeight(t *testing.T) {
 	l := newLaptop(Fair, cellOf(1, 1, -45, 3), cellOf(2, 6, -76, 0))
 	l.cfg.ClientWeights = map[wlan.MAC]wlan.Weight{l.node.ID: 5}

@@ -62,7 +62,7 @@ func (o *outside) Propose(q Question) (a Answer) {
 		plan.Channels[0], a.Failure = o.channel(table, clients, q.View.Network().Radios[0].Options, q.Rand)
 	} else {
 		var cells []int
-		cells, a.Failure = o.Choose(table, clients, q.Rand)
+		cells, a.Failure = o.Choose(table, clients, 0, q.Rand)
 		copy(plan.Radios, cells)
 	}
 	a.Proposal = proposeFor(q.View, plan, o.plugin.Name+" chose it")
@@ -97,7 +97,7 @@ func (o *outside) channel(t exchange.Table, clients []exchange.Client, options [
 	return chosen, nil
 }
 
-func (o *outside) Choose(t exchange.Table, clients []exchange.Client, rng *rand.Rand) ([]int, error) {
+func (o *outside) Choose(t exchange.Table, clients []exchange.Client, _ int, rng *rand.Rand) ([]int, error) {
 	var cells []int
 	order := rng.Perm(len(clients))
 	answered, err := o.ask(rng, func(p public.Policy) (err error) {

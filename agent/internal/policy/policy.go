@@ -30,7 +30,8 @@ type Policy interface {
 // takes it for the clients that it steers, and a station's agent for itself.
 type Chooser interface {
 	// Choose returns a cell for each client, also with an error, which says why the policy has given up.
-	Choose(t exchange.Table, clients []exchange.Client, rng *rand.Rand) ([]int, error)
+	// age is the number of times that the steer timer has fired.
+	Choose(t exchange.Table, clients []exchange.Client, age int, rng *rand.Rand) ([]int, error)
 }
 
 // A Question is all that a policy may use.

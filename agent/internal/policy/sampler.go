@@ -75,10 +75,8 @@ func (s *sampler) Propose(q Question) (a Answer) {
 	return a
 }
 
-func (s *sampler) Choose(t exchange.Table, clients []exchange.Client, rng *rand.Rand) ([]int, error) {
-	temperature := s.cooling(float64(s.age[governor.SteerTimer]))
-	s.age[governor.SteerTimer]++
-	return s.sweep(t, clients, temperature, rng), nil
+func (s *sampler) Choose(t exchange.Table, clients []exchange.Client, age int, rng *rand.Rand) ([]int, error) {
+	return s.sweep(t, clients, s.cooling(float64(age)), rng), nil
 }
 
 func (s *sampler) sweep(t exchange.Table, clients []exchange.Client, temperature float64, rng *rand.Rand) []int {
