@@ -219,12 +219,12 @@ func checkSeries(s *lab.Site, series, decisions []row) {
 		if len(before) == 0 || len(after) == 0 || d["kind"] != "steer" && d["kind"] != "switch" {
 			continue
 		}
-		changed := slices.ContainsFunc(after, func(v string) bool { return v != before[len(before)-1] })
-		if changed && d["station"] == "TRUE" {
+		switch changed := slices.ContainsFunc(after, func(v string) bool { return v != before[len(before)-1] }); {
+		case changed && d["station"] == "TRUE":
 			shown["roam"]++
-		} else if changed {
+		case changed:
 			shown[d["kind"]]++
-		} else if d["kind"] == "switch" && len(after) > len(before) {
+		case d["kind"] == "switch" && len(after) > len(before):
 			s.Errorf("the series has %v and then %v around %v", before, after, d)
 		}
 	}
