@@ -54,6 +54,20 @@ func TestADutyIsAirAgainstTheAirWithinReach(t *testing.T) {
 	}
 }
 
+// A transfer stalls for some seconds after a roam. If the radio told that as its clients' duty,
+// it would look empty to every station that has yet to choose.
+func TestTheFirstSamplesDoNotMakeARadioLookEmpty(t *testing.T) {
+	r := newRig(t, nil, 3)
+	b := r.boxes[0]
+	r.pauses = func(wlan.MAC) bool { return true }
+	if s := r.run(25 * time.Second).boxes[0].Status(r.now); len(s.Clients) != 3 || s.W < 1.5 {
+		t.Errorf("%d clients weigh %v at first", len(s.Clients), s.W)
+	}
+	if r.run(2 * time.Minute); b.Status(r.now).W > 0.05 {
+		t.Errorf("idle clients still weigh %v", b.Status(r.now).W)
+	}
+}
+
 func TestBurstsAreLearnedAndThenChangeNothing(t *testing.T) {
 	r := crowded(t, nil).inBursts(func() float64 { return 0.3 })
 	r.boxes[0].bend = func(s *Sampled) {

@@ -21,6 +21,8 @@ const (
 	mediumSpan, recentSpan = 7, 0.7
 	// priorSpan is how much evidence the radio's average counts as, for a new client.
 	priorSpan = 0.7
+	// firstSpan is how long a radio must have watched a client before its average is believed in full.
+	firstSpan = 1.0 / 3
 )
 
 const (
@@ -100,17 +102,19 @@ func (d *Demand) Arrived(c *observe.Client, was *wire.Client) {
 // Left forgets a client.
 func (d *Demand) Left(c *observe.Client) { delete(d.clients, c.MAC) }
 
-// average returns the mean duty at the radio. Without evidence, it is safest to think clients busy.
+// average returns the mean duty at the radio. Without evidence, it is safest to think clients
+// busy. The first samples are little evidence, since a transfer stalls after a roam.
 func (d *Demand) average() float64 {
-	sum, watched := 1e-9, 1e-9
+	sum, watched, believed := 0.0, 1e-9, 0.0
 	for _, c := range d.seen.Clients.Present() {
 		if h := d.Of(c); h != nil {
 			// Or a client that has sat idle all day would speak for a room that is filling.
 			weight := min(h.watched, d.span(mediumSpan)).Seconds()
 			sum, watched = sum+h.long*weight, watched+weight
+			believed = max(believed, min(1, weight/d.span(firstSpan).Seconds()))
 		}
 	}
-	return sum / watched
+	return believed*sum/watched + (1 - believed)
 }
 
 func (d *Demand) estimate(h *Habit, average float64) wlan.Share {
