@@ -48,8 +48,9 @@ func TestStationAgentRestsOnceTakenBack(t *testing.T) {
 		// An agent that learned nothing would try again after some 40 s.
 		s.Stays(time.Minute, "it rests", staying(client{Station: sta}))
 		s.Must(all(sta.On(site.crowded), laptop.Says("taken back"))())
-		if sta.Moves() != 2 {
-			s.Errorf("it moved %d times", sta.Moves())
+		// The supplicant may need two tries to get back, so its own count says less.
+		if roams := len(laptop.Agent.Lines("msg=steer")); roams != 1 {
+			s.Errorf("the agent moved it %d times", roams)
 		}
 
 		// NetworkManager sets it for the network, and D-Bus does tell of that.
