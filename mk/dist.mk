@@ -6,6 +6,8 @@ export FORMATS  ?= tar deb ipk apk
 export DIST     ?= dist
 export PREFIX   ?= /usr/local
 ARCHES          ?= amd64 arm64 armv7 mips mipsle
+# With the host, these cover both byte orders and both word sizes.
+CROSS           ?= mips mipsle
 
 NFPM_VERSION := v2.48.0
 export NFPM  := $(AIRFAIR_CACHE)/nfpm-$(NFPM_VERSION)/nfpm
@@ -18,9 +20,9 @@ dist: $(NFPM) ## build archives, debs, ipks and apks for ARCHES into dist/
 size: ## check that apagent fits an access point's flash
 	PROGRAMS=apagent FORMATS= scripts/dist mipsle
 
-cross: ## run the codec and nl80211 tests for MIPS and ARM, under qemu-user
+cross: ## run the codec and nl80211 tests for the architectures in CROSS, under qemu-user
 	@scripts/need qemu-user
-	scripts/cross-test mips mipsle armv7 arm64
+	scripts/cross-test $(CROSS)
 
 install: ## install PROGRAMS under PREFIX, with units, man pages and completion
 	$(GO) build -o bin/ $(PROGRAMS:%=./cmd/%)
