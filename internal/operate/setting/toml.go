@@ -127,7 +127,7 @@ func (r *tomlReader) syntaxError(err error) error {
 		cause = "here is " + stray
 	}
 	line, col := usertext.Position(r.text, offset)
-	hint := `want lines such as mode = "auto", with text in plain double quotes and numbers such as 1.5`
+	hint := `want lines such as key = "value", with text in plain double quotes and numbers such as 1.5`
 	if key, _, ok := strings.Cut(strings.Split(r.text, "\n")[line-1], "="); ok {
 		hint = "in " + Quote(strings.TrimSpace(key)) + ", " + hint
 	}
