@@ -16,9 +16,9 @@ TUNE        ?= channel
 
 BENCH := $(GO) test -run '^$$' -timeout 0 -v
 
-.PHONY: bench bench-busy bench-load bench-quality bench-speed
+.PHONY: bench bench-busy bench-load bench-policies bench-quality bench-speed
 
-bench: bench-speed bench-quality bench-busy ## measure the figures of docs/measurements.md
+bench: bench-speed bench-quality bench-busy bench-policies ## measure the figures of docs/measurements.md
 
 bench-quality:
 	@$(if $(REFEREE),scripts/need python3 g++ libns3-dev libgsl-dev libsqlite3-dev,echo "No REFEREE: the simulator judges.")
@@ -29,8 +29,12 @@ bench-busy: ## judge a day of POLICIES on fresh busy-hour sites
 	$(BENCH) -bench BusyHour -benchtime 1x ./internal/testbed/bench -busy-hour '$(BUSY_HOUR)' -kinds $(KINDS) -site-seeds $(SITE_SEEDS) \
 		-policies $(POLICIES) -judge-seeds $(JUDGE_SEEDS) -seeds $(SIM_SEEDS) -duration $(DURATION) -tune $(TUNE)
 
+bench-policies:
+	$(BENCH) -bench Policies -benchtime 1x ./internal/testbed/bench -make-site '$(MAKE_SITE)' -busy-hour '$(BUSY_HOUR)' -kinds home,office,hall,hotel,school -site-seeds 201
+
 bench-speed:
 	$(BENCH) -bench Decision -benchtime 5x ./internal/research/sim
+	$(BENCH) -bench OfficeDay -benchtime 1x ./internal/research/sim
 	$(BENCH) -bench Scale -benchtime 1x ./internal/testbed/bench
 
 bench-load: ## measure what matches RUN of an agent's load; all takes half an hour
