@@ -68,11 +68,12 @@ func TestStationAgentsEndThreeAndThree(t *testing.T) {
 			clients = append(clients, busyClient(s, aps[0]))
 		}
 		for _, c := range clients {
-			c.StartAgent(auto, "--steer-interval=15s")
+			// Beacons lag by two seconds. The shorter the interval, the more stations choose within one lag.
+			c.StartAgent(auto, "--steer-interval=30s")
 		}
 		// The count passes through three and three if two stations leave together.
 		var since time.Time
-		s.Eventually(5*time.Minute, "three and three", func() error {
+		s.Eventually(10*time.Minute, "three and three", func() error {
 			err := divided(clients, aps, 3, 3)()
 			if err != nil || since.IsZero() {
 				since = time.Now()
@@ -82,7 +83,7 @@ func TestStationAgentsEndThreeAndThree(t *testing.T) {
 			}
 			return err
 		})
-		s.Stays(90*time.Second, "nobody moves", staying(clients...))
+		s.Stays(150*time.Second, "nobody moves", staying(clients...))
 		moves := 0
 		for _, c := range clients {
 			moves += c.Moves()
