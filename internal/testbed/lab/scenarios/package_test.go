@@ -12,9 +12,10 @@ import (
 
 const oldRelease, newRelease = "1.0.0", "1.0.1"
 
-// TestPackagesUnderSystemd follows docs/debian.md and docs/laptop.md, from
+// TestLongPackagesUnderSystemd follows docs/debian.md and docs/laptop.md, from
 // installation to removal.
-func TestPackagesUnderSystemd(t *testing.T) {
+func TestLongPackagesUnderSystemd(t *testing.T) {
+	lab.Long(t)
 	lab.Run(t, func(s *lab.Site) {
 		quietClient(s, s.AP(lab.Setup{Channel: 1, SSIDs: []string{"next door"}}))
 		ap := s.AP(lab.Setup{Channel: 1, Config: oneRate})

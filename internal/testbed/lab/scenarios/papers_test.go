@@ -38,6 +38,12 @@ func separates(t *testing.T, policy string) {
 
 func TestPapersHouGupta(t *testing.T) { separates(t, "hou-gupta") }
 
-func TestPapersKauffmann(t *testing.T) { separates(t, "kauffmann") }
+func TestLongPapersKauffmann(t *testing.T) {
+	lab.Long(t)
+	separates(t, "kauffmann")
+}
 
-func TestPapersChen(t *testing.T) { separates(t, "chen-lo-u") }
+func TestLongPapersChen(t *testing.T) {
+	lab.Long(t)
+	separates(t, "chen-lo-u")
+}
