@@ -146,3 +146,15 @@ func TestBeaconRequestsThinOutAndCanBeTurnedOff(t *testing.T) {
 		t.Errorf("turned off, it asked %v", got)
 	}
 }
+
+// An export finds a repeater's parent by these two.
+func TestHearingTellsOfAnUplinkAtBothEnds(t *testing.T) {
+	r := crowdedAndEmpty(t)
+	parent, repeater, uplink := r.boxes[0], r.boxes[1], r.boxes[0].clients[0]
+	r.set(1, func(radio *Radio) { radio.Uplinks = []wlan.MAC{uplink} })
+	r.run(time.Minute)
+	served := slices.ContainsFunc(parent.Hearing().Links, func(l Link) bool { return l.Client == uplink && l.Radio == parent.id })
+	if told := repeater.Hearing().Uplinks; !served || !slices.Equal(told, []wlan.MAC{uplink}) {
+		t.Errorf("the parent has the links %v, and the repeater the uplinks %v", parent.Hearing().Links, told)
+	}
+}

@@ -1,6 +1,10 @@
 package agent
 
-import "airfair/wlan"
+import (
+	"slices"
+
+	"airfair/wlan"
+)
 
 // Hearing is what a radio has measured beyond its [Status]. The two together
 // are enough to build a model of the site.
@@ -13,6 +17,8 @@ type Hearing struct {
 	// Agents lists the clients that run an agent, and Movable those that take requests to move.
 	Agents  []wlan.MAC `json:"agents"`
 	Movable []wlan.MAC `json:"movable"`
+	// Uplinks is [Radio.Uplinks].
+	Uplinks []wlan.MAC `json:"uplinks,omitempty"`
 }
 
 // A Link is a radio's signal at a client.
@@ -27,7 +33,7 @@ type Link struct {
 // neighbour's client that it has overheard, it gives the signal at the radio.
 func (a *AP) Hearing() Hearing {
 	r, radio, clients := a.publisher.Peek(), a.seen.Radio, a.seen.Clients
-	h := Hearing{TxPower: radio.TxPower, Noise: r.Noise, Channels: append([]wlan.Channel{}, radio.Candidates...)}
+	h := Hearing{TxPower: radio.TxPower, Noise: r.Noise, Channels: append([]wlan.Channel{}, radio.Candidates...), Uplinks: slices.Clone(radio.Uplinks)}
 	for _, c := range r.Clients {
 		h.Links = append(h.Links, Link{c.MAC, a.node.ID, c.Signal})
 		for _, l := range c.Links {

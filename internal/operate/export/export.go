@@ -24,12 +24,17 @@ type node struct {
 	power wlan.DBm
 }
 
+// A pair names two nodes, in order.
+type pair [2]string
+
+func pairOf(a, b string) pair { return pair{min(a, b), max(a, b)} }
+
 type builder struct {
 	file sitefile.File
 	// radios and clients are apart, since a repeater is both under one address.
 	radios, clients map[wlan.MAC]node
 	taken           map[string]bool
-	losses          map[[2]string][]float64
+	losses          map[pair][]wlan.DB
 }
 
 // Site returns the radios that are up, their clients, and the foreign networks
@@ -42,13 +47,14 @@ func Site(boxes []status.Box) (*sitefile.File, error) {
 	if len(radios) == 0 {
 		return nil, errors.New("no radio is up, so there is no site to export")
 	}
-	b := builder{radios: map[wlan.MAC]node{}, clients: map[wlan.MAC]node{}, taken: map[string]bool{}, losses: map[[2]string][]float64{}}
+	b := builder{radios: map[wlan.MAC]node{}, clients: map[wlan.MAC]node{}, taken: map[string]bool{}, losses: map[pair][]wlan.DB{}}
 	b.file = sitefile.File{Version: new(sitefile.Version), Channels: []int{}, Clients: []sitefile.Client{}}
 	for _, add := range []func(status.Radio){b.addRadio, b.addForeign, b.addClients, b.addLosses} {
 		for _, r := range radios {
 			add(r)
 		}
 	}
+	b.addParents(radios)
 	var noise wlan.DBm
 	for _, r := range radios {
 		noise += r.Hearing.Noise / wlan.DBm(len(radios))
@@ -175,19 +181,23 @@ func (b *builder) addLosses(r status.Radio) {
 
 func (b *builder) addLoss(from, to node, signal wlan.DBm) {
 	if from.name != "" && to.name != "" && from.name != to.name {
-		pair := [2]string{min(from.name, to.name), max(from.name, to.name)}
-		b.losses[pair] = append(b.losses[pair], float64(max(from.power.Over(signal), 0)))
+		p := pairOf(from.name, to.name)
+		b.losses[p] = append(b.losses[p], max(from.power.Over(signal), 0))
 	}
 }
 
-// listLosses takes the mean where a pair was measured more than once.
+// loss takes the mean where a pair was measured more than once.
+func (b *builder) loss(p pair) wlan.DB {
+	var sum wlan.DB
+	for _, loss := range b.losses[p] {
+		sum += loss
+	}
+	return tenths(sum / wlan.DB(len(b.losses[p])))
+}
+
 func (b *builder) listLosses() {
-	for _, pair := range slices.SortedFunc(maps.Keys(b.losses), func(p, q [2]string) int { return slices.Compare(p[:], q[:]) }) {
-		sum := 0.0
-		for _, loss := range b.losses[pair] {
-			sum += loss
-		}
-		b.file.MeasuredLoss = append(b.file.MeasuredLoss, sitefile.Loss{A: pair[0], B: pair[1], Loss: tenths(wlan.DB(sum / float64(len(b.losses[pair]))))})
+	for _, p := range slices.SortedFunc(maps.Keys(b.losses), func(p, q pair) int { return slices.Compare(p[:], q[:]) }) {
+		b.file.MeasuredLoss = append(b.file.MeasuredLoss, sitefile.Loss{A: p[0], B: p[1], Loss: b.loss(p)})
 	}
 	if len(b.losses) > 0 {
 		return

@@ -147,3 +147,39 @@ func TestExportHasDemandLinksAndRadarChannels(t *testing.T) {
 		t.Errorf("with radar channels alone the radio is on %v", alone.Radios[0].Channel)
 	}
 }
+
+func TestExportGivesARepeaterItsParent(t *testing.T) {
+	uplink, laptop := wlan.MAC{6, 1}, wlan.MAC{4, 1}
+	radio := func(name string, number int, client wlan.MAC, signal wlan.DBm) status.Radio {
+		c, _ := wlan.NewChannel(wlan.Band5GHz, number, 20)
+		r := status.NewRadio("wlan0", 0, agent.Status{
+			Radio: wlan.MAC{2, byte(number)}, Name: name, Up: true, Spectrum: c, Clients: []agent.ClientStatus{{MAC: client, Weight: 1}},
+		})
+		r.Hearing = &agent.Hearing{Links: []agent.Link{{Client: client, Radio: r.Radio, Signal: signal}}}
+		return r
+	}
+	for _, c := range []struct {
+		name             string
+		change           func(router, repeater *status.Radio)
+		uplinks, clients int
+	}{
+		{"a repeater", func(_, _ *status.Radio) {}, 1, 1},
+		{"a wired box that is also a client", func(_, repeater *status.Radio) { repeater.Backhaul = 0 }, 0, 2},
+		{"a link too faint for a site file", func(router, _ *status.Radio) { router.Hearing.Links[0].Signal = -88 }, 0, 2},
+		{"a parent without an agent", func(router, _ *status.Radio) { router.Clients = nil }, 0, 1},
+		{"each the other's client", func(router, _ *status.Radio) { router.Backhaul, router.Hearing.Uplinks = 100, []wlan.MAC{laptop} }, 1, 1},
+	} {
+		router, repeater := radio("router", 36, uplink, -65), radio("repeater", 44, laptop, -50)
+		repeater.Backhaul, repeater.Hearing.Uplinks = 100, []wlan.MAC{uplink}
+		c.change(&router, &repeater)
+		got := roundTrip(t, status.Box{Radios: []status.Radio{repeater}}, status.Box{Radios: []status.Radio{router}})
+		if len(got.Uplinks) != c.uplinks || len(got.Clients) != c.clients {
+			t.Fatalf("%s: the uplinks are %+v, and the clients %+v", c.name, got.Uplinks, got.Clients)
+		}
+		for _, u := range got.Uplinks {
+			if loss := got.Loss(u.Place, got.Radios[1].Place, wlan.Band5GHz); u.Name != repeater.Name || u.Radio != 1 || loss != 85 {
+				t.Errorf("%s: the uplink is %+v, over %v dB", c.name, u, loss)
+			}
+		}
+	}
+}
