@@ -6,10 +6,6 @@ import (
 	"airfair/wlan"
 )
 
-// standby is the weight of the clients that a radio has yet to get. It makes
-// empty radios keep apart too.
-const standby = 0.1
-
 // Fair is the energy of the default policy: −Σ w_i ln(throughput_i), where
 //
 //	throughput_i = rate_i · share_n · φ_i
@@ -63,6 +59,8 @@ type mode struct {
 	radio int
 	width wlan.MHz
 	gain  wlan.DB
+	// lnWidth is by how much its width is faster than 20 MHz.
+	lnWidth float64
 	// rates is Σ w ln rate over the radio's present clients.
 	rates float64
 }
@@ -105,11 +103,6 @@ func (f *Fair) Value() float64 {
 	utility := 0.0
 	for a := range f.cells {
 		utility += f.worth(a) + f.cells[a].split
-		for _, b := range f.rivals[a] {
-			if f.clash(a, int(b)) {
-				utility -= f.standbyLoss(a, int(b))
-			}
-		}
 	}
 	return -utility
 }
@@ -117,7 +110,7 @@ func (f *Fair) Value() float64 {
 // worth is the part of the utility of a radio's clients that depends on its channel.
 func (f *Fair) worth(a int) float64 {
 	c, n := &f.cells[a], len(f.modes)
-	sum := f.modes[c.mode].rates + c.weight*c.lnShare + standby*f.lnFree[a][f.tuned[a]]
+	sum := f.modes[c.mode].rates + c.weight*c.lnShare + f.readiness(a)
 	harm, overlaps := f.harm[c.mode*n:][:n], f.overlapping(f.channel[a])
 	for _, b := range f.near[a] {
 		if other := &f.cells[b]; overlaps[f.channel[b]] {
@@ -126,9 +119,6 @@ func (f *Fair) worth(a int) float64 {
 	}
 	return sum
 }
-
-// standbyLoss is what the clients that radio a has yet to get would lose beside radio b.
-func (f *Fair) standbyLoss(a, b int) float64 { return standby * math.Ln2 * float64(f.senses(a, b)) }
 
 func (f *Fair) senses(a, b int) float32 { return f.sense[f.cells[a].mode*len(f.modes)+f.cells[b].mode] }
 
@@ -194,23 +184,14 @@ func (f *Fair) Switch(radio, choice int) {
 // retune takes a radio off the air and puts it back elsewhere. It returns the gain in utility.
 func (f *Fair) retune(a, choice int) float64 {
 	c := &f.cells[a]
-	standing := func() float64 {
-		sum := f.worth(a)
-		for _, b := range f.rivals[a] {
-			if f.clash(a, int(b)) {
-				sum -= f.standbyLoss(a, int(b)) + f.standbyLoss(int(b), a)
-			}
-		}
-		return sum
-	}
 	f.undo = f.undo[:0]
-	used, gain := c.usage, -standing()
-	gain += f.use(a, usage{})
+	used, gain := c.usage, -f.worth(a)
+	gain += f.use(a, usage{}) + f.occupy(a, -1)
 	f.tune(a, choice)
 	c.mode = int(f.modeOf[a][choice])
-	gain += f.use(a, used)
+	gain += f.use(a, used) + f.occupy(a, +1)
 	f.weighPressure(a)
-	return gain + standing()
+	return gain + f.worth(a)
 }
 
 // MoveDelta implements [Energy].

@@ -145,3 +145,19 @@ func TestAGainIsAChangeInEverySignalOfARadio(t *testing.T) {
 		t.Errorf("a price of %v, in the plan %+v", e.Price(), e.Plan())
 	}
 }
+
+// An idle radio takes no air, so neither it nor its neighbours gain by narrowing.
+func TestIdleRadiosAreNoReasonToNarrow(t *testing.T) {
+	for _, clients := range [][]int{{0, 0}, {0, 0, 0, 0, 0, 0, 0, 0}, {1, 0, 0, 0, 0, 0, 0, 0}} {
+		net := withDuty(cells(-62, everybody, clients...), 0.2).net
+		for n := range net.Radios {
+			r := &net.Radios[n]
+			r.Channel, r.Options = fiveGHz(36, 80), []wlan.Channel{fiveGHz(36, 40), fiveGHz(44, 40), fiveGHz(36, 20), fiveGHz(48, 20)}
+		}
+		e := NewFair(net)
+		Search(e, 5000, rand.New(rand.NewPCG(1, 2)))
+		if channels := e.Plan().Channels; slices.ContainsFunc(channels, func(c wlan.Channel) bool { return c.Width < 80 }) {
+			t.Errorf("with %v clients: %v", clients, channels)
+		}
+	}
+}

@@ -45,6 +45,7 @@ func (f *Fair) listModes() {
 		r, first, start := &f.net.Radios[a], len(f.modes), len(all)
 		for choice, c := range choices {
 			m := mode{radio: a, width: f.channels[c].Width, gain: r.extra(choice).Gain}
+			m.lnWidth = lnSpeed(wlan.PHY{Streams: 1}, max(m.width, 20))
 			f.roams[a] = f.roams[a] || c != choices[0]
 			f.changesBand = f.changesBand || f.channels[c].Band != f.Channel(a).Band
 			k := slices.Index(f.modes[first:], m)

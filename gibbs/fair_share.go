@@ -43,7 +43,9 @@ type pressure struct {
 	middle float64
 	// penalties is the sum of those that apply.
 	penalties float64
-	lnShare   float64
+	// sensed counts the rivals on its channel, busy or not.
+	sensed  float64
+	lnShare float64
 }
 
 type savedPressure struct {
@@ -138,7 +140,11 @@ func (f *Fair) press(a, x int, mean, variance, activity float64, below int) {
 func (f *Fair) weighPressure(a int) {
 	f.cells[a].pressure = pressure{}
 	for _, x := range f.rivals[a] {
-		if u := f.cells[x].usage; u.linear > 0 && f.clash(a, int(x)) {
+		if !f.clash(a, int(x)) {
+			continue
+		}
+		f.cells[a].sensed += float64(f.senses(a, int(x)))
+		if u := f.cells[x].usage; u.linear > 0 {
 			mean, variance := u.moments()
 			f.press(a, int(x), mean, variance, u.activity(), int(x))
 		}
