@@ -44,10 +44,10 @@ func OptionPrice(r *wire.Report, o wire.Offer) float64 {
 	// oneWay is the factor for a switch that no review could undo, and checkMinute the price of a
 	// minute's silence, for whoever comes meanwhile.
 	const oneWay, checkMinute = 3, 0.02
-	// A radio that is mostly idle should be as configured, ready for whoever comes: leaving that
-	// costs it unready, and going back earns as much.
-	const unready = 0.6
-	idle, own := 1-float64(r.Summary.Activity()), r.Summary.Tuning()
+	// An idle radio should be as configured, ready for whoever comes: leaving that costs it unready,
+	// and going back earns as much. From an activity of inUse on, its clients alone decide.
+	const unready, inUse = 0.6, 0.25
+	idle, own := max(0, 1-float64(r.Summary.Activity())/inUse), r.Summary.Tuning()
 	price := SwitchPrice(r) + checkMinute*o.Check.Minutes()
 	if o.Knob == core.PowerKnob { // which interrupts nobody
 		price = (0.02 + 0.01*float64(r.Summary.W)) * float64(1+r.PowerChanges)
@@ -56,9 +56,9 @@ func OptionPrice(r *wire.Report, o wire.Offer) float64 {
 	}
 	switch {
 	case o.Channel.Width < own.Channel.Width || o.Cut > own.Cut:
-		price += unready * idle * idle
+		price += unready * idle
 	case o.Channel.Width > own.Channel.Width || o.Cut < own.Cut:
-		price -= unready * idle * idle
+		price -= unready * idle
 	}
 	return price
 }

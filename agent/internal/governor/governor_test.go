@@ -6,6 +6,8 @@ import (
 
 	"airfair/agent/internal/core"
 	"airfair/agent/internal/core/coretest"
+	"airfair/agent/internal/wire"
+	"airfair/gibbs"
 	"airfair/wlan"
 )
 
@@ -55,5 +57,18 @@ func TestAHistoryOutlivesAStayButHistoriesAreBounded(t *testing.T) {
 	}
 	if len(clients.departed) != maxDeparted || len(clients.present) != 1 {
 		t.Errorf("%d departed and %d present", len(clients.departed), len(clients.present))
+	}
+}
+
+func TestOnlyAnIdleRadioIsDrawnToItsConfiguredPower(t *testing.T) {
+	price := func(activity wlan.Share, cut wlan.DB) float64 {
+		s := wire.Summary{Channel: coretest.Channel(6), Cut: 3, W: wlan.Weight(activity), Busy: 1, Demand: gibbs.Demand{Transfers: float64(activity), Activity: activity}}
+		return OptionPrice(&wire.Report{Summary: s}, wire.Offer{Knob: core.PowerKnob, Channel: s.Channel, Cut: cut})
+	}
+	if down, up := price(0.02, 6), price(0.02, 0); down < 0.5 || up > -0.5 {
+		t.Errorf("idle, it pays %.2f to go down and %.2f to go up", down, up)
+	}
+	if down, up := price(0.4, 6), price(0.4, 0); down != up || up <= 0 {
+		t.Errorf("in use, it pays %.2f to go down and %.2f to go up", down, up)
 	}
 }
