@@ -48,6 +48,23 @@ func TestAClientThatStaysIsAskedLessAndThenNever(t *testing.T) {
 	}
 }
 
+func TestAPlanThatNobodyFollowsHasNoMeasuredGain(t *testing.T) {
+	r := crowded(t, nil)
+	r.boxes[0].stubborn = true
+	reviews := 0
+	for _, b := range r.run(time.Hour).boxes {
+		reviews += b.said("no client has followed")
+		for _, d := range actionsOf[Decision](b) {
+			if _, measured := d.Measured.Get(); measured {
+				t.Errorf("%+v", d)
+			}
+		}
+	}
+	if reviews == 0 {
+		t.Error("no review says so")
+	}
+}
+
 func TestAClientThatReturnsByItselfHasRefused(t *testing.T) {
 	r := crowded(t, nil)
 	a, b := r.boxes[0], r.boxes[1]

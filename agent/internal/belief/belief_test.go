@@ -1,6 +1,7 @@
 package belief
 
 import (
+	"math"
 	"reflect"
 	"testing"
 	"time"
@@ -79,5 +80,21 @@ func TestAForeignRadioWithTwoSSIDsIsOneSource(t *testing.T) {
 	b.hear(wlan.MAC{4, 1}, -60)
 	if b.hear(wlan.MAC{4, 1, 0, 0, 0, 1}, -60); len(b.Draw().Sources) != 1 {
 		t.Errorf("the sources are %+v", b.Draw().Sources)
+	}
+}
+
+func TestAScoreCountsTheAirThatAPausingClientCouldWin(t *testing.T) {
+	score := func(transferring, own, busy wlan.Share) float64 {
+		b := newBeliefs()
+		c := observetest.Join(b.seen, coretest.Client(1))
+		b.Demand.Arrived(c, nil)
+		c.Transferring = wlan.Known(transferring)
+		b.Demand.KeepScore(observe.Survey{Busy: wlan.Known(busy), Own: wlan.Known(own)}, wlan.Maybe[wlan.Share]{})
+		lnMbps, _ := b.Demand.Score()
+		return math.Exp(lnMbps)
+	}
+	alone := score(0, 0, 0)
+	if pausing, sharing, starved := score(0, 0, 1)/alone, score(1, 0.5, 1)/alone, score(1, 0.1, 1)/alone; math.Abs(pausing-sharing) > 0.01 || starved > 0.11 {
+		t.Errorf("beside a busy neighbour: %.2f in a pause, %.2f with half of the air, and %.2f with a tenth", pausing, sharing, starved)
 	}
 }

@@ -18,7 +18,13 @@ func (d *Demand) Score() (float64, bool) { return d.score.Recent(), d.score.Know
 func (d *Demand) KeepScore(s observe.Survey, got wlan.Maybe[wlan.Share]) {
 	busy, ok := core.OnlyIf(s.Busy, core.IsShare).Get()
 	own, ownKnown := core.OnlyIf(s.Own, core.IsShare).Get()
-	free := min(max(own+1-busy, 0.01), 1)
+	// While they pause, they could win half of the air that others take. Without that, the score
+	// would collapse at every neighbour's burst.
+	pause := wlan.Share(1)
+	for _, c := range d.seen.Clients.Present() {
+		pause *= 1 - c.Transferring.Or(0)
+	}
+	free := min(max(own+1-busy+pause*max(busy-own, 0)/2, 0.01), 1)
 	total, demand := d.Total()
 	var sum, weight float64
 	for _, c := range d.seen.Clients.Present() {

@@ -170,6 +170,14 @@ func (rs *reviews) disturbed(r *review) bool {
 	return false
 }
 
+// ignored reports whether a plan has changed nothing, since all its clients are where they were.
+func (rs *reviews) ignored(p *view.Proposal) bool {
+	return len(p.Switches) == 0 && !slices.ContainsFunc(p.Moves, func(m view.Move) bool {
+		from := rs.ReportOf(m.From)
+		return from == nil || from.Client(m.Client) == nil
+	})
+}
+
 // age judges the plans that are due, and returns the first undo that waits, or nil.
 func (rs *reviews) age(mayUndo bool) *view.Proposal {
 	now, settle := rs.Node.Now, rs.Node.Pace.Settle
@@ -192,6 +200,8 @@ func (rs *reviews) judge(r *review, mayUndo bool) {
 	gain, measured := d.Measured.Get()
 	bad, unfollowed := false, rs.unfollowed(r)
 	switch {
+	case rs.ignored(r.plan):
+		d.Why, d.Measured = "no measurement: no client has followed", wlan.Maybe[float64]{}
 	case len(unfollowed) > 0:
 		d.Why, bad = "clients have not followed to the radar channel", true
 	case rs.disturbed(r):
