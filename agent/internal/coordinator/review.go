@@ -78,12 +78,19 @@ func (rs *reviews) tally(radios []wlan.MAC) (t tally) {
 	return t
 }
 
-// measuredOver compares two tallies, if they measure about the same clients.
-func (t tally) measuredOver(before tally) wlan.Maybe[float64] {
-	if t.missing || t.unmeasured || before.missing || before.unmeasured || !core.Within(t.Weight/before.Weight, 0.7, 1.4) {
-		return wlan.Maybe[float64]{}
+// whyIncomparable says why two tallies do not measure about the same clients, if they do not.
+func (t tally) whyIncomparable(before tally) string {
+	switch {
+	case t.missing || before.missing:
+		return "a radio has not reported"
+	case t.unmeasured || before.unmeasured:
+		return "a driver lacks the counters"
+	case t.Weight == 0 || before.Weight == 0:
+		return "the clients are idle"
+	case !core.Within(t.Weight/before.Weight, 0.7, 1.4):
+		return "the clients or their demand have changed"
 	}
-	return wlan.Known(t.GainOver(before.Score))
+	return ""
 }
 
 // expect notes how the neighbours that a plan touches are doing. Radios
@@ -196,20 +203,25 @@ func (rs *reviews) age(mayUndo bool) *view.Proposal {
 
 func (rs *reviews) judge(r *review, mayUndo bool) {
 	after := rs.tally(r.radios)
-	d := core.Decision{Kind: core.Reviewing, Plan: r.id, What: r.plan.String(), Predicted: wlan.Known(r.plan.Gain()), Measured: after.measuredOver(r.before)}
-	gain, measured := d.Measured.Get()
+	d := core.Decision{Kind: core.Reviewing, Plan: r.id, What: r.plan.String(), Predicted: wlan.Known(r.plan.Gain())}
+	gain, unknown := 0.0, after.whyIncomparable(r.before)
+	if rs.ignored(r.plan) {
+		unknown = "no client has followed"
+	}
+	if unknown == "" {
+		gain = after.GainOver(r.before.Score)
+		d.Measured = wlan.Known(gain)
+	}
 	bad, unfollowed := false, rs.unfollowed(r)
 	switch {
-	case rs.ignored(r.plan):
-		d.Why, d.Measured = "no measurement: no client has followed", wlan.Maybe[float64]{}
 	case len(unfollowed) > 0:
 		d.Why, bad = "clients have not followed to the radar channel", true
 	case rs.disturbed(r):
 		d.Why = "channels nearby are not as the plan left them, so the measurement is not its alone"
 	case !after.missing && len(r.before.clients) >= 2 && 2*rs.lost(r.before, after) >= len(r.before.clients):
 		d.Why, bad = "half of the clients or more are gone", true
-	case !measured:
-		d.Why = "no measurement: the clients or their demand have changed, they are idle, or a driver lacks the counters"
+	case unknown != "":
+		d.Why = "no measurement: " + unknown
 	case (1+gain)*math.Exp(swings*r.swing)*float64(max(1, after.Weight/r.before.Weight)) < 1+worse+min(r.expected, 0):
 		d.Why, bad = "the clients are worse off", true
 	case gain < worse+min(r.expected, 0):
