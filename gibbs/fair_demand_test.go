@@ -161,3 +161,20 @@ func TestIdleRadiosAreNoReasonToNarrow(t *testing.T) {
 		}
 	}
 }
+
+func TestAWideRivalIsAsFaintAsItsPowerIn20MHz(t *testing.T) {
+	share := func(width wlan.MHz, signal wlan.DBm) wlan.Share {
+		net := withDuty(cells(-100, everybody, 2, 2, 2, 2), 0.3).net
+		for n := range net.Radios {
+			r := &net.Radios[n]
+			r.Channel = fiveGHz(36, width)
+			for k := range r.Hears {
+				r.Hears[k].Power = signal
+			}
+		}
+		return NewFair(net).Share(0)
+	}
+	if wide, narrow, fainter := share(80, -70), share(20, -70), share(20, -76); wide < 1.05*narrow || math.Abs(float64(wide-fainter)) > 0.005 {
+		t.Errorf("a share of %.3f at 80 MHz, %.3f at 20, and %.3f at 20 and 6 dB less", wide, narrow, fainter)
+	}
+}

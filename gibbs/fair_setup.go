@@ -95,7 +95,7 @@ func (f *Fair) describeSensing(model *linkModel, a int, h Signal) {
 			signal := h.Power.Plus(f.modes[other].gain)
 			chance := float32(model.defers(signal, min(1, float64(f.modes[other].width)/float64(f.modes[own].width))))
 			if chance > leastChance {
-				f.sense[own*n+other], f.turns[own*n+other] = chance, chance*float32(turnsOf(signal))
+				f.sense[own*n+other], f.turns[own*n+other] = chance, chance*float32(turnsOf(signal, f.modes[other].width))
 			}
 			most, least = max(most, chance), min(least, chance, f.sense[other*n+own])
 		}

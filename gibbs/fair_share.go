@@ -28,8 +28,11 @@ const (
 	backoffCost = 0.0225
 )
 
-func turnsOf(signal wlan.DBm) float64 {
-	return faintTurns + (1-faintTurns)*min(max(float64(signal.Over(SenseThreshold))/loudContender, 0), 1)
+// turnsOf returns how much of a contender a sender is. A radio that has missed a preamble goes by
+// the power on its primary channel, so a wide sender is fainter than a narrow one.
+func turnsOf(signal wlan.DBm, width wlan.MHz) float64 {
+	over := signal.Over(SenseThreshold) - widening(width)
+	return faintTurns + (1-faintTurns)*min(max(float64(over)/loudContender, 0), 1)
 }
 
 // A pressure is what a radio's rivals do to its share of the air.
