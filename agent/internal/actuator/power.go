@@ -5,7 +5,6 @@ import (
 	"math"
 	"time"
 
-	"airfair/agent/internal/belief"
 	"airfair/agent/internal/core"
 	"airfair/agent/internal/wire"
 	"airfair/wlan"
@@ -113,9 +112,9 @@ func (p *Power) Watch(tunable bool) {
 		p.restore("the agent may no longer change it")
 		return
 	case why != "":
-	case weak != nil && signal.Plus(-p.cut) < belief.Served:
+	case weak != nil && signal.Plus(-p.cut) < core.Served:
 		why = fmt.Sprintf("client %v hears the radio at only %.0f dBm", weak.MAC, signal.Plus(-p.cut))
-	case p.beliefs.Coverage.Room()+belief.CoverageMargin < p.cut:
+	case p.beliefs.Coverage.Room()+core.CoverageMargin < p.cut:
 		why = "a client has been where no other AP would serve it"
 	case p.disobeyed():
 		p.ignored, why = true, "the driver has ignored the change, and is not asked again"

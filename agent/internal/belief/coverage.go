@@ -12,11 +12,6 @@ import (
 )
 
 const (
-	// Served is the least signal that every place is to keep from some AP.
-	Served wlan.DBm = -75
-	// CoverageMargin is how much more a cut must leave, for errors in the readings, and so that
-	// it is not taken back at once.
-	CoverageMargin wlan.DB = 4
 	// usualQuieter is how much less power than an AP a client is taken to have.
 	usualQuieter wlan.DB = 4
 	// placeHours is for how long a place counts after a client has been there.
@@ -65,7 +60,7 @@ func (c *Coverage) Room() wlan.DB {
 			least = min(least, signal)
 		}
 	}
-	return min(max(wlan.DB(math.Floor(float64(least.Over(Served)))), 0)-CoverageMargin, wire.MaxCut)
+	return min(max(wlan.DB(math.Floor(float64(least.Over(core.Served)))), 0)-core.CoverageMargin, wire.MaxCut)
 }
 
 // Visit notes where the clients in the radio's own report and in its neighbours' are.

@@ -36,6 +36,11 @@ const (
 	// WeakestTarget is the least signal of a radio that a client is sent to. The
 	// margin covers the error in the reading: no plan may strand a client.
 	WeakestTarget = gibbs.SenseThreshold + 3
+	// Served is the least signal that every place is to keep from some AP.
+	Served wlan.DBm = -75
+	// CoverageMargin is how much more a cut in power must leave, for errors in the readings, and so that
+	// it is not taken back at once.
+	CoverageMargin wlan.DB = 4
 
 	// AssumedLoad is the load of a network of which nothing else is known.
 	AssumedLoad wlan.Share = 0.2

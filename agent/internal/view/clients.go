@@ -154,13 +154,22 @@ func (ro *roster) guess(more []gibbs.Signal) {
 	}
 }
 
+// weakestAt returns the least signal at which a client is sent to a radio. One that is turned
+// down would have to go back up for a weak client.
+func weakestAt(s *wire.Summary) wlan.DBm {
+	if s.Cut > 0 {
+		return core.Served.Plus(core.CoverageMargin)
+	}
+	return core.WeakestTarget
+}
+
 // targets picks the loudest other radios that serve an SSID, and have reported.
 func (ro *roster) targets(ssid string, evenWeak bool) []int {
 	var buffer [wire.MaxLinks]gibbs.Signal
 	usable, loudest := buffer[:0], ro.hears[0].Power
 	for _, h := range ro.hears[1:] {
 		if r := &ro.radios[h.Radio]; r.summary != nil && r.summary.Serves(ssid) >= 0 {
-			if loudest = max(loudest, h.Power); h.Power >= core.WeakestTarget && r.report != nil {
+			if loudest = max(loudest, h.Power); h.Power >= weakestAt(r.summary) && r.report != nil {
 				usable = append(usable, h)
 			}
 		}

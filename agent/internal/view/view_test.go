@@ -46,3 +46,16 @@ func TestAProposalOrdersEachRadioItsOwnPart(t *testing.T) {
 		t.Errorf("its own order is %+v", mine)
 	}
 }
+
+func TestNoWeakClientIsSentToARadioThatIsTurnedDown(t *testing.T) {
+	for cut, want := range map[wlan.DB]int{0: 1, 6: 0} {
+		own, other := coretest.Report(0, 1, 1, 1), coretest.Report(1, 6, 1, 0)
+		c := &own.Clients[0]
+		c.Steerable, c.Signal, c.Links[0].Signal, other.Summary.Cut = true, -72, -74, cut
+		peers := directory.New(coretest.Node())
+		peers.Receive(coretest.Message(other, 1), nil)
+		if got := Around(own, peers, true).View(Scope{Steerers: []wlan.MAC{coretest.ID(0)}}).Network().Clients[0].Options; len(got) != want {
+			t.Errorf("with a cut of %v, its options are %v", cut, got)
+		}
+	}
+}
