@@ -83,9 +83,9 @@ linters:
             - {pkg: airfair/internal/wpa/, desc: research touches no real network}
             - {pkg: airfair/nl80211, desc: research touches no real network}
         results:
-          files: ["${base-path}/internal/research/outcome/**", "${base-path}/internal/research/compare/**", "${base-path}/internal/testbed/experiment/**", "!**/experiment/simulated/**", "!$test"]
+          files: ["${base-path}/internal/research/outcome/**", "${base-path}/internal/research/planner/**", "${base-path}/internal/research/compare/**", "${base-path}/internal/testbed/experiment/**", "!**/experiment/simulated/**", "!$test"]
           deny:
-            - {pkg: airfair/internal/research/sim, desc: a result may come from real radios}
+            - {pkg: airfair/internal/research/sim, desc: a result or a game may come from real radios}
         truth:
           files: ["${base-path}/internal/research/sim/dcf/**", "!$test"]
           deny:

@@ -139,6 +139,9 @@ func (c Channel) Parts() []MHz {
 	return parts
 }
 
+// SameSpectrum reports whether two channels differ at most in their primary.
+func (c Channel) SameSpectrum(o Channel) bool { return c.Centre == o.Centre && c.Width == o.Width }
+
 // Overlaps reports whether c and o share any spectrum.
 func (c Channel) Overlaps(o Channel) bool {
 	return 2*max(c.Centre-o.Centre, o.Centre-c.Centre) < c.Width+o.Width

@@ -88,7 +88,7 @@ func (t *Tuner) resizings(air *belief.Picture) (blocks []wlan.Channel) {
 	radio := t.seen.Radio
 	own := radio.Channel
 	rank := func(c wlan.Channel) wlan.Share {
-		if c.Number == own.Number || c.Width == own.Width && slices.Contains(radio.Candidates, c) && !core.SameSpectrum(c, own) {
+		if c.Number == own.Number || c.Width == own.Width && slices.Contains(radio.Candidates, c) && !c.SameSpectrum(own) {
 			return air.OnPrimary(c) - smooth.LoadBand/2
 		}
 		return air.OnPrimary(c)
@@ -97,14 +97,14 @@ func (t *Tuner) resizings(air *belief.Picture) (blocks []wlan.Channel) {
 		if !core.Within(c.Width, own.Width/2, own.Width*2) || t.closed(c) {
 			continue
 		}
-		if i := slices.IndexFunc(blocks, func(b wlan.Channel) bool { return core.SameSpectrum(b, c) }); i < 0 {
+		if i := slices.IndexFunc(blocks, func(b wlan.Channel) bool { return b.SameSpectrum(c) }); i < 0 {
 			blocks = append(blocks, c)
 		} else if rank(c) < rank(blocks[i]) {
 			blocks[i] = c
 		}
 	}
 	return slices.DeleteFunc(blocks, func(c wlan.Channel) bool {
-		return c == own || !core.SameSpectrum(c, own) && slices.Contains(radio.Candidates, c)
+		return c == own || !c.SameSpectrum(own) && slices.Contains(radio.Candidates, c)
 	})
 }
 

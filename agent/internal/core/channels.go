@@ -31,7 +31,7 @@ func (l ChannelList) Allows(c wlan.Channel) bool { return l.Has(c) || l.Empty() 
 func (l ChannelList) Candidates(usable []wlan.Channel) []wlan.Channel {
 	var kept []wlan.Channel
 	for _, c := range slices.SortedFunc(slices.Values(usable), wlan.Channel.Compare) {
-		wanted, taken := l.Has(c), func(k wlan.Channel) bool { return SameSpectrum(c, k) }
+		wanted, taken := l.Has(c), c.SameSpectrum
 		if l.Empty() {
 			wanted, taken = common(c), c.Overlaps
 		}
@@ -46,9 +46,6 @@ func (l ChannelList) Candidates(usable []wlan.Channel) []wlan.Channel {
 func NeedsRadarCheck(c wlan.Channel) bool {
 	return c.Overlaps(wlan.Channel{Centre: 5490, Width: 480}) && c.Valid()
 }
-
-// SameSpectrum reports whether two channels differ at most in their primaries.
-func SameSpectrum(c, d wlan.Channel) bool { return c.Centre == d.Centre && c.Width == d.Width }
 
 // common reports whether nearly all clients of a band can find and use c.
 func common(c wlan.Channel) bool {

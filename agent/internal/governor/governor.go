@@ -51,7 +51,7 @@ func OptionPrice(r *wire.Report, o wire.Offer) float64 {
 	price := SwitchPrice(r) + checkMinute*o.Check.Minutes()
 	if o.Knob == core.PowerKnob { // which interrupts nobody
 		price = (0.02 + 0.01*float64(r.Summary.W)) * float64(1+r.PowerChanges)
-	} else if r.OneWay && !core.SameSpectrum(o.Channel, own.Channel) {
+	} else if r.OneWay && !o.Channel.SameSpectrum(own.Channel) {
 		price *= oneWay
 	}
 	switch {

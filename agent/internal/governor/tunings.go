@@ -68,7 +68,7 @@ func (t *Tunings) Bar(tuning wlan.Tuning) { t.barred[tuning] = t.node.Now + t.no
 // Barred reports whether plans must keep away from a tuning.
 func (t *Tunings) Barred(tuning wlan.Tuning) bool {
 	for bad := range t.barred {
-		if core.SameSpectrum(bad.Channel, tuning.Channel) && bad.Cut <= tuning.Cut {
+		if bad.Channel.SameSpectrum(tuning.Channel) && bad.Cut <= tuning.Cut {
 			return true
 		}
 	}

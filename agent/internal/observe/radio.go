@@ -96,7 +96,7 @@ func (r *Radio) Listed() []core.Network { return r.Networks[:min(len(r.Networks)
 
 // Others returns the candidates on other spectrum than the radio has.
 func (r *Radio) Others() []wlan.Channel {
-	return slices.DeleteFunc(slices.Clone(r.Candidates), func(c wlan.Channel) bool { return core.SameSpectrum(c, r.Channel) })
+	return slices.DeleteFunc(slices.Clone(r.Candidates), func(c wlan.Channel) bool { return c.SameSpectrum(r.Channel) })
 }
 
 // WhyPinned says why the radio has no choice of channel at all, if it has none.
@@ -110,7 +110,7 @@ func (r *Radio) WhyPinned() string {
 		return r.Fixed
 	case r.node.Settings.Pinned:
 		return "the operator has pinned it"
-	case !slices.ContainsFunc(r.Candidates, func(c wlan.Channel) bool { return !core.SameSpectrum(c, r.Channel) }) &&
+	case !slices.ContainsFunc(r.Candidates, func(c wlan.Channel) bool { return !c.SameSpectrum(r.Channel) }) &&
 		len(r.ToCheck) == 0 && (len(r.ToResize) == 0 || r.node.Settings.Knobs&core.WidthKnob == 0):
 		return "no other channel is allowed"
 	}

@@ -5,7 +5,6 @@ import (
 	"slices"
 	"strings"
 
-	"airfair/agent/internal/core"
 	"airfair/gibbs"
 	"airfair/wlan"
 )
@@ -23,7 +22,7 @@ func (v *View) reason(n int, from, to wlan.Tuning, plan gibbs.Plan) string {
 		return "half the width with fewer others is worth more: " + why
 	case to.Channel.Width > from.Channel.Width:
 		return "there is room for twice the width: " + why
-	case core.SameSpectrum(from.Channel, to.Channel):
+	case from.Channel.SameSpectrum(to.Channel):
 		return fmt.Sprintf("foreign networks use less of primary %d than of %d", to.Channel.Number, from.Channel.Number)
 	}
 	return why

@@ -6,11 +6,14 @@ import (
 	"math/rand/v2"
 	"slices"
 	"strings"
+	"time"
 
 	"airfair/agent"
 	"airfair/gibbs"
 	"airfair/internal/research/outcome"
+	"airfair/internal/research/planner"
 	"airfair/internal/research/site"
+	"airfair/wlan"
 )
 
 // Plan runs the agents' search with full knowledge of a site as it is at the start,
@@ -28,18 +31,44 @@ const mostRehearsedRadios, mostRehearsedClients = 64, 1000
 
 func (w *world) planFairly(ctx context.Context, progress func(float64)) error {
 	rng := rand.New(rand.NewPCG(w.opt.Seed, 2))
+	problem, clients := w.problem()
 	if len(w.radios) <= mostRehearsedRadios && len(w.clients) <= mostRehearsedClients {
-		newRehearsal(ctx, w, rng, progress).run()
+		w.rehearse(ctx, problem, clients, rng, progress)
 		return ctx.Err()
 	}
-	net, clients := w.ownChoices()
-	plan, err := searchInParts(ctx, net, w.powerSteps(), rng, progress)
+	plan, err := planner.InParts(ctx, problem, rng, progress)
 	if err == nil {
-		w.coverage().keep(net, &plan)
 		w.adopt(plan, clients)
 		w.shareByWeight()
 	}
 	return err
+}
+
+// rehearsalTime is for how long a draft is played.
+const rehearsalTime = 10 * time.Second
+
+// rehearse leaves the world on the draft that plays best.
+func (w *world) rehearse(ctx context.Context, p planner.Problem, clients []*client, rng *rand.Rand, progress func(float64)) {
+	stage := func(d planner.Draft) {
+		w.adopt(d.Plan, clients)
+		w.shareByWeight()
+		for n, slots := range d.Windows {
+			w.setCWMin(w.radios[n], slots)
+		}
+	}
+	// It has a seed of its own, so that the plan's figures owe nothing to its luck.
+	appraiser := w.newAppraiser(rehearsalTime, truthSeed+1)
+	game := func(d planner.Draft) (mean wlan.Mbps, each []wlan.Mbps) {
+		stage(d)
+		served := appraiser.appraise()
+		for _, s := range served {
+			if s.seconds > 0 {
+				each = append(each, wlan.Mbps(s.megabits/s.seconds))
+			}
+		}
+		return w.score(served).Mean, each
+	}
+	stage(planner.Rehearse(ctx, p, game, rng, progress))
 }
 
 // replan puts the site on a plan at once.
@@ -54,7 +83,7 @@ func (w *world) ownChoices() (*gibbs.Network, []*client) {
 	net, clients := w.choices()
 	for n, r := range w.radios {
 		if net.Radios[n].Options = nil; r.spec.Agent {
-			net.Radios[n].Options = otherBlocks(w.allowed(r), r.channel)
+			net.Radios[n].Options = site.OtherBlocks(w.allowed(r), r.channel)
 		}
 	}
 	for i, c := range clients {

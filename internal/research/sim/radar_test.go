@@ -101,7 +101,7 @@ func TestRadarMovesARadioAndClosesItsChannel(t *testing.T) {
 	if pass(t, w.world, 119*time.Second); r.channel != block(52) {
 		t.Fatalf("radar elsewhere has moved it to %v", r.channel)
 	}
-	if pass(t, w.world, 2*time.Second); !sameBlock(r.channel, block(36)) || len(r.clients) != 2 || w.stats.ChannelSwitches != 1 || !w.hasSaid("radar") {
+	if pass(t, w.world, 2*time.Second); !r.channel.SameSpectrum(block(36)) || len(r.clients) != 2 || w.stats.ChannelSwitches != 1 || !w.hasSaid("radar") {
 		t.Fatalf("it is on %v with %d clients, and said %q", r.channel, len(r.clients), w.said)
 	}
 	if pass(t, w.world, nonOccupancy-2*time.Second); w.menu(r).has(block(52)) || len(r.agent.Status(w.now-r.booted).Radar) != 4 {

@@ -196,8 +196,21 @@ func TestRehearsalsImproveOnTheSearchAlone(t *testing.T) {
 		t.Fatal(err)
 	}
 	w := newWorld(s, Options{})
-	newRehearsal(t.Context(), w, rand.New(rand.NewPCG(1, 2)), func(float64) {}).firstDrafts() // which leaves the world on it
+	ended, cancel := context.WithCancel(t.Context())
+	cancel()
+	problem, clients := w.problem()
+	w.rehearse(ended, problem, clients, rand.New(rand.NewPCG(1, 2)), func(float64) {}) // which stops at the first search
 	if searched, planned := w.snapshot().Mean, Plan(s, 1).Mean; planned < 1.05*searched {
 		t.Errorf("the search gives %.2f Mb/s, and the plan %.2f", searched, planned)
+	}
+}
+
+func TestAPlanCanBeInterrupted(t *testing.T) {
+	ctx, cancel := context.WithCancel(t.Context())
+	cancel()
+	for _, columns := range []int{2, mostRehearsedRadios + 1} {
+		if _, err := PlanBy(ctx, "fair", checked(t, site.Grid(columns, 1, 2, 1)), 0, 1, func(float64) {}); !errors.Is(err, context.Canceled) {
+			t.Errorf("%d radios: %v", columns, err)
+		}
 	}
 }

@@ -8,6 +8,7 @@ import (
 
 	"airfair/agent"
 	"airfair/gibbs"
+	"airfair/internal/research/planner"
 	"airfair/internal/research/site"
 	"airfair/wlan"
 )
@@ -104,10 +105,10 @@ func TestAPlanTurnsDownNoFurtherThanCoverageAllows(t *testing.T) {
 func TestALargeSiteIsTunedInPartsAndStaysCovered(t *testing.T) {
 	t.Parallel()
 	w := newWorld(checked(t, site.Grid(13, 5, 130, 1)), Options{Agent: agent.Config{Tune: allKnobs}})
-	isCovered := func(c *client) bool { links := w.links(c); return len(links) > 0 && links[0].Power >= covered }
+	isCovered := func(c *client) bool { links := w.links(c); return len(links) > 0 && links[0].Power >= planner.Covered }
 	before := slices.DeleteFunc(slices.Clone(w.clients), func(c *client) bool { return !isCovered(c) })
 	net, _ := w.ownChoices()
-	plain, err := searchInParts(t.Context(), net, nil, rand.New(rand.NewPCG(0, 2)), func(float64) {})
+	plain, err := planner.InParts(t.Context(), planner.Problem{Net: net}, rand.New(rand.NewPCG(0, 2)), func(float64) {})
 	if err != nil || plain.Gains != nil {
 		t.Fatal(plain.Gains, err)
 	}

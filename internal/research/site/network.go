@@ -79,12 +79,19 @@ func (s *Site) NetworkRadio(n int, on wlan.Channel, hears []gibbs.Signal, t time
 	if r.Present.Contains(t) {
 		radio.Load = r.Load
 	}
-	for _, c := range r.Channels {
-		if same := func(d wlan.Channel) bool { return c.Centre == d.Centre && c.Width == d.Width }; !same(on) && !slices.ContainsFunc(radio.Options, same) {
-			radio.Options = append(radio.Options, c)
+	radio.Options = OtherBlocks(r.Channels, on)
+	return radio
+}
+
+// OtherBlocks keeps one channel for each block of spectrum but the present one. The model
+// hardly tells the primaries of a block apart.
+func OtherBlocks(channels []wlan.Channel, present wlan.Channel) (blocks []wlan.Channel) {
+	for _, c := range channels {
+		if !c.SameSpectrum(present) && !slices.ContainsFunc(blocks, c.SameSpectrum) {
+			blocks = append(blocks, c)
 		}
 	}
-	return radio
+	return blocks
 }
 
 // NetworkClient describes a client of a radio to the gibbs package, with every

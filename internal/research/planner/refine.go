@@ -1,4 +1,4 @@
-package sim
+package planner
 
 import (
 	"math"
@@ -6,7 +6,6 @@ import (
 
 	"gonum.org/v1/gonum/stat"
 
-	"airfair/agent"
 	"airfair/gibbs"
 	"airfair/internal/research/outcome"
 	"airfair/wlan"
@@ -24,20 +23,14 @@ const (
 	slowOneIn, slowPart = 5, 0.2
 )
 
-// tuning reports whether more than channels may change.
-func (r *rehearsal) tuning() bool { return r.w.opt.Agent.Tune > agent.TuneChannel }
-
 // worth is what a rehearsal maximises: with channels alone, what the mean client gets.
-func (r *rehearsal) worth(served []service) wlan.Mbps {
-	mean := r.w.score(served).Mean
-	if !r.tuning() || mean == 0 {
+func (r *rehearsal) worth(mean wlan.Mbps, each []wlan.Mbps) wlan.Mbps {
+	if !r.Tuning || mean == 0 {
 		return mean
 	}
-	var rates []float64
-	for _, s := range served {
-		if s.seconds > 0 {
-			rates = append(rates, max(s.megabits/s.seconds, float64(outcome.Starved)))
-		}
+	rates := make([]float64, len(each))
+	for i, rate := range each {
+		rates[i] = float64(max(rate, outcome.Starved))
 	}
 	slices.Sort(rates)
 	slow := stat.GeometricMean(rates[:1+len(rates)/slowOneIn], nil)
@@ -46,8 +39,8 @@ func (r *rehearsal) worth(served []service) wlan.Mbps {
 
 // refine gives some drafts a short lap each. It goes on with the best, until a lap gains
 // nothing or the games are used up.
-func (r *rehearsal) refine(found []draft) draft {
-	ties, best := tiesOf(r.net), found[0]
+func (r *rehearsal) refine(found []Draft) Draft {
+	ties, best := tiesOf(r.Net), found[0]
 	for _, d := range found {
 		if r.tryCorners(&d, ties, cornersPerRadio/finalists); d.worth > best.worth {
 			best = d
@@ -63,17 +56,17 @@ func (r *rehearsal) refine(found []draft) draft {
 	return best
 }
 
-func (r *rehearsal) tryCorners(best *draft, ties []map[int]wlan.DBm, perRadio int) {
-	for k := 0; k < perRadio*r.w.site.Managed && r.mayPlay(); k++ {
-		n := r.rng.IntN(r.w.site.Managed)
+func (r *rehearsal) tryCorners(best *Draft, ties []map[int]wlan.DBm, perRadio int) {
+	for k := 0; k < perRadio*r.Managed && r.mayPlay(); k++ {
+		n := r.rng.IntN(r.Managed)
 		near := rim(ties, []int{n})
 		r.tryCorner(best, r.doubted(k), append(near[:min(len(near), 1+r.rng.IntN(cornerRadios-1))], n))
 	}
 }
 
 // tryCorner searches again for some radios and their clients, while the rest keep still.
-func (r *rehearsal) tryCorner(best *draft, net *gibbs.Network, corner []int) {
-	net, steps, budget := rebased(net, best.Plan), slices.Clone(r.steps), cornerEffort*len(corner)
+func (r *rehearsal) tryCorner(best *Draft, net *gibbs.Network, corner []int) {
+	net, steps, budget := rebased(net, best.Plan), slices.Clone(r.Steps), cornerEffort*len(corner)
 	for n := range net.Radios {
 		if !slices.Contains(corner, n) {
 			if net.Radios[n].Options, steps[n] = nil, nil; best.Gain(n) != 0 {
@@ -104,11 +97,11 @@ func (r *rehearsal) tryCorner(best *draft, net *gibbs.Network, corner []int) {
 }
 
 // tryWidths tries each radio on the other primaries of its block, and at half and twice its width.
-func (r *rehearsal) tryWidths(best *draft) {
-	for n, channels := range r.channels {
+func (r *rehearsal) tryWidths(best *Draft) {
+	for n, channels := range r.Channels {
 		from := best.Channels[n]
 		for _, c := range channels {
-			near := sameBlock(c, from) || c.Overlaps(from) && (c.Width == 2*from.Width || 2*c.Width == from.Width)
+			near := c.SameSpectrum(from) || c.Overlaps(from) && (c.Width == 2*from.Width || 2*c.Width == from.Width)
 			if d := *best; near && c != from && slices.Contains(d.Radios, n) {
 				d.Channels = replaced(d.Channels, n, c)
 				r.try(best, d)
@@ -118,13 +111,13 @@ func (r *rehearsal) tryWidths(best *draft) {
 }
 
 // tryPowers tries each radio at full power, and up to two steps from where it is.
-func (r *rehearsal) tryPowers(best *draft) {
-	for n, steps := range r.steps {
+func (r *rehearsal) tryPowers(best *Draft) {
+	for n, steps := range r.Steps {
 		from := best.Gain(n)
 		for _, gain := range append([]wlan.DB{0}, steps...) {
 			near := gain == 0 || max(gain-from, from-gain) <= 2*powerStep
 			if d := *best; near && gain != from && slices.Contains(d.Radios, n) {
-				d.Gains = make([]wlan.DB, len(r.steps))
+				d.Gains = make([]wlan.DB, len(r.Steps))
 				copy(d.Gains, best.Gains)
 				d.Gains[n] = gain
 				r.try(best, d)

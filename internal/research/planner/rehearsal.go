@@ -1,13 +1,11 @@
-package sim
+package planner
 
 import (
 	"cmp"
 	"context"
 	"math/rand/v2"
 	"slices"
-	"time"
 
-	"airfair/agent"
 	"airfair/gibbs"
 	"airfair/wlan"
 )
@@ -17,8 +15,8 @@ const (
 	// the energy, and draftEffort that of a later one. mostEffort limits the first.
 	effort, draftEffort, mostEffort = 50_000, 1_000, 4_000_000
 	// rehearsals limits the games, each of which counts once for each radio, or for every
-	// clientsPerRadio clients if that is more, and lasts rehearsalTime.
-	rehearsals, clientsPerRadio, rehearsalTime = 10_000, 6, 10 * time.Second
+	// clientsPerRadio clients if that is more.
+	rehearsals, clientsPerRadio = 10_000, 6
 	// drafts is the number of later searches. With more than largestDraft radios and
 	// clients, a short search has no chance against the first.
 	drafts, largestDraft = 200, 200
@@ -38,63 +36,51 @@ const (
 // A rehearsal chooses among plans by playing them. The model that a search minimises
 // is often a tenth off for one plan, which is more than lies between the best few.
 type rehearsal struct {
-	w         *world
-	net       *gibbs.Network
-	clients   []*client
-	appraiser *appraiser
-	rng       *rand.Rand
-	// By radio, channels and steps hold what it may be given.
-	channels [][]wlan.Channel
-	steps    [][]wlan.DB
-	places   coverage
+	Problem
+	game Game
+	rng  *rand.Rand
 	// It may play so many games, and has played so many.
 	games, played int
 	// proceed takes the part that is done, and reports whether to go on.
 	proceed func(part float64) bool
 }
 
-type draft struct {
+// A Draft is a plan, with each radio's CWmin.
+type Draft struct {
 	gibbs.Plan
-	// windows holds each radio's CWmin.
-	windows []int
+	Windows []int
 	// worth is what it came to in its game.
 	worth wlan.Mbps
 }
 
-func newRehearsal(ctx context.Context, w *world, rng *rand.Rand, progress func(float64)) *rehearsal {
+// A Game plays a draft. It returns what the mean client gets, and what each one does.
+type Game func(Draft) (mean wlan.Mbps, each []wlan.Mbps)
+
+// Rehearse returns the draft that plays best, or the best so far once ctx ends. progress gets
+// the part that is done.
+func Rehearse(ctx context.Context, p Problem, game Game, rng *rand.Rand, progress func(float64)) Draft {
 	r := &rehearsal{
-		w: w, rng: rng, games: rehearsals / max(len(w.radios), len(w.clients)/clientsPerRadio),
-		// It has a seed of its own, so that the plan's figures owe nothing to its luck.
-		appraiser: w.newAppraiser(rehearsalTime, truthSeed+1),
+		Problem: p, game: game, rng: rng, games: rehearsals / max(len(p.Net.Radios), len(p.Net.Clients)/clientsPerRadio),
 		proceed: func(part float64) bool {
 			progress(part)
 			return ctx.Err() == nil
 		},
 	}
-	r.net, r.clients = w.ownChoices()
-	r.channels, r.steps, r.places = make([][]wlan.Channel, len(w.radios)), w.powerSteps(), w.coverage()
-	for n, radio := range w.radios {
-		if radio.spec.Agent && w.opt.Agent.Tune.Has(agent.TuneWidth) {
-			r.channels[n] = w.allowed(radio)
-		}
-	}
-	if r.tuning() {
+	if p.Tuning {
 		r.games *= 2
 	}
-	return r
+	return r.run()
 }
 
-// run leaves the world on the best plan that it finds.
-func (r *rehearsal) run() {
+func (r *rehearsal) run() Draft {
 	found := append(r.firstDrafts(), r.laterDrafts()...)
-	slices.SortStableFunc(found, func(a, b draft) int { return cmp.Compare(b.worth, a.worth) })
-	found = slices.CompactFunc(found, func(a, b draft) bool {
+	slices.SortStableFunc(found, func(a, b Draft) int { return cmp.Compare(b.worth, a.worth) })
+	found = slices.CompactFunc(found, func(a, b Draft) bool {
 		return slices.Equal(a.Radios, b.Radios) && a.worth < leastGain*b.worth && b.worth < leastGain*a.worth
 	})
 	found = found[:min(len(found), finalists)]
-	if r.tuning() {
-		r.stage(r.refine(found))
-		return
+	if r.Tuning {
+		return r.refine(found)
 	}
 	best := found[0]
 	for _, d := range found {
@@ -102,37 +88,37 @@ func (r *rehearsal) run() {
 			best = d
 		}
 	}
-	r.stage(best)
+	return best
 }
 
-func (r *rehearsal) size() int { return len(r.net.Radios) + len(r.net.Clients) }
+func (r *rehearsal) size() int { return len(r.Net.Radios) + len(r.Net.Clients) }
 
 func (r *rehearsal) mayPlay() bool {
 	return r.played < r.games && r.proceed(float64(r.played)/float64(r.games))
 }
 
-func (r *rehearsal) firstDrafts() []draft { return r.search(r.net, min(effort*r.size(), mostEffort)) }
+func (r *rehearsal) firstDrafts() []Draft { return r.search(r.Net, min(effort*r.size(), mostEffort)) }
 
 // search returns a draft at full power and, if powers may change, another that is turned down.
-func (r *rehearsal) search(net *gibbs.Network, budget int) []draft {
+func (r *rehearsal) search(net *gibbs.Network, budget int) []Draft {
 	e := searchFrom(net, gibbs.Plan{}, budget, r.rng)
-	found := []draft{r.draftOf(e)}
-	if anyStep(r.steps) {
+	found := []Draft{r.draftOf(e)}
+	if anyStep(r.Steps) {
 		budget /= laterRounds
-		e = powerRound(net, e.Plan(), r.steps, budget, r.rng)
+		e = powerRound(net, e.Plan(), r.Steps, budget, r.rng)
 		e = channelRound(net, e.Plan(), budget, r.rng)
-		if e = powerRound(net, e.Plan(), r.steps, budget, r.rng); e.Plan().Gains != nil {
+		if e = powerRound(net, e.Plan(), r.Steps, budget, r.rng); e.Plan().Gains != nil {
 			found = append(found, r.draftOf(e))
 		}
 	}
 	return found
 }
 
-func (r *rehearsal) draftOf(e *gibbs.Fair) draft {
-	d := draft{Plan: e.Plan(), windows: slices.Repeat([]int{gibbs.StandardCWMin}, len(r.net.Radios))}
-	for n, radio := range r.w.radios {
-		if radio.spec.Agent {
-			d.windows[n], _ = e.BestCWMin(n, gibbs.StandardCWMin)
+func (r *rehearsal) draftOf(e *gibbs.Fair) Draft {
+	d := Draft{Plan: e.Plan(), Windows: slices.Repeat([]int{gibbs.StandardCWMin}, len(r.Net.Radios))}
+	for n, obeys := range r.Obeys {
+		if obeys {
+			d.Windows[n], _ = e.BestCWMin(n, gibbs.StandardCWMin)
 		}
 	}
 	r.play(&d)
@@ -140,9 +126,9 @@ func (r *rehearsal) draftOf(e *gibbs.Fair) draft {
 }
 
 // laterDrafts searches again and again, each time with the model a little off.
-func (r *rehearsal) laterDrafts() (found []draft) {
+func (r *rehearsal) laterDrafts() (found []Draft) {
 	count := drafts
-	if r.tuning() {
+	if r.Tuning {
 		count = tunedDrafts
 	}
 	for k := 0; k < min(count, r.games/2) && r.size() <= largestDraft && r.mayPlay(); k++ {
@@ -153,14 +139,14 @@ func (r *rehearsal) laterDrafts() (found []draft) {
 
 // doubted returns the network for the kth of many short searches.
 func (r *rehearsal) doubted(k int) *gibbs.Network {
-	net := &gibbs.Network{Radios: slices.Clone(r.net.Radios), Clients: r.net.Clients, Error: wlan.DB(k % 2)}
+	net := &gibbs.Network{Radios: slices.Clone(r.Net.Radios), Clients: r.Net.Clients, Error: wlan.DB(k % 2)}
 	for n := range net.Radios {
 		radio := &net.Radios[n]
 		// A short search does better with fewer choices, so most keep the widths or only halve them.
 		least := [...]wlan.MHz{radio.Channel.Width, radio.Channel.Width / 2, radio.Channel.Width, radio.Channel.Width / 2, 0}[k%5]
 		radio.Options = slices.DeleteFunc(slices.Clone(radio.Options), func(c wlan.Channel) bool { return c.Width < least })
 		for _, h := range radio.Hears {
-			if h.Power >= audible {
+			if h.Power >= faintest {
 				radio.Penalties = append(radio.Penalties, gibbs.Penalty{Radio: h.Radio, Share: wlan.Share(doubt * r.rng.Float64())})
 			}
 		}
@@ -169,7 +155,7 @@ func (r *rehearsal) doubted(k int) *gibbs.Network {
 }
 
 // polish makes the small changes to a draft that gain in a game.
-func (r *rehearsal) polish(d *draft) {
+func (r *rehearsal) polish(d *Draft) {
 	r.tryEmptying(d)
 	r.tryWindows(d)
 	r.tryMoves(d)
@@ -177,11 +163,11 @@ func (r *rehearsal) polish(d *draft) {
 
 // tryEmptying sends all clients of a radio to their loudest other one. A silent radio
 // harms nobody, but single moves never get there.
-func (r *rehearsal) tryEmptying(best *draft) {
-	for n := range r.w.site.Managed {
+func (r *rehearsal) tryEmptying(best *Draft) {
+	for n := range r.Managed {
 		d := *best
 		d.Radios = slices.Clone(d.Radios)
-		for i, c := range r.net.Clients {
+		for i, c := range r.Net.Clients {
 			for _, other := range append([]int{c.Radio}, c.Options...) {
 				if d.Radios[i] == n {
 					d.Radios[i] = other
@@ -194,11 +180,11 @@ func (r *rehearsal) tryEmptying(best *draft) {
 	}
 }
 
-func (r *rehearsal) tryWindows(best *draft) {
-	for n, radio := range r.w.radios {
+func (r *rehearsal) tryWindows(best *Draft) {
+	for n, obeys := range r.Obeys {
 		for _, slots := range [...]int{gibbs.StandardCWMin, 31, 63} {
-			if d := *best; radio.spec.Agent && slots != d.windows[n] && slices.Contains(d.Radios, n) {
-				d.windows = replaced(d.windows, n, slots)
+			if d := *best; obeys && slots != d.Windows[n] && slices.Contains(d.Radios, n) {
+				d.Windows = replaced(d.Windows, n, slots)
 				r.try(best, d)
 			}
 		}
@@ -206,9 +192,9 @@ func (r *rehearsal) tryWindows(best *draft) {
 }
 
 // tryMoves tries each client on the first few of its radios, which are the loudest.
-func (r *rehearsal) tryMoves(best *draft) {
+func (r *rehearsal) tryMoves(best *Draft) {
 	const most = 3
-	for i, c := range r.net.Clients {
+	for i, c := range r.Net.Clients {
 		for _, n := range append([]int{c.Radio}, c.Options[:min(len(c.Options), most)]...) {
 			if d := *best; !c.Idle && n != d.Radios[i] {
 				d.Radios = replaced(d.Radios, i, n)
@@ -224,7 +210,7 @@ func replaced[T any](list []T, at int, with T) []T {
 	return list
 }
 
-func (r *rehearsal) try(best *draft, d draft) {
+func (r *rehearsal) try(best *Draft, d Draft) {
 	if !r.mayPlay() {
 		return
 	}
@@ -233,17 +219,7 @@ func (r *rehearsal) try(best *draft, d draft) {
 	}
 }
 
-func (r *rehearsal) play(d *draft) {
-	r.places.keep(r.net, &d.Plan)
-	r.stage(*d)
-	d.worth, r.played = r.worth(r.appraiser.appraise()), r.played+1
-}
-
-// stage puts the world on a draft.
-func (r *rehearsal) stage(d draft) {
-	r.w.adopt(d.Plan, r.clients)
-	r.w.shareByWeight()
-	for n, slots := range d.windows {
-		r.w.setCWMin(r.w.radios[n], slots)
-	}
+func (r *rehearsal) play(d *Draft) {
+	r.Places.keep(r.Net, &d.Plan)
+	d.worth, r.played = r.worth(r.game(*d)), r.played+1
 }

@@ -1,4 +1,4 @@
-package sim
+package planner
 
 import (
 	"cmp"
@@ -18,11 +18,14 @@ const (
 	partRadios, rimRadios = 24, 72
 	// Each pass cuts the site differently. partEffort is the work for each radio and client in one.
 	passes, partEffort = 2, 500
+	// faintest is the least signal that ties two radios together.
+	faintest wlan.DBm = -90
 )
 
-// searchInParts returns a plan for a network, which it takes there. If any radio has steps
-// of power, a last pass chooses among them.
-func searchInParts(ctx context.Context, net *gibbs.Network, steps [][]wlan.DB, rng *rand.Rand, progress func(float64)) (gibbs.Plan, error) {
+// InParts returns a plan by the model alone, and takes the problem's network there. If any radio
+// has steps of power, a last pass chooses among them. progress gets the part that is done.
+func InParts(ctx context.Context, problem Problem, rng *rand.Rand, progress func(float64)) (gibbs.Plan, error) {
+	net, steps := problem.Net, problem.Steps
 	plan, ties, done, all := gibbs.Plan{}, tiesOf(net), 0, passes
 	if anyStep(steps) {
 		plan.Gains, all = make([]wlan.DB, len(net.Radios)), passes+1
@@ -43,6 +46,7 @@ func searchInParts(ctx context.Context, net *gibbs.Network, steps [][]wlan.DB, r
 	}
 	at := standing(net)
 	at.Gains = plan.Gains
+	problem.Places.keep(net, &at)
 	return at, nil
 }
 
@@ -66,7 +70,7 @@ func tiesOf(net *gibbs.Network) []map[int]wlan.DBm {
 	}
 	tie := func(n int, hears []gibbs.Signal) {
 		for _, h := range hears {
-			if was, ok := ties[n][h.Radio]; h.Radio != n && h.Power >= audible && (!ok || h.Power > was) {
+			if was, ok := ties[n][h.Radio]; h.Radio != n && h.Power >= faintest && (!ok || h.Power > was) {
 				ties[n][h.Radio], ties[h.Radio][n] = h.Power, h.Power
 			}
 		}
