@@ -113,8 +113,8 @@ type dispute struct {
 }
 
 // compare takes in a probe, and reports whether it is worth a push/pull. One
-// disagreement is usually news on its way. If they last, as they do around a broken
-// link, the costly push/pulls grow rarer. That starts afresh when a wave of news has
+// disagreement is usually an update on its way. If they last, as they do around a broken
+// link, the costly push/pulls grow rarer. That starts afresh when a wave of updates has
 // passed, or a box that missed some of it would wait as long again as the wave took.
 func (d *dispute) compare(ours, theirs boxID) bool {
 	passed := d.moving && ours == d.ours

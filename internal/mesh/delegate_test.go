@@ -5,7 +5,7 @@ import (
 	"testing"
 )
 
-func TestPushPullsGrowRarerUntilAWaveOfNewsHasPassed(t *testing.T) {
+func TestPushPullsGrowRarerUntilAWaveOfUpdatesHasPassed(t *testing.T) {
 	var d dispute
 	var got []int
 	for probe := 1; probe <= 30; probe++ {

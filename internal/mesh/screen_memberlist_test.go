@@ -108,7 +108,7 @@ func TestMemberlistReadsAPacketAsTheScreenDoes(t *testing.T) {
 	}
 
 	p.feed(t, true, listMessage(listPing, map[string]any{"SeqNo": 1}))
-	// The answer takes the news of memberlist's own start along, as a second part.
+	// The answer takes the broadcast of memberlist's own start along, as a second part.
 	ack := next(t, p.out)
 	if plain := p.ring.decrypt(ack, nil); !p.ring.screenPacket(ack) || plain[0] != listCompound || plain[6] != listAck {
 		t.Errorf("a ping was answered with %q", plain)

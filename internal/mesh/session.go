@@ -136,7 +136,7 @@ func (s *session) config() *memberlist.Config {
 	// others busier, and it is leases that guard against a dead one.
 	c.ProbeInterval, c.ProbeTimeout = 2*probe, probe
 	c.GossipInterval = 2 * probe / 5
-	// While a site starts, a suspect's denial queues behind the news of all the others.
+	// While a site starts, a suspect's denial queues behind the broadcasts of all the others.
 	c.SuspicionMult = 4
 	c.GossipToTheDeadTime = 30 * probe
 	c.DeadNodeReclaimTime = probe

@@ -148,7 +148,7 @@ func (t *table) liveAddresses() map[netip.AddrPort]bool {
 	return live
 }
 
-// merge keeps those of other boxes' records that are news.
+// merge keeps those of other boxes' records that are newer.
 func (t *table) merge(records []record) {
 	t.mu.Lock()
 	defer t.mu.Unlock()

@@ -33,7 +33,7 @@ const (
 // overrideCommands change a running agent.
 func overrideCommands() []cli.Command {
 	return []cli.Command{
-		change("pause", "[RADIO]", override.Pause, false, "only observe, and undo weights, CWmin and the beacon element", lasts+"mode."),
+		change("pause", "[RADIO]", override.Pause, false, "only observe, and undo weights, CWmin, power and the beacon element", lasts+"mode."),
 		change("resume", "[RADIO]", override.Pause, true, "end a pause", ""),
 		change("pin", "[RADIO]", override.Pin, false, "keep the present channel", lasts+"pinned."),
 		change("unpin", "[RADIO]", override.Pin, true, "end a pin", ""),

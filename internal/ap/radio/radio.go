@@ -200,7 +200,7 @@ func (r *Radio) adopt(v *view) {
 
 func (r *Radio) emit(ctx context.Context, e agent.Event) {
 	if ctx.Err() != nil {
-		return // what fails during shutdown is no news
+		return // what fails during shutdown is of no interest
 	}
 	select {
 	case r.events <- e:

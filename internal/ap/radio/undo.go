@@ -71,7 +71,7 @@ func (r *record) load() (changes, error) {
 	return file.changes, nil
 }
 
-// add widens what the record should cover, and reports whether that is news.
+// add widens what the record should cover, and reports whether that has changed it.
 func (r *record) add(c changes) bool {
 	was := r.wanted
 	r.wanted = changes{Element: c.Element || was.Element, Weights: c.Weights || was.Weights, CWMin: c.CWMin || was.CWMin, Power: c.Power}

@@ -70,7 +70,7 @@ func (f *flow) offerExits(at visit, c *crowd) {
 		if len(*h) > 0 {
 			e := (*h)[0]
 			o := f.options[e.client][e.option]
-			if d := at.distance + max(0, e.dearer+f.toll[o.place]-f.toll[at.place]); d < f.length {
+			if d := at.distance + max(0, e.dearer+f.potential[o.place]-f.potential[at.place]); d < f.length {
 				f.offer(move{int(e.client), o}, d)
 			}
 		}

@@ -18,17 +18,17 @@ type option struct {
 // crowding(place, taken) more, which must not fall as taken rises.
 //
 // This is min-cost flow by successive shortest paths: each client in turn enters
-// along the cheapest chain of moves. Tolls on the places keep every client at its
+// along the cheapest chain of moves. Potentials on the places keep every client at its
 // cheapest option, so that no move has a negative cost and Dijkstra's search applies.
 func assign(ctx context.Context, options [][]option, places int, crowding func(place, taken int) float64, progress func(float64)) (association, error) {
 	f := &flow{
 		options: options, crowding: crowding,
 		held: make([]option, len(options)), members: make([][]int, places), crowds: make([]*crowd, places), taken: make([]int, places),
-		toll: make([]float64, places), via: make([]move, places),
+		potential: make([]float64, places), via: make([]move, places),
 		distance: slices.Repeat([]float64{math.Inf(1)}, places),
 	}
-	for place := range f.toll {
-		f.toll[place] = crowding(place, 0)
+	for place := range f.potential {
+		f.potential[place] = crowding(place, 0)
 	}
 	for client := range options {
 		if err := ctx.Err(); err != nil {
@@ -46,13 +46,13 @@ func assign(ctx context.Context, options [][]option, places int, crowding func(p
 }
 
 type flow struct {
-	options  [][]option
-	crowding func(place, taken int) float64
-	held     []option  // by client
-	taken    []int     // by place
-	members  [][]int   // by place, until it has a crowd
-	crowds   []*crowd  // by place
-	toll     []float64 // by place; at most its crowding
+	options   [][]option
+	crowding  func(place, taken int) float64
+	held      []option  // by client
+	taken     []int     // by place
+	members   [][]int   // by place, until it has a crowd
+	crowds    []*crowd  // by place
+	potential []float64 // by place; at most its crowding
 
 	// The state of one search.
 	distance []float64
@@ -71,7 +71,7 @@ type move struct {
 func (f *flow) enter(client int) {
 	f.length, f.queue, f.reached = math.Inf(1), f.queue[:0], f.reached[:0]
 	for _, o := range f.options[client] {
-		f.offer(move{client, o}, o.cost+f.toll[o.place])
+		f.offer(move{client, o}, o.cost+f.potential[o.place])
 	}
 	for len(f.queue) > 0 && f.queue[0].distance < f.length {
 		at := f.queue[0]
@@ -83,17 +83,17 @@ func (f *flow) enter(client int) {
 			f.offerExits(at, c)
 		}
 		for _, other := range f.members[at.place] {
-			paid := f.held[other].cost + f.toll[at.place]
+			paid := f.held[other].cost + f.potential[at.place]
 			for _, o := range f.options[other] {
 				// Rounding must not make a move look profitable.
-				if d := at.distance + max(0, o.cost+f.toll[o.place]-paid); d < f.length && d < f.distance[o.place] {
+				if d := at.distance + max(0, o.cost+f.potential[o.place]-paid); d < f.length && d < f.distance[o.place] {
 					f.offer(move{other, o}, d)
 				}
 			}
 		}
 	}
 	for _, place := range f.reached {
-		f.toll[place] += max(0, f.length-f.distance[place])
+		f.potential[place] += max(0, f.length-f.distance[place])
 		f.distance[place] = math.Inf(1)
 	}
 	for place := f.end; ; {
@@ -122,7 +122,7 @@ func (f *flow) offer(m move, distance float64) {
 	f.distance[place], f.via[place] = distance, m
 	f.queue = append(f.queue, visit{place, distance})
 	heap.Fix(&f.queue, len(f.queue)-1)
-	if length := distance + max(0, f.crowding(place, f.taken[place])-f.toll[place]); length < f.length {
+	if length := distance + max(0, f.crowding(place, f.taken[place])-f.potential[place]); length < f.length {
 		f.end, f.length = place, length
 	}
 }
