@@ -36,6 +36,14 @@ target_go() (
 		done
 		set -- -gcflags=all=-l "$@"
 		;;
+	*)
+		# Nearly all of a program ends up resident, and code that seldom runs gains nothing by inlining.
+		for cold in net/... regexp/... text/... math/big encoding/json log/... crypto/internal/fips140/nistec/... vendor/... \
+			github.com/hashicorp/... github.com/pelletier/... github.com/spf13/... github.com/vishvananda/... \
+			airfair/internal/operate/... airfair/internal/mesh/... airfair/internal/ap/daemon airfair/program/...; do
+			set -- "-gcflags=$cold=-l" "$@"
+		done
+		;;
 	esac
 	# packaging/nodns says why it replaces a module.
 	module=$(mktemp -d)
