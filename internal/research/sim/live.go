@@ -89,9 +89,7 @@ func (l *Live) Second(ctx context.Context) ([]wlan.Maybe[wlan.Mbps], error) {
 	err := l.w.runUntil(ctx, l.w.now+time.Second)
 	got := make([]wlan.Maybe[wlan.Mbps], len(before))
 	for i, s := range l.w.servedSince(before) {
-		if s.seconds > 0 {
-			got[i] = wlan.Known(wlan.Mbps(s.megabits / s.seconds))
-		}
+		got[i] = s.rate()
 	}
 	return got, err
 }

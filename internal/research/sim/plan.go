@@ -62,8 +62,8 @@ func (w *world) rehearse(ctx context.Context, p planner.Problem, clients []*clie
 		stage(d)
 		served := appraiser.appraise()
 		for _, s := range served {
-			if s.seconds > 0 {
-				each = append(each, wlan.Mbps(s.megabits/s.seconds))
+			if rate, ok := s.rate().Get(); ok {
+				each = append(each, rate)
 			}
 		}
 		return w.score(served).Mean, each

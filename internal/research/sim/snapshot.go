@@ -30,6 +30,14 @@ func (s *service) add(rate wlan.Mbps, seconds float64) {
 	s.megabits, s.seconds = s.megabits+float64(rate)*seconds, s.seconds+seconds
 }
 
+// rate returns what the client got while it transferred, which is unknown if it never did.
+func (s service) rate() wlan.Maybe[wlan.Mbps] {
+	if s.seconds <= 0 {
+		return wlan.Maybe[wlan.Mbps]{}
+	}
+	return wlan.Known(wlan.Mbps(s.megabits / s.seconds))
+}
+
 // servedSince returns each client's service since an earlier result, or since the start.
 func (w *world) servedSince(earlier []service) []service {
 	served := make([]service, len(w.people()))
@@ -62,9 +70,7 @@ func (w *world) snapshotOf(served []service) outcome.Snapshot {
 			radio = c.radio.index
 		}
 		s.Layout.Radios, s.Layout.Airtime = append(s.Layout.Radios, radio), append(s.Layout.Airtime, c.airtime)
-		if served[i].seconds > 0 {
-			s.Throughput[i] = wlan.Known(wlan.Mbps(served[i].megabits / served[i].seconds))
-		}
+		s.Throughput[i] = served[i].rate()
 	}
 	return s
 }
@@ -75,8 +81,8 @@ func (w *world) score(served []service) outcome.Score {
 	var weights []wlan.Weight
 	var total wlan.Mbps
 	for i, s := range served {
-		if spec := w.clients[i].spec; s.seconds > 0 {
-			rate := wlan.Mbps(s.megabits / s.seconds)
+		if rate, ok := s.rate().Get(); ok {
+			spec := w.clients[i].spec
 			rates, weights, total = append(rates, rate), append(weights, spec.Demand()), total+rate*wlan.Mbps(spec.Duty)
 		}
 	}
